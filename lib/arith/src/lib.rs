@@ -1,0 +1,19 @@
+//! Numbers and linear algebra for eqkit. This crate knows nothing of terms.
+//!
+//! It is an internal part of the `eqkit` crate, and has no stable interface of its own.
+
+mod hilbert;
+mod rational;
+
+pub use hilbert::{Column, Vector, hilbert_basis};
+pub use rational::Rational;
+
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -1,0 +1,266 @@
+//! Unbounded rationals that stay in machine words until they overflow.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, Mul, Neg, Sub};
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
+
+/// An exact rational number of any size.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Rational(Repr);
+
+/// In lowest terms, and `Small` whenever it fits, so that equal numbers are equal values.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Repr {
+    Small(i64, i64),
+    Big(Box<BigRational>),
+}
+
+impl Rational {
+    /// The number 0.
+    pub const ZERO: Self = Self(Repr::Small(0, 1));
+    /// The number 1.
+    pub const ONE: Self = Self(Repr::Small(1, 1));
+    /// The number -1.
+    pub const MINUS_ONE: Self = Self(Repr::Small(-1, 1));
+
+    /// Reads an unsigned numeral such as `12` or `0.25`.
+    pub fn from_decimal(text: &str) -> Option<Self> {
+        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+        let digits = [whole, fraction].concat();
+        if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let scale = BigInt::from(10).pow(u32::try_from(fraction.len()).ok()?);
+        Some(Self::from_big(BigRational::new(digits.parse().ok()?, scale)))
+    }
+
+    /// Whether this is 0.
+    pub fn is_zero(&self) -> bool {
+        matches!(self.0, Repr::Small(0, _))
+    }
+
+    /// Whether this is 1.
+    pub fn is_one(&self) -> bool {
+        matches!(self.0, Repr::Small(1, 1))
+    }
+
+    /// Whether this is below 0.
+    pub fn is_negative(&self) -> bool {
+        match &self.0 {
+            Repr::Small(numerator, _) => *numerator < 0,
+            Repr::Big(big) => big.is_negative(),
+        }
+    }
+
+    /// Whether the denominator is 1.
+    pub fn is_integer(&self) -> bool {
+        match &self.0 {
+            Repr::Small(_, denominator) => *denominator == 1,
+            Repr::Big(big) => big.is_integer(),
+        }
+    }
+
+    /// The number as a machine integer, if it is one.
+    pub fn to_i64(&self) -> Option<i64> {
+        match self.0 {
+            Repr::Small(numerator, 1) => Some(numerator),
+            _ => None,
+        }
+    }
+
+    /// The absolute value.
+    pub fn abs(&self) -> Self {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// The greatest integer that is not above this number.
+    pub fn floor(&self) -> Self {
+        match &self.0 {
+            Repr::Small(numerator, denominator) => numerator.div_euclid(*denominator).into(),
+            Repr::Big(big) => Self::from_big(big.floor()),
+        }
+    }
+
+    /// The quotient, or `None` when `divisor` is 0.
+    pub fn checked_div(&self, divisor: &Self) -> Option<Self> {
+        if divisor.is_zero() {
+            return None;
+        }
+        Some(match self.words(divisor) {
+            Some((a, b, c, d)) => Self::from_wide(a * d * c.signum(), b * c.abs()),
+            None => Self::from_big(self.to_big() / divisor.to_big()),
+        })
+    }
+
+    /// The number of bits in the numerator and the denominator together.
+    pub fn bits(&self) -> u64 {
+        match &self.0 {
+            Repr::Small(n, d) => u64::from(128 - n.unsigned_abs().leading_zeros() - d.leading_zeros()),
+            Repr::Big(big) => big.numer().bits() + big.denom().bits(),
+        }
+    }
+
+    /// Both fractions, widened so that two products and their sum cannot overflow.
+    fn words(&self, other: &Self) -> Option<(i128, i128, i128, i128)> {
+        match (&self.0, &other.0) {
+            (&Repr::Small(a, b), &Repr::Small(c, d)) => Some((a.into(), b.into(), c.into(), d.into())),
+            _ => None,
+        }
+    }
+
+    fn from_wide(mut numerator: i128, mut denominator: i128) -> Self {
+        if denominator != 1 {
+            let divisor = numerator.gcd(&denominator);
+            numerator /= divisor;
+            denominator /= divisor;
+        }
+        Self(match (i64::try_from(numerator), i64::try_from(denominator)) {
+            (Ok(numerator), Ok(denominator)) => Repr::Small(numerator, denominator),
+            _ => Repr::Big(Box::new(BigRational::new_raw(numerator.into(), denominator.into()))),
+        })
+    }
+
+    fn from_big(big: BigRational) -> Self {
+        Self(match (big.numer().to_i64(), big.denom().to_i64()) {
+            (Some(numerator), Some(denominator)) => Repr::Small(numerator, denominator),
+            _ => Repr::Big(Box::new(big)),
+        })
+    }
+
+    fn to_big(&self) -> BigRational {
+        match &self.0 {
+            Repr::Small(n, d) => BigRational::new_raw((*n).into(), (*d).into()),
+            Repr::Big(big) => (**big).clone(),
+        }
+    }
+
+    /// Integers skip the greatest common divisor, which is quadratic on big numbers.
+    fn combine_big(
+        &self,
+        other: &Self,
+        integers: fn(&BigInt, &BigInt) -> BigInt,
+        fractions: fn(BigRational, BigRational) -> BigRational,
+    ) -> Self {
+        let (left, right) = (self.to_big(), other.to_big());
+        Self::from_big(if left.is_integer() && right.is_integer() {
+            BigRational::from_integer(integers(left.numer(), right.numer()))
+        } else {
+            fractions(left, right)
+        })
+    }
+}
+
+impl From<i64> for Rational {
+    fn from(value: i64) -> Self {
+        Self(Repr::Small(value, 1))
+    }
+}
+
+impl Add for &Rational {
+    type Output = Rational;
+
+    fn add(self, other: Self) -> Rational {
+        match self.words(other) {
+            Some((a, b, c, d)) => Rational::from_wide(a * d + c * b, b * d),
+            None => self.combine_big(other, |x, y| x + y, |x, y| x + y),
+        }
+    }
+}
+
+impl Sub for &Rational {
+    type Output = Rational;
+
+    fn sub(self, other: Self) -> Rational {
+        self + &-other
+    }
+}
+
+impl Mul for &Rational {
+    type Output = Rational;
+
+    fn mul(self, other: Self) -> Rational {
+        match self.words(other) {
+            Some((a, b, c, d)) => Rational::from_wide(a * c, b * d),
+            None => self.combine_big(other, |x, y| x * y, |x, y| x * y),
+        }
+    }
+}
+
+impl Neg for &Rational {
+    type Output = Rational;
+
+    fn neg(self) -> Rational {
+        self * &Rational::MINUS_ONE
+    }
+}
+
+impl Ord for Rational {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match self.words(other) {
+            Some((a, b, c, d)) => (a * d).cmp(&(c * b)),
+            None => self.to_big().cmp(&other.to_big()),
+        }
+    }
+}
+
+impl PartialOrd for Rational {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Repr::Small(numerator, 1) => write!(f, "{numerator}"),
+            Repr::Small(numerator, denominator) => write!(f, "{numerator}/{denominator}"),
+            Repr::Big(big) => write!(f, "{big}"),
+        }
+    }
+}
+
+impl fmt::Debug for Rational {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn fraction() -> impl Strategy<Value = BigRational> {
+        let word = || prop_oneof![-4i64..5, any::<i64>(), Just(i64::MIN), Just(i64::MAX)];
+        (word(), word(), 1i64..3).prop_map(|(n, d, scale)| {
+            BigRational::new(BigInt::from(n) * scale, BigInt::from(if d == 0 { 1 } else { d }))
+        })
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(2000))]
+
+        #[test]
+        fn agrees_with_big_numbers(x in fraction(), y in fraction()) {
+            let (a, b) = (Rational::from_big(x.clone()), Rational::from_big(y.clone()));
+            prop_assert_eq!(&a + &b, Rational::from_big(&x + &y));
+            prop_assert_eq!(&a - &b, Rational::from_big(&x - &y));
+            prop_assert_eq!(&a * &b, Rational::from_big(&x * &y));
+            prop_assert_eq!(a.floor(), Rational::from_big(x.floor()));
+            prop_assert_eq!(a.cmp(&b), x.cmp(&y));
+            prop_assert_eq!(a.checked_div(&b), (!b.is_zero()).then(|| Rational::from_big(&x / &y)));
+        }
+    }
+
+    #[test]
+    fn reads_decimals_exactly() {
+        assert_eq!(Rational::from_decimal("0.250").unwrap().to_string(), "1/4");
+        assert_eq!(Rational::from_decimal("1e3"), None);
+    }
+}

@@ -1,0 +1,1 @@
+//! Matching and unification in unions of theories, for eqkit.

@@ -1,0 +1,1 @@
+//! Ground AC(X) completion for eqkit.

@@ -1,0 +1,1 @@
+//! Equational reasoning: rewriting, matching, unification and AC(X) in unions of theories.

@@ -1,0 +1,140 @@
+//! Limits on the time and memory of a query, and the flag that cancels it.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Why a procedure gave up before its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time limit passed.
+    Timeout,
+    /// The memory limit was reached, or a term outgrew what can be stored.
+    Memory,
+    /// [`Cancel::cancel`] was called.
+    Cancelled,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Timeout => "the time limit passed",
+            Self::Memory => "the memory limit was reached",
+            Self::Cancelled => "interrupted",
+        })
+    }
+}
+
+impl std::error::Error for Stop {}
+
+/// Stops the running query of a session, from any thread.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Asks the running query to stop. A query that starts later is not affected.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Reports how many bytes the process uses.
+pub type MemoryGauge = Arc<dyn Fn() -> usize + Send + Sync>;
+
+/// What one query may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Wall-clock time.
+    pub time: Option<Duration>,
+    /// Bytes.
+    pub memory: usize,
+}
+
+/// Units of work between two looks at the clock.
+const FUEL: usize = 2048;
+/// The gauge may be a system call, so it is read rarely, and never in a short query.
+const GAUGE_PERIOD: Duration = Duration::from_millis(10);
+
+/// Counts work, and says when the running query must stop.
+#[derive(Clone)]
+pub struct Budget {
+    fuel: usize,
+    deadline: Option<Instant>,
+    memory: usize,
+    cancel: Cancel,
+    gauge: Option<MemoryGauge>,
+    next_reading: Instant,
+    first_reading: Option<usize>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self {
+            fuel: FUEL,
+            deadline: None,
+            memory: usize::MAX,
+            cancel: Cancel::default(),
+            gauge: None,
+            next_reading: Instant::now(),
+            first_reading: None,
+        }
+    }
+}
+
+impl Budget {
+    /// Starts the clock for a new query.
+    pub fn start(&mut self, limits: Limits) {
+        let now = Instant::now();
+        self.fuel = FUEL;
+        self.deadline = limits.time.and_then(|time| now.checked_add(time));
+        self.memory = limits.memory;
+        self.cancel.0.store(false, Ordering::Relaxed);
+        self.next_reading = now + GAUGE_PERIOD;
+        self.first_reading = None;
+    }
+
+    /// The handle that cancels queries under this budget.
+    pub fn cancel_handle(&self) -> Cancel {
+        self.cancel.clone()
+    }
+
+    /// Counts the growth of the whole process against the limit, and not only the arenas.
+    pub fn set_gauge(&mut self, gauge: MemoryGauge) {
+        self.gauge = Some(gauge);
+    }
+
+    /// Counts `work` units, and says whether it is time to [`check`](Self::check).
+    #[inline]
+    pub fn is_due(&mut self, work: usize) -> bool {
+        self.fuel = self.fuel.saturating_sub(work);
+        self.fuel == 0
+    }
+
+    /// Fails if an arena of `bytes` would be over the limit.
+    pub fn admit(&self, bytes: usize) -> Result<(), Stop> {
+        if bytes > self.memory { Err(Stop::Memory) } else { Ok(()) }
+    }
+
+    /// Looks at the flag, the clock and the memory, of which the caller knows of `bytes`.
+    #[cold]
+    pub fn check(&mut self, bytes: usize) -> Result<(), Stop> {
+        if self.cancel.0.load(Ordering::Relaxed) {
+            return Err(Stop::Cancelled);
+        }
+        let now = Instant::now();
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Stop::Timeout);
+        }
+        self.admit(bytes)?;
+        if let Some(gauge) = self.gauge.as_ref().filter(|_| now >= self.next_reading) {
+            let reading = gauge();
+            let first = *self.first_reading.get_or_insert(reading);
+            self.admit(reading.saturating_sub(first))?;
+            self.next_reading = now + GAUGE_PERIOD;
+        }
+        self.fuel = FUEL;
+        Ok(())
+    }
+}

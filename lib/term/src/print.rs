@@ -1,0 +1,249 @@
+//! The printer. What it writes reads back as the same term.
+
+use std::fmt::{self, Write};
+
+use eqkit_arith::Rational;
+use smallvec::SmallVec;
+
+use crate::order::PrintOrder;
+use crate::{Associativity, Bank, Notation, Symbol, SymbolInfo, Term, View};
+
+/// How tightly the operators that the printer itself writes bind. Looser ones have lower values.
+pub mod precedence {
+    /// `+` and binary `-`.
+    pub const SUM: u8 = 50;
+    /// `*` and `/`.
+    pub const PRODUCT: u8 = 60;
+    /// Unary `-`.
+    pub const PREFIX: u8 = 70;
+}
+
+/// A term that can be displayed.
+#[derive(Clone, Copy)]
+pub struct Printed<'a> {
+    bank: &'a Bank,
+    term: Term,
+}
+
+impl Bank {
+    /// The term as text.
+    pub fn display(&self, term: Term) -> Printed<'_> {
+        Printed { bank: self, term }
+    }
+}
+
+impl Printed<'_> {
+    /// Writes the term. This is quicker than going through a formatter.
+    pub fn write_to<W: Write>(self, out: &mut W) -> fmt::Result {
+        let mut printer = Printer { bank: self.bank, order: PrintOrder::new(self.bank), tasks: SmallVec::new(), out };
+        printer.term(self.term, 0)?;
+        printer.run()
+    }
+}
+
+impl fmt::Display for Printed<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_to(f)
+    }
+}
+
+/// What remains to be written. A level is the loosest operator that needs no brackets.
+#[derive(Clone, Copy)]
+enum Task<'a> {
+    Close,
+    /// `copies` operands of `symbol`, each after a separator but for the first of the node.
+    Operand {
+        symbol: Symbol,
+        term: Term,
+        copies: u64,
+        first: bool,
+        last: bool,
+        inverted: bool,
+    },
+    /// One monomial of an arithmetic sum.
+    Monomial {
+        coefficient: &'a Rational,
+        term: Term,
+        first: bool,
+    },
+}
+
+struct Printer<'a, 'w, W> {
+    bank: &'a Bank,
+    order: PrintOrder<'a>,
+    tasks: SmallVec<[Task<'a>; 24]>,
+    out: &'w mut W,
+}
+
+impl<'a, W: Write> Printer<'a, '_, W> {
+    fn run(&mut self) -> fmt::Result {
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Close => self.out.write_char(')')?,
+                Task::Monomial { coefficient, term, first } => self.monomial(coefficient, term, first)?,
+                Task::Operand { symbol, term, copies, first, last, inverted } => {
+                    if copies > 1 {
+                        self.tasks.push(Task::Operand {
+                            symbol,
+                            term,
+                            copies: copies - 1,
+                            first: false,
+                            last,
+                            inverted,
+                        });
+                    }
+                    let info = self.bank.signature.symbol(symbol);
+                    let mut level = self.separate(info, first, last && copies == 1)?;
+                    if let Some(inverse) = info.inverse.filter(|_| inverted) {
+                        level = self.open_inverse(inverse, level)?;
+                    }
+                    self.term(term, level)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes what comes before an operand, and returns the operand's level.
+    #[inline]
+    fn separate(&mut self, info: &SymbolInfo, first: bool, last: bool) -> Result<u8, fmt::Error> {
+        match info.notation {
+            Notation::Call if first => Ok(0),
+            Notation::Call => self.out.write_str(", ").map(|()| 0),
+            Notation::Prefix => Ok(precedence::PREFIX + 1),
+            Notation::Infix(level, associativity) => {
+                if !first {
+                    self.out.write_char(' ')?;
+                    self.out.write_str(info.name.text())?;
+                    self.out.write_char(' ')?;
+                }
+                let groups =
+                    (first && associativity == Associativity::Left) || (last && associativity == Associativity::Right);
+                Ok(level + u8::from(!groups))
+            }
+        }
+    }
+
+    fn open_inverse(&mut self, inverse: Symbol, level: u8) -> Result<u8, fmt::Error> {
+        let info = self.bank.signature.symbol(inverse);
+        self.open(info, level)?;
+        self.separate(info, true, true)
+    }
+
+    /// Writes what comes before the first operand of a symbol.
+    #[inline]
+    fn open(&mut self, info: &SymbolInfo, level: u8) -> fmt::Result {
+        match info.notation {
+            Notation::Call => {
+                self.out.write_str(info.name.spelling())?;
+                self.bracket_if(true)
+            }
+            Notation::Prefix => {
+                self.bracket_if(precedence::PREFIX < level)?;
+                self.out.write_str(info.name.text())
+            }
+            Notation::Infix(own, _) => self.bracket_if(own < level),
+        }
+    }
+
+    #[inline]
+    fn bracket_if(&mut self, needed: bool) -> fmt::Result {
+        if needed {
+            self.tasks.push(Task::Close);
+            self.out.write_char('(')?;
+        }
+        Ok(())
+    }
+
+    /// Writes the start of a term, and leaves the rest as tasks.
+    #[inline]
+    fn term(&mut self, term: Term, level: u8) -> fmt::Result {
+        let signature = &self.bank.signature;
+        match self.bank.view(term) {
+            View::Variable(name) => self.out.write_str(signature.variable(name).spelling()),
+            View::Fresh(number) => self.fresh(number),
+            View::Number(value) => {
+                let own = if value.is_integer() { precedence::PREFIX } else { precedence::PRODUCT };
+                self.bracket_if(own < level && (value.is_negative() || !value.is_integer()))?;
+                write!(self.out, "{value}")
+            }
+            View::Apply(symbol, []) => self.out.write_str(signature.symbol(symbol).name.spelling()),
+            View::Apply(symbol, arguments) => self.operands(symbol, level, arguments.iter().map(|&t| (t, 1, false))),
+            View::Bag(symbol, arguments, counts) => {
+                let positions = self.order.positions(term);
+                let operand = |&i: &u32| (arguments[i as usize], counts[i as usize].into(), false);
+                self.operands(symbol, level, positions.iter().map(operand))
+            }
+            View::Sum(symbol, arguments, coefficients) => self.sum(term, symbol, arguments, coefficients, level),
+        }
+    }
+
+    fn fresh(&mut self, number: u32) -> fmt::Result {
+        self.out.write_char('_')?;
+        if number >= 100 {
+            return write!(self.out, "{number}");
+        }
+        if number >= 10 {
+            self.out.write_char(char::from(b'0' + (number / 10) as u8))?;
+        }
+        self.out.write_char(char::from(b'0' + (number % 10) as u8))
+    }
+
+    #[inline]
+    fn operands(
+        &mut self,
+        symbol: Symbol,
+        level: u8,
+        operands: impl DoubleEndedIterator<Item = (Term, u64, bool)> + ExactSizeIterator,
+    ) -> fmt::Result {
+        self.open(self.bank.signature.symbol(symbol), level)?;
+        let length = operands.len();
+        for (i, (term, copies, inverted)) in operands.enumerate().rev() {
+            self.tasks.push(Task::Operand { symbol, term, copies, first: i == 0, last: i + 1 == length, inverted });
+        }
+        Ok(())
+    }
+
+    fn sum(
+        &mut self,
+        term: Term,
+        symbol: Symbol,
+        terms: &'a [Term],
+        weights: &'a [Rational],
+        level: u8,
+    ) -> fmt::Result {
+        let positions = self.order.positions(term);
+        let summands = positions.iter().map(|&i| (terms[i as usize], &weights[i as usize]));
+        let Some(inverse) = self.bank.signature.symbol(symbol).inverse else {
+            self.bracket_if(precedence::SUM < level)?;
+            for (i, (term, coefficient)) in summands.enumerate().rev() {
+                self.tasks.push(Task::Monomial { coefficient, term, first: i == 0 });
+            }
+            return Ok(());
+        };
+        if weights == [Rational::MINUS_ONE] {
+            return self.operands(inverse, level, [(terms[0], 1, false)].into_iter());
+        }
+        let copies = |n: &Rational| n.to_i64().map_or(u64::MAX, i64::unsigned_abs);
+        self.operands(symbol, level, summands.map(|(term, n)| (term, copies(n), n.is_negative())))
+    }
+
+    fn monomial(&mut self, coefficient: &Rational, term: Term, first: bool) -> fmt::Result {
+        self.out.write_str(match (first, coefficient.is_negative()) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        })?;
+        let magnitude = coefficient.abs();
+        if matches!(self.bank.view(term), View::Number(_)) {
+            return write!(self.out, "{magnitude}");
+        }
+        if !magnitude.is_one() {
+            write!(self.out, "{magnitude} * ")?;
+        }
+        // Only arithmetic's own product may join the coefficient without brackets.
+        let is_product = self.bank.head(term).is_some_and(|f| self.bank.signature.symbol(f).theory.is_some());
+        self.term(term, precedence::PRODUCT + u8::from(!is_product))
+    }
+}

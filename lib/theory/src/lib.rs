@@ -1,0 +1,1 @@
+//! Equational theories for eqkit.
