@@ -2,9 +2,13 @@
 //!
 //! It is an internal part of the `eqkit` crate, and has no stable interface of its own.
 
+mod boolean;
+mod echelon;
 mod hilbert;
 mod rational;
 
+pub use boolean::{Boolean, BooleanRing};
+pub use echelon::{Echelon, Ring, Sparse};
 pub use hilbert::{Column, Vector, hilbert_basis};
 pub use rational::Rational;
 

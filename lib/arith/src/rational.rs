@@ -86,6 +86,34 @@ impl Rational {
         }
     }
 
+    /// The denominator in lowest terms, which is positive.
+    pub fn denominator(&self) -> Self {
+        match &self.0 {
+            Repr::Small(_, denominator) => (*denominator).into(),
+            Repr::Big(big) => Self::from_big(big.denom().clone().into()),
+        }
+    }
+
+    /// The natural number with these binary digits, the lowest first.
+    pub fn from_binary(digits: impl Iterator<Item = bool>) -> Self {
+        let mut number = BigInt::ZERO;
+        (0..).zip(digits).for_each(|(position, digit)| number.set_bit(position, digit));
+        Self::from_big(number.into())
+    }
+
+    /// A binary digit of the numerator; the lowest is at position 0.
+    pub fn binary_digit(&self, position: u32) -> bool {
+        match &self.0 {
+            Repr::Small(numerator, _) => numerator >> position.min(63) & 1 == 1,
+            Repr::Big(big) => big.numer().bit(position.into()),
+        }
+    }
+
+    /// The remainder of the division that rounds down; this number itself when `divisor` is 0.
+    pub fn modulo(&self, divisor: &Self) -> Self {
+        self.checked_div(divisor).map_or_else(|| self.clone(), |quotient| self - &(divisor * &quotient.floor()))
+    }
+
     /// The quotient, or `None` when `divisor` is 0.
     pub fn checked_div(&self, divisor: &Self) -> Option<Self> {
         if divisor.is_zero() {

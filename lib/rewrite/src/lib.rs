@@ -1,1 +1,17 @@
-//! Rewriting modulo theories, for eqkit.
+//! Innermost rewriting modulo a union of theories, and narrowing with convergent rules.
+//!
+//! This crate is an internal part of the `eqkit` crate, and has no stable interface of its own.
+
+mod code;
+mod compile;
+mod machine;
+mod narrowing;
+mod rule;
+mod summands;
+mod variants;
+
+pub use code::Program;
+pub use machine::Run;
+pub use narrowing::Narrowing;
+pub use rule::{Condition, Rule};
+pub use variants::Convergent;

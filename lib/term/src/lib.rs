@@ -14,7 +14,8 @@ pub use bank::{Bank, Mark, Term, View};
 pub use budget::{Budget, Cancel, Limits, MemoryGauge, Stop};
 pub use print::{Printed, precedence};
 pub use signature::{
-    Associativity, Name, Notation, Signature, SignatureMark, Sort, SortKind, Symbol, SymbolInfo, TheoryId, VariableName,
+    Associativity, BitsSort, Name, Notation, Signature, SignatureMark, Sort, SortKind, Symbol, SymbolInfo, TheoryId,
+    VariableName,
 };
 pub use substitution::Substitution;
 

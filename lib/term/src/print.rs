@@ -6,7 +6,7 @@ use eqkit_arith::Rational;
 use smallvec::SmallVec;
 
 use crate::order::PrintOrder;
-use crate::{Associativity, Bank, Notation, Symbol, SymbolInfo, Term, View};
+use crate::{Associativity, Bank, Notation, SortKind, Symbol, SymbolInfo, Term, View};
 
 /// How tightly the operators that the printer itself writes bind. Looser ones have lower values.
 pub mod precedence {
@@ -163,6 +163,12 @@ impl<'a, W: Write> Printer<'a, '_, W> {
             View::Variable(name) => self.out.write_str(signature.variable(name).spelling()),
             View::Fresh(number) => self.fresh(number),
             View::Number(value) => {
+                if let SortKind::Bits(width) = signature.sort_kind(self.bank.sort(term)) {
+                    self.out.write_str("0b")?;
+                    return (0..width)
+                        .rev()
+                        .try_for_each(|i| self.out.write_char(if value.binary_digit(i) { '1' } else { '0' }));
+                }
                 let own = if value.is_integer() { precedence::PREFIX } else { precedence::PRODUCT };
                 self.bracket_if(own < level && (value.is_negative() || !value.is_integer()))?;
                 write!(self.out, "{value}")

@@ -30,16 +30,29 @@ pub struct VariableName(pub(crate) u32);
 pub struct TheoryId(pub u32);
 
 /// What is known of the values of a sort.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SortKind {
     /// Any non-empty set.
     Uninterpreted,
-    /// The two truth values.
-    Bool,
     /// The integers.
     Int,
     /// The rationals.
     Rat,
+    /// The vectors of this many bits.
+    Bits(u32),
+    /// The terms over the constructors of a data type.
+    Data,
+}
+
+/// The sort of bit-vectors of one width, and the symbols that have it as their result.
+#[derive(Clone, Copy, Debug)]
+pub struct BitsSort {
+    /// The sort.
+    pub sort: Sort,
+    /// Takes two or more vectors, the highest first.
+    pub concat: Symbol,
+    /// Takes a vector and two numbers, the highest and the lowest position.
+    pub extract: Symbol,
 }
 
 /// A name, with the spelling that reads back as it.
@@ -125,6 +138,13 @@ pub struct SymbolInfo {
     pub inverse: Option<Symbol>,
 }
 
+impl SymbolInfo {
+    /// The declaration of a free symbol.
+    pub fn new(name: Name, arguments: Vec<Sort>, result: Sort, notation: Notation) -> Self {
+        Self { name, arguments, result, notation, theory: None, inverse: None }
+    }
+}
+
 /// A size of a [`Signature`] to return to.
 #[derive(Clone, Copy, Debug)]
 pub struct SignatureMark {
@@ -140,6 +160,7 @@ pub struct Signature {
     symbols: Vec<SymbolInfo>,
     variables: Vec<Name>,
     variable_by_text: Map<Box<str>, VariableName>,
+    bits: Map<u32, BitsSort>,
 }
 
 impl Signature {
@@ -155,8 +176,21 @@ impl Signature {
     }
 
     /// What is known of the values of a sort.
-    pub fn sort_kind(&self, sort: Sort) -> &SortKind {
-        &self.sorts[sort.0 as usize].1
+    pub fn sort_kind(&self, sort: Sort) -> SortKind {
+        self.sorts[sort.0 as usize].1
+    }
+
+    /// The sort `Bits(width)`, which is added, with symbols of `theory`, when it is first asked for.
+    pub fn bits(&mut self, width: u32, theory: TheoryId) -> BitsSort {
+        if let Some(&known) = self.bits.get(&width) {
+            return known;
+        }
+        let sort = self.add_sort(&format!("Bits({width})"), SortKind::Bits(width));
+        let [concat, extract] = ["concat", "extract"].map(|text| {
+            let info = SymbolInfo::new(Name::new(text, text), Vec::new(), sort, Notation::Call);
+            self.add_symbol(SymbolInfo { theory: Some(theory), ..info })
+        });
+        *self.bits.entry(width).or_insert(BitsSort { sort, concat, extract })
     }
 
     /// Adds a symbol.
@@ -205,6 +239,7 @@ impl Signature {
     /// Forgets everything that was added after `mark`.
     pub fn truncate(&mut self, mark: SignatureMark) {
         self.sorts.truncate(mark.sorts);
+        self.bits.retain(|_, bits| (bits.sort.0 as usize) < mark.sorts);
         self.symbols.truncate(mark.symbols);
         for name in self.variables.drain(mark.variables..) {
             self.variable_by_text.remove(name.text());

@@ -1,0 +1,178 @@
+//! Linear systems over GF(2), the integers and the rationals.
+//!
+//! Columns are brought to echelon form by invertible column operations: Gauss over a field, and
+//! Hermite's method, which runs Euclid's algorithm on the leading entries, over the integers.
+
+use std::collections::BTreeMap;
+
+use crate::Rational;
+
+/// Where coefficients live.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ring {
+    /// The field of two elements.
+    Bits,
+    /// The integers.
+    Integers,
+    /// The rationals.
+    Rationals,
+}
+
+/// A vector, as `(position, value)` by increasing position, without zeros.
+pub type Sparse = Vec<(u32, Rational)>;
+
+impl Ring {
+    /// The canonical representative of a number.
+    pub fn reduce(self, value: Rational) -> Rational {
+        match self {
+            Self::Bits => value.modulo(&Rational::from(2)),
+            _ => value,
+        }
+    }
+
+    /// Sorts entries by key, adds those of one key, and drops the zeros.
+    pub fn collect<K: Ord + Copy>(self, mut entries: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
+        entries.sort_by_key(|entry| entry.0);
+        entries.dedup_by(|later, first| {
+            if later.0 == first.0 {
+                first.1 = &first.1 + &later.1;
+            }
+            later.0 == first.0
+        });
+        entries.retain_mut(|(_, value)| {
+            *value = self.reduce(std::mem::replace(value, Rational::ZERO));
+            !value.is_zero()
+        });
+        entries
+    }
+
+    /// How often `divisor`, which is not 0, goes into `dividend`; rounded down over the integers.
+    pub fn quotient(self, dividend: &Rational, divisor: &Rational) -> Rational {
+        let exact = dividend.checked_div(divisor).expect("a leading entry is not zero");
+        if self == Self::Integers { exact.floor() } else { exact }
+    }
+
+    /// Takes a multiple of `source` from `target`.
+    pub fn subtract(self, target: &mut Sparse, factor: &Rational, source: &Sparse) {
+        target.extend(source.iter().map(|(position, value)| (*position, -&(factor * value))));
+        *target = self.collect(std::mem::take(target));
+    }
+}
+
+/// A combination of the given columns, and its value.
+struct Combination {
+    weights: Sparse,
+    value: Sparse,
+}
+
+impl Combination {
+    /// Takes as much of `pivot` away as the leading entries allow.
+    fn reduce(&mut self, ring: Ring, pivot: &Self) {
+        let factor = ring.quotient(&self.value[0].1, &pivot.value[0].1);
+        ring.subtract(&mut self.value, &factor, &pivot.value);
+        ring.subtract(&mut self.weights, &factor, &pivot.weights);
+    }
+
+    fn leading_row(&self) -> Option<u32> {
+        self.value.first().map(|entry| entry.0)
+    }
+}
+
+/// A matrix in column echelon form.
+pub struct Echelon {
+    ring: Ring,
+    pivots: BTreeMap<u32, Combination>,
+    kernel: Vec<Sparse>,
+}
+
+impl Echelon {
+    /// The matrix without columns.
+    pub fn new(ring: Ring) -> Self {
+        Self { ring, pivots: BTreeMap::new(), kernel: Vec::new() }
+    }
+
+    /// Adds the column of the unknown `unknown`. Earlier unknowns are solved for in preference.
+    pub fn add_column(&mut self, unknown: u32, column: Sparse) {
+        let mut new = Combination { weights: vec![(unknown, Rational::ONE)], value: column };
+        while let Some(row) = new.leading_row() {
+            let Some(pivot) = self.pivots.get_mut(&row) else {
+                self.pivots.insert(row, new);
+                return;
+            };
+            new.reduce(self.ring, pivot);
+            if new.leading_row() == Some(row) {
+                std::mem::swap(&mut new, pivot);
+            }
+        }
+        self.kernel.push(new.weights);
+    }
+
+    /// A basis of the solutions of `matrix * x = 0`.
+    pub fn kernel(&self) -> &[Sparse] {
+        &self.kernel
+    }
+
+    /// One solution of `matrix * x + offset = 0`.
+    pub fn solve(&self, offset: &Sparse) -> Option<Sparse> {
+        let (mut rest, mut weights) = (offset.clone(), Sparse::new());
+        while let Some((row, leading)) = rest.first().cloned() {
+            let pivot = self.pivots.get(&row)?;
+            let factor = self.ring.quotient(&leading, &pivot.value[0].1);
+            self.ring.subtract(&mut rest, &factor, &pivot.value);
+            if rest.first().is_some_and(|entry| entry.0 == row) {
+                return None;
+            }
+            weights.extend(pivot.weights.iter().map(|(unknown, weight)| (*unknown, -&(&factor * weight))));
+        }
+        Some(self.ring.collect(weights))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn sparse(ring: Ring, dense: &[i64]) -> Sparse {
+        ring.collect((0..).zip(dense).map(|(i, &n)| (i, n.into())).collect())
+    }
+
+    fn product(ring: Ring, columns: &[Sparse], x: &Sparse) -> Sparse {
+        let scaled = x.iter().flat_map(|(j, weight)| columns[*j as usize].iter().map(move |(i, n)| (*i, n * weight)));
+        ring.collect(scaled.collect())
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(500))]
+
+        #[test]
+        fn spans_every_planted_solution(
+            ring in prop::sample::select(vec![Ring::Bits, Ring::Integers, Ring::Rationals]),
+            matrix in prop::collection::vec(prop::collection::vec(-6i64..7, 2), 4),
+            planted in prop::collection::vec(-5i64..6, 4),
+        ) {
+            let columns: Vec<Sparse> = matrix.iter().map(|column| sparse(ring, column)).collect();
+            let mut echelon = Echelon::new(ring);
+            (0..).zip(&columns).for_each(|(j, column)| echelon.add_column(j, column.clone()));
+            let planted = sparse(ring, &planted);
+            let found = echelon.solve(&product(ring, &columns, &planted)).unwrap();
+            let difference = ring.collect([found, planted].concat());
+            prop_assert!(product(ring, &columns, &difference).is_empty());
+            let mut kernel = Echelon::new(ring);
+            for (j, vector) in (0..).zip(echelon.kernel()) {
+                prop_assert!(product(ring, &columns, vector).is_empty());
+                kernel.add_column(j, vector.clone());
+            }
+            prop_assert!(kernel.solve(&difference).is_some());
+        }
+    }
+
+    #[test]
+    fn integers_do_not_divide() {
+        let mut echelon = Echelon::new(Ring::Integers);
+        echelon.add_column(0, sparse(Ring::Integers, &[6]));
+        echelon.add_column(1, sparse(Ring::Integers, &[10]));
+        assert!(echelon.solve(&sparse(Ring::Integers, &[3])).is_none());
+    }
+}

@@ -1,0 +1,124 @@
+//! Canonical forms modulo the assumptions, computed without adding the term to the solver.
+//!
+//! A form is the leaf of a class, or, for a term that equals no name, a term over such leaves.
+
+use eqkit_term::{Map, Stop, Term, View};
+use eqkit_theory::Terms;
+use smallvec::SmallVec;
+
+use crate::Solver;
+use crate::classes::{Classes, Node};
+use crate::engine::Degree;
+use crate::reason::Reason;
+use crate::solver::Status;
+
+/// What some forms rest on.
+#[derive(Default)]
+pub(crate) struct Reading {
+    pub used: Vec<Reason>,
+    /// The largest multiset that was met.
+    pub degree: Degree,
+    pub status: Status,
+}
+
+impl Solver {
+    pub(crate) fn forms<const N: usize>(
+        &mut self,
+        terms: &mut Terms,
+        roots: [Term; N],
+    ) -> Result<([Term; N], Reading), Stop> {
+        let mut reading = Reading { status: self.status, degree: 1, used: Vec::new() };
+        let mut forms: Map<Term, Term> = Map::default();
+        for term in terms.subterms(roots, |term| self.classes.node(term).is_none()) {
+            self.assess(terms, term, &mut reading.status);
+            let parts: SmallVec<[Term; 16]> = terms.arguments(term).into();
+            let arguments: SmallVec<[Term; 16]> =
+                parts.iter().map(|&part| self.form(terms, part, &forms, &mut reading)).collect();
+            forms.insert(term, self.evaluate(terms, term, arguments, &mut reading)?);
+        }
+        Ok((roots.map(|root| self.form(terms, root, &forms, &mut reading)), reading))
+    }
+
+    fn form(&mut self, terms: &mut Terms, term: Term, forms: &Map<Term, Term>, reading: &mut Reading) -> Term {
+        self.classes.node(term).map_or_else(|| forms[&term], |node| self.class_leaf(terms, node, reading))
+    }
+
+    fn class_leaf(&mut self, terms: &mut Terms, node: Node, reading: &mut Reading) -> Term {
+        let root = self.classes.find(node);
+        self.switch(terms, node, root, reading)
+    }
+
+    fn switch(&mut self, terms: &mut Terms, from: Node, to: Node, reading: &mut Reading) -> Term {
+        reading.used.extend((from != to).then(|| self.classes.reasons.equal(from, to)));
+        self.classes.leaf(terms, to)
+    }
+
+    fn evaluate(
+        &mut self,
+        terms: &mut Terms,
+        term: Term,
+        mut arguments: SmallVec<[Term; 16]>,
+        reading: &mut Reading,
+    ) -> Result<Term, Stop> {
+        let Some(engine) = self.engine_of(terms, term) else {
+            let form = terms.rebuild(term, &arguments)?;
+            let nodes: Option<SmallVec<[Node; 4]>> =
+                terms.operands(form).iter().map(|&leaf| Classes::named(terms, leaf)).collect();
+            let found =
+                nodes.filter(|nodes| !nodes.is_empty()).and_then(|nodes| self.classes.congruent(terms, form, &nodes));
+            reading.used.extend(found.map(|found| found.1));
+            return Ok(found.map_or(form, |(node, _)| self.class_leaf(terms, node, reading)));
+        };
+        for argument in &mut arguments {
+            if let Some(root) = Classes::named(terms, *argument)
+                && let Some(&member) = self.slots[engine].members.get(&root)
+            {
+                *argument = self.switch(terms, root, member, reading);
+            }
+        }
+        let mut form = terms.rebuild(term, &arguments)?;
+        if let View::Bag(_, _, counts) = terms.view(form) {
+            reading.degree = reading.degree.max(counts.iter().map(|&count| u64::from(count)).sum());
+        }
+        if self.engine_of(terms, form) == Some(engine) {
+            form =
+                self.with_engine(terms, engine, |engine, context| engine.normalize(context, form, &mut reading.used))?;
+        }
+        Ok(Classes::named(terms, form).map_or(form, |node| self.class_leaf(terms, node, reading)))
+    }
+
+    /// A term that equals `term` under the assumed equations, and is the same for all that do.
+    pub fn canonical_form(&mut self, terms: &mut Terms, term: Term) -> Result<Term, Stop> {
+        self.complete(terms, Degree::MAX, u64::MAX)?;
+        let ([form], _) = self.forms(terms, [term])?;
+        let mut smallest: Map<Node, Term> = Map::default();
+        for node in self.classes.nodes() {
+            let best = smallest.entry(self.classes.find(node)).or_insert(self.classes.term(node));
+            *best = std::cmp::min_by_key(self.classes.term(node), *best, |&term| terms.size(term));
+        }
+        if self.slots.iter().filter_map(|slot| slot.engine.collapse()).any(|(sort, _)| sort == terms.sort(term)) {
+            return Ok(self
+                .classes
+                .nodes()
+                .map(|node| self.classes.term(node))
+                .find(|&t| terms.sort(t) == terms.sort(term))
+                .unwrap_or(term));
+        }
+        let plain = |node| smallest[&self.classes.find(node)];
+        let mut shown: Map<Node, Term> = Map::default();
+        for leaf in terms.variables([form]) {
+            let Some(node) = Classes::named(terms, leaf) else { continue };
+            // A class that a solver has bound is shown as its value.
+            let mut value = leaf;
+            for slot in self.slots.iter().rev() {
+                let member = slot.members.get(&self.classes.find(node)).map(|&member| self.classes.leaf(terms, member));
+                value = member
+                    .map(|member| slot.engine.value(member))
+                    .filter(|&value| !terms.is_variable(value))
+                    .unwrap_or(value);
+            }
+            shown.insert(node, self.classes.meaning_with(terms, value, plain)?);
+        }
+        self.classes.meaning_with(terms, form, |node| shown[&node])
+    }
+}

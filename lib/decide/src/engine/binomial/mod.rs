@@ -1,0 +1,134 @@
+//! Ground completion modulo AC, with or without a unit and idempotence.
+//!
+//! It is Buchberger's algorithm on binomials. The unit is the empty monomial, and idempotence is the
+//! rule `x * x -> x` for each atom. The order is by degree first, so a name rewrites only to a name.
+
+mod completion;
+mod rules;
+
+use eqkit_term::{Stop, Term};
+use eqkit_theory::Multiset;
+
+use self::completion::{Equation, Task};
+use self::rules::Rules;
+use super::{Atoms, Context, Degree, Engine, Form, Monomial};
+use crate::reason::Reason;
+
+#[derive(Clone, Copy)]
+struct Checkpoint {
+    atoms: usize,
+    rules: rules::RulesMark,
+    tasks: usize,
+    is_homogeneous: bool,
+    unit: Option<(u32, Reason)>,
+}
+
+pub(crate) struct Binomials {
+    theory: Multiset,
+    atoms: Atoms,
+    rules: Rules,
+    tasks: std::collections::BTreeSet<Task>,
+    /// The tasks that were added or taken since the oldest checkpoint.
+    toggled: Vec<Task>,
+    /// Whether all equations keep the degree, so that a pair cannot matter below its own.
+    is_homogeneous: bool,
+    /// An atom that equals the unit.
+    unit: Option<(u32, Reason)>,
+    /// By atom. If there are any, they come before the degree in the order, and nothing is reported.
+    weights: Vec<u64>,
+    checkpoints: Vec<Checkpoint>,
+}
+
+impl Binomials {
+    pub fn new(theory: Multiset) -> Self {
+        let (atoms, rules, tasks, toggled, weights, checkpoints) = Default::default();
+        Self { theory, atoms, rules, tasks, toggled, is_homogeneous: true, unit: None, weights, checkpoints }
+    }
+
+    /// A completion over these leaves that orders monomials by their total weight first.
+    pub fn weighted(theory: Multiset, context: &mut Context<'_>, leaves: &[(Term, u64)]) -> Result<Self, Stop> {
+        let mut engine = Self { weights: leaves.iter().map(|leaf| leaf.1).collect(), ..Self::new(theory) };
+        leaves.iter().try_for_each(|leaf| engine.add(context, leaf.0))?;
+        Ok(engine)
+    }
+
+    fn monomial(&mut self, context: &Context<'_>, term: Term) -> Monomial {
+        self.theory.elements(context.terms, term).into_iter().map(|(leaf, n)| (self.atoms.number(leaf), n)).collect()
+    }
+
+    fn term(&self, context: &mut Context<'_>, monomial: &Monomial) -> Result<Term, Stop> {
+        self.theory.sum(context.terms, monomial.powers().iter().map(|&(atom, n)| (self.atoms.term(atom), n)))
+    }
+}
+
+impl Engine for Binomials {
+    fn add(&mut self, context: &mut Context<'_>, leaf: Term) -> Result<(), Stop> {
+        let atom = self.atoms.number(leaf);
+        if self.theory.idempotent {
+            let [left, right] = [2, 1].map(|exponent| Monomial::from_iter([(atom, exponent)]));
+            self.insert(context, Equation::given(left, right, Reason::TRIVIAL))?;
+        }
+        Ok(())
+    }
+
+    fn equate(&mut self, context: &mut Context<'_>, left: Term, right: Term, reason: Reason) -> Result<(), Stop> {
+        let equation = Equation::given(self.monomial(context, left), self.monomial(context, right), reason);
+        self.insert(context, equation)
+    }
+
+    fn deduce(&mut self, context: &mut Context<'_>, degree: Degree) -> Result<bool, Stop> {
+        let Some(task) = self.tasks.first().copied().filter(|task| !self.is_homogeneous || task.sugar <= degree) else {
+            return Ok(false);
+        };
+        self.toggle(task);
+        self.perform(context, task).map(|()| true)
+    }
+
+    fn normalize(&mut self, context: &mut Context<'_>, term: Term, used: &mut Vec<Reason>) -> Result<Term, Stop> {
+        let known = self.atoms.terms.len();
+        let mut monomial = self.monomial(context, term);
+        while let Some((rule, times)) = self.rules.reducer(&monomial) {
+            context.terms.tick(monomial.powers().len())?;
+            used.push(rule.reason);
+            monomial = rule.apply(&monomial, times)?;
+        }
+        if let Some((atom, reason)) = self.unit.filter(|_| monomial.degree() == 0) {
+            used.push(reason);
+            monomial = Monomial::from_iter([(atom, 1)]);
+        }
+        let normal = self.term(context, &monomial);
+        self.atoms.truncate(known);
+        normal
+    }
+
+    fn rules(&mut self, context: &mut Context<'_>) -> Result<Vec<(Term, Term)>, Stop> {
+        let mut rules = Vec::new();
+        for id in self.rules.alive() {
+            self.compose(context, id)?;
+            let rule = self.rules.get(id);
+            rules.push((self.term(context, &rule.left)?, self.term(context, &rule.right)?));
+        }
+        rules.retain(|(left, right)| left != right);
+        Ok(rules)
+    }
+
+    fn form(&self) -> Form {
+        Form::Multiset(self.theory)
+    }
+
+    fn checkpoint(&mut self) {
+        let Self { is_homogeneous, unit, .. } = *self;
+        let (atoms, rules, tasks) = (self.atoms.terms.len(), self.rules.mark(), self.toggled.len());
+        self.checkpoints.push(Checkpoint { atoms, rules, tasks, is_homogeneous, unit });
+    }
+
+    fn rollback(&mut self) {
+        let checkpoint = self.checkpoints.pop().expect("a rollback has its checkpoint");
+        for task in self.toggled.split_off(checkpoint.tasks) {
+            _ = self.tasks.remove(&task) || self.tasks.insert(task);
+        }
+        self.rules.undo(checkpoint.rules);
+        self.atoms.truncate(checkpoint.atoms);
+        (self.is_homogeneous, self.unit) = (checkpoint.is_homogeneous, checkpoint.unit);
+    }
+}

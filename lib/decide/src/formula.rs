@@ -1,0 +1,88 @@
+//! Quantifier-free formulas, stored flat so that nothing recurses on their depth.
+
+use eqkit_term::{Term, index};
+
+/// A node of a formula. Its operands are earlier nodes.
+#[derive(Clone, Copy, Debug)]
+pub enum Connective {
+    /// An equation.
+    Equal(Term, Term),
+    /// The first number is below the second.
+    Less(Term, Term),
+    /// A negation.
+    Not(u32),
+    /// A conjunction.
+    And(u32, u32),
+    /// A disjunction.
+    Or(u32, u32),
+}
+
+/// A formula, whose root is its last node.
+#[derive(Clone, Debug, Default)]
+pub struct Formula(Vec<Connective>);
+
+impl Formula {
+    /// An equation or a disequation.
+    pub fn literal(left: Term, right: Term, is_equality: bool) -> Self {
+        let equation = Self(vec![Connective::Equal(left, right)]);
+        if is_equality { equation } else { equation.negated() }
+    }
+
+    /// Adds a node, which becomes the root.
+    pub fn push(&mut self, connective: Connective) -> u32 {
+        self.0.push(connective);
+        self.root()
+    }
+
+    /// Adds the nodes of another formula, and returns its root.
+    pub fn append(&mut self, other: &Self) -> u32 {
+        let shift = index(self.0.len());
+        self.0.extend(other.0.iter().map(|&connective| match connective {
+            Connective::Not(a) => Connective::Not(a + shift),
+            Connective::And(a, b) => Connective::And(a + shift, b + shift),
+            Connective::Or(a, b) => Connective::Or(a + shift, b + shift),
+            atom => atom,
+        }));
+        self.root()
+    }
+
+    /// The negation.
+    pub fn negated(mut self) -> Self {
+        self.push(Connective::Not(self.root()));
+        self
+    }
+
+    /// All nodes, each after its operands.
+    pub fn nodes(&self) -> &[Connective] {
+        &self.0
+    }
+
+    /// The position of the root.
+    pub fn root(&self) -> u32 {
+        index(self.0.len() - 1)
+    }
+
+    /// The sides, if the formula is one equation.
+    pub fn as_equation(&self) -> Option<(Term, Term)> {
+        if let [Connective::Equal(left, right)] = self.0[..] { Some((left, right)) } else { None }
+    }
+
+    /// The sides of all atoms.
+    pub fn terms(&self) -> impl Iterator<Item = Term> + use<> {
+        let sides = |connective: &Connective| match *connective {
+            Connective::Equal(left, right) | Connective::Less(left, right) => Some([left, right]),
+            _ => None,
+        };
+        Vec::from_iter(self.0.iter().filter_map(sides).flatten()).into_iter()
+    }
+
+    /// Changes the sides of all atoms.
+    pub fn map_terms<E>(&mut self, mut change: impl FnMut(Term) -> Result<Term, E>) -> Result<(), E> {
+        for connective in &mut self.0 {
+            if let Connective::Equal(left, right) | Connective::Less(left, right) = connective {
+                (*left, *right) = (change(*left)?, change(*right)?);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,196 @@
+//! The lightest way to write each class, found in Dijkstra's manner.
+//!
+//! A class that is a linear combination of those before it must be written as that, since no rule
+//! can fold a sum back into a name. It weighs as much as the last class that it needs.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use eqkit_arith::{Echelon, Rational, Sparse};
+use eqkit_term::{Map, Set, Stop, Term, index};
+use eqkit_theory::{Module, Terms};
+
+use super::Relations;
+use crate::Solver;
+use crate::classes::{Classes, Node};
+use crate::engine::{Atoms, Form, LinearForm};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Way {
+    /// As a free application.
+    Node(Node),
+    /// As a pure term of an engine.
+    Monomial(usize, Term),
+    Linear(usize, Term),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Candidate {
+    pub class: Node,
+    pub way: Way,
+}
+
+/// What the classes so far span in one linear theory.
+pub(super) struct Span {
+    pub engine: usize,
+    pub module: LinearForm,
+    /// The generators, in their order.
+    pub basis: Vec<Term>,
+    /// Sums of generators that are 0.
+    pub relations: Vec<Term>,
+    rows: Atoms,
+    /// Its first columns are the engine's relations, and the generators follow.
+    echelon: Echelon,
+    given: u32,
+    open: Vec<Node>,
+    has_grown: bool,
+}
+
+impl Span {
+    fn new(
+        solver: &Solver,
+        terms: &mut Terms,
+        engine: usize,
+        module: LinearForm,
+        relations: &[(Term, Term)],
+    ) -> Result<Self, Stop> {
+        let mut open: Vec<Node> =
+            solver.slots[engine].members.keys().copied().filter(|&n| solver.classes.find(n) == n).collect();
+        open.sort_unstable();
+        let (basis, rows, echelon, given) =
+            (Vec::new(), Atoms::default(), Echelon::new(module.ring()), index(relations.len()));
+        let mut span =
+            Self { engine, module, basis, relations: Vec::new(), rows, echelon, given, open, has_grown: true };
+        for (position, &(left, right)) in (0..).zip(relations) {
+            let zero = module.combine(terms, [(left, Rational::ONE), (right, Rational::MINUS_ONE)])?;
+            let column = span.vector(terms, zero);
+            span.echelon.add_column(position, column);
+        }
+        if let LinearForm::Arithmetic(arithmetic) = module {
+            let one = terms.bank.number(Rational::ONE, arithmetic.sort());
+            span.add_generator(terms, one)?;
+        }
+        Ok(span)
+    }
+
+    fn vector(&mut self, terms: &mut Terms, term: Term) -> Sparse {
+        let summands = self.module.summands(&mut terms.bank, term);
+        self.module
+            .ring()
+            .collect(summands.into_iter().map(|(leaf, weight)| (!self.rows.number(leaf), weight)).collect())
+    }
+
+    fn sum(&self, terms: &mut Terms, weights: &Sparse) -> Result<Term, Stop> {
+        let own = weights.iter().filter(|entry| entry.0 >= self.given);
+        self.module.combine(terms, own.map(|(column, weight)| (self.basis[(column - self.given) as usize], -weight)))
+    }
+
+    fn add_generator(&mut self, terms: &mut Terms, leaf: Term) -> Result<(), Stop> {
+        let (column, known) = (self.vector(terms, leaf), self.echelon.kernel().len());
+        self.echelon.add_column(self.given + index(self.basis.len()), column);
+        self.basis.push(leaf);
+        self.has_grown = true;
+        if let Some(weights) = self.echelon.kernel().get(known) {
+            self.relations.push(self.sum(terms, weights)?);
+        }
+        Ok(())
+    }
+
+    /// Takes out an open class that the generators span.
+    fn determined(&mut self, solver: &Solver, terms: &mut Terms) -> Result<Option<(Node, Way)>, Stop> {
+        for position in (0..self.open.len()).rev().filter(|_| self.has_grown).collect::<Vec<_>>() {
+            terms.tick(8)?;
+            let leaf = solver.classes.leaf(terms, self.open[position]);
+            let target = self.vector(terms, leaf);
+            if let Some(weights) = self.echelon.solve(&target) {
+                return Ok(Some((self.open.remove(position), Way::Linear(self.engine, self.sum(terms, &weights)?))));
+            }
+        }
+        self.has_grown = false;
+        Ok(None)
+    }
+}
+
+pub(super) struct Ranking {
+    /// Each class after those that its way needs, with its weight.
+    pub order: Vec<(Node, Way, u64)>,
+    pub spans: Vec<Span>,
+}
+
+/// The weight of a way's own symbol, and the classes that it needs with their multiplicities.
+fn parts(solver: &Solver, terms: &Terms, way: Way) -> (u64, Vec<(Node, u32)>) {
+    match (way, way_form(solver, way)) {
+        (Way::Node(node), _) => {
+            let own = if solver.data.constructor_of(terms, solver.classes.term(node)).is_some() { 1 } else { 2 };
+            (own, solver.classes.arguments(node).iter().map(|&argument| (solver.classes.find(argument), 1)).collect())
+        }
+        (Way::Monomial(_, monomial), Form::Multiset(theory)) => {
+            let elements = theory.elements(terms, monomial).into_iter();
+            let classes: Vec<_> =
+                elements.filter_map(|(leaf, count)| Some((Classes::named(terms, leaf)?, count))).collect();
+            (classes.is_empty().into(), classes)
+        }
+        _ => (0, Vec::new()),
+    }
+}
+
+fn way_form(solver: &Solver, way: Way) -> Form {
+    if let Way::Monomial(engine, _) = way { solver.slots[engine].engine.form() } else { Form::Free }
+}
+
+impl Ranking {
+    /// `None` if a weight is too large to compare.
+    pub fn new(
+        solver: &Solver,
+        terms: &mut Terms,
+        candidates: &[Candidate],
+        relations: &Relations,
+    ) -> Result<Option<Self>, Stop> {
+        let mut ranking = Self { order: Vec::new(), spans: Vec::new() };
+        for (engine, slot) in solver.slots.iter().enumerate() {
+            if let Form::Linear(module) = slot.engine.form() {
+                ranking.spans.push(Span::new(solver, terms, engine, module, &relations[engine])?);
+            }
+        }
+        // On a tie the newer subterm stands for the class, so that left sides rewrite to right sides.
+        let mut ready: BinaryHeap<(Reverse<u64>, usize)> = BinaryHeap::new();
+        let mut waiting: Map<Node, Vec<(usize, u32)>> = Map::default();
+        let mut progress: Vec<(u64, usize)> = Vec::new();
+        for (position, candidate) in candidates.iter().enumerate() {
+            let (own, classes) = parts(solver, terms, candidate.way);
+            classes.iter().for_each(|&(class, count)| waiting.entry(class).or_default().push((position, count)));
+            ready.extend(classes.is_empty().then_some((Reverse(own), position)));
+            progress.push((own, classes.len()));
+        }
+        let (mut settled, mut weight) = (Set::default(), 1);
+        loop {
+            terms.tick(4)?;
+            let determined =
+                ranking.spans.iter_mut().find_map(|span| span.determined(solver, terms).transpose()).transpose()?;
+            let lightest = || {
+                let (Reverse(own), position) = ready.pop()?;
+                weight = own;
+                Some((candidates[position].class, candidates[position].way))
+            };
+            let Some((class, way)) = determined.or_else(lightest) else {
+                return Ok((weight < u64::MAX).then_some(ranking));
+            };
+            if !settled.insert(class) {
+                continue;
+            }
+            ranking.order.push((class, way, weight));
+            for span in &mut ranking.spans {
+                if let Ok(position) = span.open.binary_search(&class) {
+                    span.open.remove(position);
+                    let leaf = solver.classes.leaf(terms, class);
+                    span.add_generator(terms, leaf)?;
+                }
+            }
+            for (position, count) in waiting.remove(&class).unwrap_or_default() {
+                let (total, missing) = &mut progress[position];
+                (*total, *missing) = (total.saturating_add(weight.saturating_mul(count.into())), *missing - 1);
+                ready.extend((*missing == 0).then_some((Reverse(*total), position)));
+            }
+        }
+    }
+}

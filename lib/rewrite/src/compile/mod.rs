@@ -1,0 +1,151 @@
+//! Compiles the rules of each symbol into one function. The first rule that applies is the one taken.
+
+mod body;
+mod liveness;
+mod tree;
+
+use eqkit_term::{Map, Stop, Symbol, Term, index};
+use eqkit_theory::Terms;
+use smallvec::SmallVec;
+
+use crate::Rule;
+use crate::code::{Address, Op, Program, Register};
+use crate::rule::Extended;
+
+/// What a register holds: a root, as a symbol or a template, applied to registers.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Value {
+    Applied(Symbol, SmallVec<[Register; 4]>),
+    Canonized(Term, SmallVec<[Register; 4]>),
+    Ground(Term),
+    Normalized(Register),
+}
+
+/// The values that are in registers on the present path through a function.
+#[derive(Default)]
+struct Known {
+    registers: Map<Value, Register>,
+    trail: Vec<Value>,
+    next_register: Register,
+}
+
+#[derive(Clone, Copy)]
+struct KnownMark(usize, Register);
+
+impl Known {
+    fn insert(&mut self, value: Value, register: Register) {
+        self.registers.insert(value.clone(), register);
+        self.trail.push(value);
+    }
+
+    fn mark(&self) -> KnownMark {
+        KnownMark(self.trail.len(), self.next_register)
+    }
+
+    fn undo(&mut self, mark: KnownMark) {
+        self.trail.drain(mark.0..).for_each(|value| _ = self.registers.remove(&value));
+        self.next_register = mark.1;
+    }
+}
+
+/// Until a program is linked, each address in it is a label.
+struct Compiler<'a> {
+    terms: &'a mut Terms,
+    program: Program,
+    labels: Vec<Address>,
+    known: Known,
+}
+
+impl Program {
+    /// Compiles rules. The terms that this makes must stay as long as the program.
+    pub fn compile(terms: &mut Terms, rules: &[Rule]) -> Result<Self, Stop> {
+        let mut by_symbol: Vec<Vec<Extended>> = vec![Vec::new(); terms.signature.symbols().len()];
+        let mut covers_all_symbols = false;
+        for rule in rules {
+            let (root, extensions) = (rule.root(terms), rule.extensions(terms)?);
+            let collapsed = collapsed_roots(terms, rule).unwrap_or_else(|| {
+                covers_all_symbols = true;
+                let signature = &terms.signature;
+                signature.symbols().filter(|&f| signature.symbol(f).result == signature.symbol(root).result).collect()
+            });
+            for symbol in collapsed.into_iter().filter(|&symbol| symbol != root) {
+                by_symbol[symbol.index()].push(extensions[0].clone());
+            }
+            by_symbol[root.index()].extend(extensions);
+        }
+        let ops = vec![Op::Evaluate, Op::Evaluated, Op::Remember, Op::Halt];
+        let (labels, is_traced) = ((0..index(ops.len())).collect(), terms.tracer.is_some());
+        let (lists, plans, traced, functions) = Default::default();
+        let program =
+            Self { ops, lists, plans, traced, functions, registers: 1, allocation: 0, covers_all_symbols, is_traced };
+        let mut compiler = Compiler { terms, program, labels, known: Known::default() };
+        compiler.program.functions =
+            by_symbol.iter().map(|rules| (!rules.is_empty()).then(|| compiler.label())).collect();
+        for (symbol, rules) in compiler.terms.signature.symbols().zip(&by_symbol) {
+            if let Some(entry) = compiler.program.function(symbol) {
+                compiler.place(entry);
+                compiler.function(symbol, rules)?;
+            }
+        }
+        compiler.link();
+        liveness::save_live_registers(&mut compiler.program, compiler.terms)?;
+        Ok(compiler.program)
+    }
+}
+
+/// The other roots that an instance of the left side can have; `None` if it can have any.
+fn collapsed_roots(terms: &Terms, rule: &Rule) -> Option<Vec<Symbol>> {
+    let Some(theory) =
+        terms.theory_of(rule.left).filter(|_| !terms.is_rigid(rule.left) && !rule.has_cancelling_root(terms))
+    else {
+        return Some(Vec::new());
+    };
+    let rigid = terms.arguments(rule.left).iter().find(|&&operand| terms.is_rigid(operand));
+    rigid.filter(|_| terms.properties(theory).regular).map(|&operand| Vec::from_iter(terms.head(operand)))
+}
+
+impl Compiler<'_> {
+    fn label(&mut self) -> Address {
+        self.labels.push(Address::MAX);
+        index(self.labels.len() - 1)
+    }
+
+    fn place(&mut self, label: Address) {
+        self.labels[label as usize] = index(self.program.ops.len());
+    }
+
+    fn emit(&mut self, op: Op) {
+        self.program.ops.push(op);
+    }
+
+    /// The first of `count` new registers.
+    fn allocate(&mut self, count: u32) -> Register {
+        self.known.next_register += count;
+        self.program.registers = self.program.registers.max(self.known.next_register as usize);
+        self.known.next_register - count
+    }
+
+    fn link(&mut self) {
+        let resolve = |label: &mut Address| *label = self.labels[*label as usize];
+        self.program.functions.iter_mut().flatten().for_each(resolve);
+        let mut allocated = 0;
+        for op in &mut self.program.ops {
+            match op {
+                Op::Switch { table, otherwise, .. } => {
+                    self.program.lists[table.start as usize..][..table.length as usize].iter_mut().for_each(resolve);
+                    resolve(otherwise);
+                }
+                Op::Test { otherwise: label, .. }
+                | Op::Is { otherwise: label, .. }
+                | Op::Compare { otherwise: label, .. }
+                | Op::NextMatch { otherwise: label, .. }
+                | Op::Call { function: label, .. }
+                | Op::TailCall { function: label, .. }
+                | Op::Goto(label) => resolve(label),
+                Op::Build { arguments, .. } => allocated += 1 + arguments.length as usize,
+                _ => {}
+            }
+        }
+        self.program.allocation = allocated;
+    }
+}

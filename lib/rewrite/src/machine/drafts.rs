@@ -1,0 +1,144 @@
+//! The instructions that work on terms of the bank: normalizing a draft, and matching modulo theories.
+
+use std::rc::Rc;
+
+use eqkit_combine::{Matcher, Settings};
+use eqkit_term::{Map, Set, Stop, Term, index};
+use eqkit_theory::Terms;
+use smallvec::SmallVec;
+
+use super::heap::{DRAFT, LINK, Value, draft};
+use super::{Machine, Next};
+use crate::code::{EVALUATE, EVALUATED, List, REMEMBER, Register};
+use crate::summands::Summands;
+
+/// Numbers the subterms that are an argument more than once.
+pub(super) fn shared_subterms(terms: &Terms, root: Term) -> Map<Term, u32> {
+    let (mut seen, mut shared, mut open) = (Set::default(), Map::default(), vec![root]);
+    while let Some(term) = open.pop() {
+        for &argument in terms.arguments(term) {
+            if seen.insert(argument) {
+                open.push(argument);
+            } else {
+                let next = index(shared.len());
+                shared.entry(argument).or_insert(next);
+            }
+        }
+    }
+    shared
+}
+
+impl Machine<'_> {
+    pub(super) fn evaluate(&mut self) -> Result<Next, Stop> {
+        let value = self.registers[0];
+        let term = Term::from_word(value & !DRAFT);
+        if value & DRAFT == 0 {
+            return Ok(Next::Return(value));
+        }
+        if self.heap.is_normal(term) || self.terms.head(term).is_none() {
+            return self.settle(value);
+        }
+        if let Some(&place) = self.shared.get(&term) {
+            match self.results[place as usize] {
+                LINK => self.stack.extend([DRAFT | place, LINK | REMEMBER]),
+                known => return Ok(Next::Return(known)),
+            }
+        }
+        self.tasks.push((term, 0));
+        self.next_argument()
+    }
+
+    pub(super) fn evaluated(&mut self, result: Value) -> Result<Next, Stop> {
+        self.release(self.stack.len());
+        self.stack.push(result);
+        self.next_argument()
+    }
+
+    pub(super) fn remember(&mut self, result: Value) -> Next {
+        let top = self.stack.len() - 1;
+        self.results[(self.stack[top] & !DRAFT) as usize] = result;
+        self.release(top);
+        Next::Return(result)
+    }
+
+    pub(super) fn settle(&mut self, value: Value) -> Result<Next, Stop> {
+        let term = Term::from_word(value & !DRAFT);
+        self.heap.set_normal(term);
+        self.heap.import(self.terms, term).map(Next::Return)
+    }
+
+    /// Goes on with the newest task, whose finished arguments are on the stack.
+    fn next_argument(&mut self) -> Result<Next, Stop> {
+        let (term, mut done) = self.tasks.pop().expect("an argument belongs to a task");
+        let (arguments, is_free) = (self.terms.arguments(term), self.terms.theory_of(term).is_none());
+        while let Some(&argument) = arguments.get(done) {
+            done += 1;
+            if is_free || !self.heap.is_normal(argument) {
+                self.tasks.push((term, done));
+                self.stack.push(LINK | EVALUATED);
+                self.registers[0] = draft(argument);
+                return Ok(Next::Enter(EVALUATE, 1));
+            }
+            self.stack.push(draft(argument));
+        }
+        let (symbol, base) = (self.terms.head(term).expect("a task has a root symbol"), self.stack.len() - done);
+        let next = match self.program.function(symbol) {
+            Some(function) if is_free => {
+                self.registers[..done].copy_from_slice(&self.stack[base..]);
+                Next::Enter(function, done)
+            }
+            None if is_free => Next::Return(self.heap.build(symbol, &self.stack[base..])),
+            function => {
+                let arguments = self.stack[base..].iter().map(|&value| self.heap.export(self.terms, value));
+                let arguments: SmallVec<[Term; 8]> = arguments.collect::<Result<_, _>>()?;
+                let rebuilt = self.terms.rebuild(term, &arguments)?;
+                self.registers[0] = draft(rebuilt);
+                match function {
+                    // Canonizing can bring up new redexes, at the root or by distribution below it.
+                    _ if arguments[..] != *self.terms.arguments(term) => Next::Enter(EVALUATE, 1),
+                    Some(function) => Next::Enter(function, 1),
+                    None => self.settle(draft(term))?,
+                }
+            }
+        };
+        self.release(base);
+        Ok(next)
+    }
+
+    pub(super) fn begin_match(&mut self, plan: u32, inputs: List) -> Result<(), Stop> {
+        let plan = &self.program.plans[plan as usize];
+        let mut pairs = plan.patterns.iter().copied().zip(self.export(inputs)?);
+        let root = plan.summands.and_then(|rest| pairs.next_back().map(|pair| (pair, rest)));
+        let mut matcher = Matcher::new(pairs, Settings { recycles: plan.is_final, is_endless: false, ..self.settings });
+        if let Some(((pattern, subject), rest)) = root {
+            matcher.also(pattern, subject, Rc::new(Summands::new(self.terms, pattern, subject, rest)));
+        }
+        self.matchers.push(matcher);
+        Ok(())
+    }
+
+    pub(super) fn next_match(&mut self, plan: u32, outputs: Register) -> Result<bool, Stop> {
+        let plan = &self.program.plans[plan as usize];
+        let matcher = self.matchers.last_mut().expect("a match is open");
+        while matcher.advance(self.terms)? {
+            let bindings = matcher.bindings();
+            if let Some((left, right)) = plan.progress
+                && self.terms.substitute(left, bindings)? == self.terms.substitute(right, bindings)?
+            {
+                continue;
+            }
+            for (register, &variable) in self.registers[outputs as usize..].iter_mut().zip(&plan.outputs) {
+                let value = bindings.get(variable).expect("a matcher binds every variable");
+                // A unit is no part of the subject, so it may have rules of its own.
+                if plan.is_normal && self.terms.size(value) > 1 {
+                    self.heap.set_normal(value);
+                }
+                *register = draft(value);
+            }
+            return Ok(true);
+        }
+        self.gap = self.gap.or(matcher.gap());
+        self.matchers.pop();
+        Ok(false)
+    }
+}

@@ -1,0 +1,96 @@
+//! Rules, and the extensions that let them rewrite a part of an associative term.
+
+use eqkit_term::{Stop, Substitution, Symbol, Term, View};
+use eqkit_theory::{Shape, Terms};
+
+/// Two terms whose normal forms must be equal, or must differ.
+#[derive(Clone, Copy, Debug)]
+pub struct Condition {
+    /// One side.
+    pub left: Term,
+    /// The other side.
+    pub right: Term,
+    /// Whether they must be equal.
+    pub is_equality: bool,
+}
+
+/// A rule. Its left side has a root symbol, and all the variables of the rule.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// The pattern.
+    pub left: Term,
+    /// Its replacement.
+    pub right: Term,
+    /// The conditions, which are tried in order.
+    pub conditions: Vec<Condition>,
+}
+
+/// A rule as it applies at the root of a term.
+#[derive(Clone)]
+pub(crate) struct Extended {
+    /// The rule, with the context on both sides.
+    pub rule: Rule,
+    /// The sides without the context.
+    pub core: (Term, Term),
+    /// In a theory that is not regular, the left side has no context and is matched summand by
+    /// summand. This variable takes the other summands, if there must be any.
+    pub rest: Option<Term>,
+}
+
+impl Rule {
+    /// A rule without conditions.
+    pub fn new(left: Term, right: Term) -> Self {
+        Self { left, right, conditions: Vec::new() }
+    }
+
+    /// The rule with a substitution applied to all its terms.
+    pub fn instance(&self, terms: &mut Terms, substitution: &Substitution) -> Result<Self, Stop> {
+        let mut rule = self.clone();
+        let sides = rule.conditions.iter_mut().flat_map(|condition| [&mut condition.left, &mut condition.right]);
+        for side in sides.chain([&mut rule.left, &mut rule.right]) {
+            *side = terms.substitute(*side, substitution)?;
+        }
+        Ok(rule)
+    }
+
+    pub(crate) fn root(&self, terms: &Terms) -> Symbol {
+        terms.head(self.left).expect("the left side of a rule has a root symbol")
+    }
+
+    /// Whether the root is a sum or product in which operands can cancel.
+    pub(crate) fn has_cancelling_root(&self, terms: &Terms) -> bool {
+        matches!(terms.view(self.left), View::Bag(..) | View::Sum(..))
+            && terms.theory_of(self.left).is_some_and(|theory| !terms.properties(theory).regular)
+    }
+
+    /// Whether an operand of the root is a variable that can take any context as well.
+    fn absorbs_context(&self, terms: &Terms) -> bool {
+        let View::Bag(_, operands, counts) = terms.view(self.left) else { return false };
+        let conditions = self.conditions.iter().flat_map(|condition| [condition.left, condition.right]);
+        let constrained =
+            terms.variables(operands.iter().copied().filter(|&t| !terms.is_variable(t)).chain(conditions));
+        operands.iter().zip(counts).any(|(&t, &count)| count == 1 && terms.is_variable(t) && !constrained.contains(&t))
+    }
+
+    /// Rules that, applied at the root only, reach every redex of this one in a flattened term.
+    pub(crate) fn extensions(&self, terms: &mut Terms) -> Result<Vec<Extended>, Stop> {
+        let (root, core) = (self.root(terms), (self.left, self.right));
+        let (first, sort) = (terms.first_unused([self.left]), terms.sort(self.left));
+        let cancels = self.has_cancelling_root(terms);
+        let contexts: &[(bool, bool)] = match terms.shape(root) {
+            Shape::Multiset if cancels || !self.absorbs_context(terms) => &[(false, true)],
+            Shape::Sequence => &[(false, true), (true, false), (true, true)],
+            _ => &[],
+        };
+        let mut all = vec![Extended { rule: self.clone(), core, rest: None }];
+        for &(has_prefix, has_suffix) in contexts {
+            let prefix = has_prefix.then(|| terms.bank.fresh(first + 1, sort));
+            let suffix = has_suffix.then(|| terms.bank.fresh(first, sort));
+            let mut extend = |side| terms.apply(root, &Vec::from_iter(prefix.into_iter().chain([side]).chain(suffix)));
+            let left = if cancels { self.left } else { extend(self.left)? };
+            let rule = Self { left, right: extend(self.right)?, conditions: self.conditions.clone() };
+            all.push(Extended { rule, core, rest: suffix.filter(|_| cancels) });
+        }
+        Ok(all)
+    }
+}

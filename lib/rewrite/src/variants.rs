@@ -1,0 +1,225 @@
+//! A theory that is given by convergent rules, and the steps of narrowing with them.
+
+use std::collections::VecDeque;
+
+use eqkit_combine::{Problem, Settings, Solutions, Unification, subsumes};
+use eqkit_term::{Set, Stop, Substitution, Symbol, Term, View};
+use eqkit_theory::{Gap, Terms};
+
+use crate::{Program, Rule};
+
+/// Unconditional rules that terminate and are confluent modulo the built-in theories.
+#[derive(Clone)]
+pub struct Convergent {
+    rules: Vec<Rule>,
+    /// The rules with their extensions.
+    extended: Vec<Rule>,
+    defined: Set<Symbol>,
+    program: Program,
+}
+
+/// The unknowns of a narrowing search are the fresh variables from this number on.
+#[derive(Clone, Copy)]
+pub(crate) struct Unknowns(pub u32);
+
+impl Unknowns {
+    pub fn contains(self, terms: &Terms, term: Term) -> bool {
+        matches!(terms.view(term), View::Fresh(number) if number >= self.0)
+    }
+
+    pub fn of(self, terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
+        terms.variables(roots).into_iter().filter(|&variable| self.contains(terms, variable)).collect()
+    }
+
+    /// Gives the variables the first numbers, in order.
+    pub fn rename(self, terms: &mut Terms, variables: &[Term]) -> Substitution {
+        let rename = |(number, &variable): (u32, &Term)| {
+            let sort = terms.sort(variable);
+            (variable, terms.bank.fresh(number, sort))
+        };
+        (self.0..).zip(variables).map(rename).collect()
+    }
+
+    /// The unifiers of two terms in the built-in theories, with new variables from `first_fresh` on.
+    pub fn unifiers(
+        self,
+        terms: &mut Terms,
+        equation: (Term, Term),
+        first_fresh: u32,
+        settings: Settings,
+        gap: &mut Option<Gap>,
+    ) -> Result<Vec<Substitution>, Stop> {
+        let unknowns = self.of(terms, [equation.0, equation.1]);
+        let problem = Problem {
+            equations: vec![equation],
+            unknowns: unknowns.clone(),
+            first_fresh,
+            keeps_names: true,
+            ..Problem::default()
+        };
+        let mut search = Unification::new(terms, problem, Settings { recycles: false, is_endless: false, ..settings })?;
+        let mut found = Vec::new();
+        while let Some(values) = search.next(terms)? {
+            found.push(unknowns.iter().copied().zip(values.iter().copied()).collect());
+        }
+        *gap = gap.or(search.gap());
+        Ok(found)
+    }
+}
+
+impl Convergent {
+    /// A term is given up on after this many variants.
+    const MOST_VARIANTS: usize = 128;
+
+    /// Compiles the rules. The terms that this makes must stay as long as the result.
+    pub fn new(terms: &mut Terms, rules: Vec<Rule>) -> Result<Self, Stop> {
+        let mut extended = Vec::new();
+        for rule in &rules {
+            extended.extend(rule.extensions(terms)?.into_iter().map(|extension| extension.rule));
+        }
+        let defined = rules.iter().map(|rule| rule.root(terms)).collect();
+        Ok(Self { program: Program::compile(terms, &rules)?, rules, extended, defined })
+    }
+
+    /// The rules as they were given.
+    pub fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    /// Whether the root of a term is the root of a rule.
+    pub fn defines(&self, terms: &Terms, term: Term) -> bool {
+        terms.head(term).is_some_and(|symbol| self.defined.contains(&symbol))
+    }
+
+    /// Whether one of the terms has a symbol that is the root of a rule.
+    pub fn occurs_in(&self, terms: &Terms, roots: impl IntoIterator<Item = Term>) -> bool {
+        !self.defined.is_empty() && terms.subterms(roots, |_| true).into_iter().any(|term| self.defines(terms, term))
+    }
+
+    /// The normal form.
+    pub fn normalize(&self, terms: &mut Terms, term: Term) -> Result<Term, Stop> {
+        match self.occurs_in(terms, [term]) {
+            true => self.program.normalize(terms, term, Settings::default()).result,
+            false => Ok(term),
+        }
+    }
+
+    /// Each most general way to make a subterm of `roots` a redex: the subterm, the unifier, and the
+    /// right side to which it applies.
+    pub(crate) fn narrowings(
+        &self,
+        terms: &mut Terms,
+        roots: &[Term],
+        unknowns: Unknowns,
+        first_fresh: u32,
+        settings: Settings,
+        gap: &mut Option<Gap>,
+    ) -> Result<Vec<(Term, Substitution, Term)>, Stop> {
+        let mut found = Vec::new();
+        for subterm in terms.subterms(roots.iter().copied(), |_| true) {
+            for rule in &self.extended {
+                if terms.head(rule.left) == terms.head(subterm) {
+                    let variables = terms.variables([rule.left]);
+                    let renaming = Unknowns(first_fresh).rename(terms, &variables);
+                    let rule = rule.instance(terms, &renaming)?;
+                    let unused = first_fresh + eqkit_term::index(variables.len());
+                    let unifiers = unknowns.unifiers(terms, (subterm, rule.left), unused, settings, gap)?;
+                    found.extend(unifiers.into_iter().map(|unifier| (subterm, unifier, rule.right)));
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// Whether every instance of one of the values is reducible.
+    pub(crate) fn is_blocked(&self, terms: &mut Terms, values: &[Term]) -> Result<bool, Stop> {
+        // Below a theory that is not regular, a redex can still cancel.
+        let can_cancel = |term| terms.theory_of(term).is_some_and(|theory| !terms.properties(theory).regular);
+        let mut stable = Set::default();
+        let reached = terms.subterms(values.iter().copied(), |term| !can_cancel(term));
+        for &term in &reached {
+            if terms.arguments(term).iter().all(|argument| stable.contains(argument)) {
+                stable.insert(term);
+            }
+        }
+        let parents = reached.iter().filter(|&term| !stable.contains(term)).flat_map(|&term| terms.arguments(term));
+        let outermost: Vec<Term> = values.iter().chain(parents).copied().filter(|term| stable.contains(term)).collect();
+        for term in outermost {
+            if self.normalize(terms, term)? != term {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A term with two different normal forms, and those, if the critical pairs show one.
+    pub fn divergence(&self, terms: &mut Terms) -> Result<Option<[Term; 3]>, Stop> {
+        for rule in &self.extended {
+            let variables = terms.variables([rule.left]);
+            let renaming = Unknowns(1).rename(terms, &variables);
+            let Rule { left, right, .. } = rule.instance(terms, &renaming)?;
+            let unused = terms.first_unused([left]);
+            for (redex, unifier, contractum) in
+                self.narrowings(terms, &[left], Unknowns(1), unused, Settings::default(), &mut None)?
+            {
+                let rewritten = terms.replace(left, |_, term| (term == redex).then_some(contractum))?;
+                let [peak, first, second] = [left, right, rewritten].map(|term| terms.substitute(term, &unifier));
+                let (first, second) = (self.normalize(terms, first?)?, self.normalize(terms, second?)?);
+                if first != second {
+                    return Ok(Some([peak?, first, second]));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Rules that rewrite normal forms as `rule` rewrites modulo this theory: one for each variant
+    /// of its left side. `None` if the variants do not come to an end.
+    pub fn variants(&self, terms: &mut Terms, rule: &Rule) -> Result<Option<Vec<Rule>>, Stop> {
+        if !self.occurs_in(terms, [rule.left]) {
+            return Ok(Some(vec![rule.clone()]));
+        }
+        let variables = terms.variables([rule.left]);
+        let renaming = Unknowns(1).rename(terms, &variables);
+        // A variant is the left side, followed by the values of the variables.
+        let start = [terms.substitute(rule.left, &renaming)?].into_iter().chain(renaming.entries().iter().map(|e| e.1));
+        let (mut open, mut found) = (VecDeque::from([Vec::from_iter(start)]), Vec::<Vec<Term>>::new());
+        let mut gap = None;
+        'open: while let Some(mut variant) = open.pop_front() {
+            variant[0] = self.normalize(terms, variant[0])?;
+            for known in &found {
+                if subsumes(terms, known, &variant)? {
+                    continue 'open;
+                }
+            }
+            let unused = terms.first_unused(variant.iter().copied());
+            for (_, unifier, _) in
+                self.narrowings(terms, &variant[..1], Unknowns(1), unused, Settings::default(), &mut gap)?
+            {
+                let next: Vec<Term> =
+                    variant.iter().map(|&term| terms.substitute(term, &unifier)).collect::<Result<_, _>>()?;
+                if !self.is_blocked(terms, &next[1..])? {
+                    open.push_back(next);
+                }
+            }
+            found.push(variant);
+            if found.len() > Self::MOST_VARIANTS || gap.is_some() {
+                return Ok(None);
+            }
+        }
+        let mut rules = Vec::new();
+        for variant in found {
+            let values = variables.iter().copied().zip(variant[1..].iter().copied()).collect();
+            let instance = Rule { left: variant[0], ..rule.instance(terms, &values)? };
+            let used =
+                instance.conditions.iter().flat_map(|c| [c.left, c.right]).chain([instance.left, instance.right]);
+            // A variant that is a variable, or has lost one, would make every term a redex, or guess.
+            if terms.head(instance.left).is_some()
+                && terms.variables(used).len() == terms.variables([instance.left]).len()
+            {
+                rules.push(instance);
+            }
+        }
+        Ok(Some(rules))
+    }
+}

@@ -1,0 +1,60 @@
+//! Theories whose terms are linear combinations of aliens: XOR, abelian groups and arithmetic.
+
+mod arithmetic;
+mod group;
+mod pivot;
+mod solve;
+
+use eqkit_arith::{Rational, Ring};
+use eqkit_term::{Bank, Stop, Term, View};
+
+pub use arithmetic::Arithmetic;
+pub use group::Group;
+
+use crate::Terms;
+
+/// Terms with their coefficients.
+pub type Summands = Vec<(Term, Rational)>;
+
+/// A theory that is a free module over a ring.
+pub trait Module: Copy {
+    /// The ring of coefficients.
+    fn ring(self) -> Ring;
+
+    /// The generators of a canonical term, by increasing id.
+    fn summands(self, bank: &mut Bank, term: Term) -> Summands;
+
+    /// The canonical term with these generators, which are distinct and by increasing id.
+    fn build(self, bank: &mut Bank, summands: Summands) -> Term;
+
+    /// The canonical form of a linear combination of canonical terms.
+    fn combine(self, terms: &mut Terms, operands: impl IntoIterator<Item = (Term, Rational)>) -> Result<Term, Stop> {
+        let mut all = Summands::new();
+        for (operand, factor) in operands {
+            for (generator, coefficient) in self.summands(&mut terms.bank, operand) {
+                all.push((generator, product(terms, &coefficient, &factor)?));
+            }
+        }
+        Ok(self.build(&mut terms.bank, self.ring().collect(all)))
+    }
+}
+
+/// A product that is paid for by its size, and refused if it would take long to finish.
+fn product(terms: &mut Terms, a: &Rational, b: &Rational) -> Result<Rational, Stop> {
+    const MOST_BITS: u64 = 1 << 22;
+    let bits = a.bits() + b.bits();
+    if bits > MOST_BITS {
+        return Err(Stop::Memory);
+    }
+    terms.tick(1 + (bits / 64) as usize)?;
+    Ok(a * b)
+}
+
+/// New arguments for a sum or a bag, each with the weight of the old one.
+fn reweighted(bank: &Bank, term: Term, arguments: &[Term]) -> Summands {
+    let arguments = arguments.iter().copied();
+    match bank.view(term) {
+        View::Sum(_, _, coefficients) => arguments.zip(coefficients.iter().cloned()).collect(),
+        _ => arguments.map(|argument| (argument, Rational::ONE)).collect(),
+    }
+}

@@ -1,0 +1,190 @@
+//! Matching modulo AC and ACU.
+//!
+//! Settled parts of the pattern are subtracted first, then rigid aliens each take one element, and
+//! the variables share out the rest. Multiplicities are counted before anything is enumerated.
+
+use std::cmp::Reverse;
+use std::rc::Rc;
+
+use eqkit_term::{Stop, Substitution, Term};
+use num_integer::Integer;
+use smallvec::SmallVec;
+
+use super::{Elements, Multiset};
+use crate::matching::{breadth, known_value, may_match, only, succeed_if};
+use crate::{Branches, Goal, Remainder, Terms};
+
+/// What is left of both sides, without the part of the pattern that is being chosen for.
+struct Problem {
+    theory: Multiset,
+    pattern: Elements,
+    subject: Elements,
+}
+
+/// A problem, less what the chosen part has taken, as `(position in the subject, count)`.
+struct Rest(Rc<Problem>, SmallVec<[(usize, u32); 8]>);
+
+impl Remainder for Rest {
+    fn branches(&self, terms: &mut Terms, bindings: &Substitution) -> Result<Box<dyn Branches>, Stop> {
+        let mut subject = Elements::from_slice(&self.0.subject);
+        self.1.iter().for_each(|&(position, count)| subject[position].1 -= count);
+        start(self.0.theory, terms, &self.0.pattern, subject, bindings)
+    }
+
+    fn breadth(&self, terms: &Terms, bindings: &Substitution) -> usize {
+        breadth(terms, self.0.pattern.iter().map(|part| part.0), self.0.subject.len(), bindings)
+    }
+}
+
+pub(super) fn start(
+    theory: Multiset,
+    terms: &mut Terms,
+    pattern: &[(Term, u32)],
+    mut subject: Elements,
+    bindings: &Substitution,
+) -> Result<Box<dyn Branches>, Stop> {
+    terms.tick(pattern.len() + subject.len())?;
+    let (mut open, mut settled) = (Elements::new(), Elements::new());
+    for &(part, copies) in pattern {
+        match known_value(terms, part, bindings)? {
+            Some(value) => theory.flatten(terms, value, copies, &mut settled)?,
+            None => open.push((part, copies)),
+        }
+    }
+    for (alien, count) in settled {
+        match subject.binary_search_by_key(&alien, |element| element.0) {
+            Ok(found) if subject[found].1 >= count => subject[found].1 -= count,
+            _ => return Ok(succeed_if(false)),
+        }
+    }
+    subject.retain(|element| element.1 > 0);
+    if open.is_empty() || !counts_fit(theory, terms, &open, &subject) {
+        return Ok(succeed_if(open.is_empty() && subject.is_empty()));
+    }
+    if let Some((chosen, candidates)) = most_constrained_alien(terms, &open, &subject, bindings)? {
+        let (alien, copies) = open.remove(chosen);
+        let problem = Rc::new(Problem { theory, pattern: open, subject });
+        return Ok(Box::new(AlienChoice { problem, alien, copies, candidates: candidates.into_iter() }));
+    }
+    let divisor = open.iter().fold(0, |divisor, part| part.1.gcd(&divisor));
+    let least = open.iter().map(|part| part.1).min().unwrap_or(1);
+    if least > 1 && subject.iter().any(|element| element.1 % divisor != 0 || element.1 < least) {
+        return Ok(succeed_if(false));
+    }
+    let chosen = (0..open.len()).min_by_key(|&i| (Reverse(open[i].1), terms.is_variable(open[i].0))).unwrap_or(0);
+    let (part, copies) = open.remove(chosen);
+    if open.is_empty() {
+        subject.iter_mut().for_each(|element| element.1 /= copies);
+        return Ok(only(part, theory.build(terms, &mut subject)?));
+    }
+    let shares = (0..subject.len()).filter(|&i| subject[i].1 >= copies).map(|i| (i, 0)).collect();
+    let problem = Rc::new(Problem { theory, pattern: open, subject });
+    Ok(Box::new(ShareChoice { problem, part, copies, shares, offers_empty: theory.unit.is_some() }))
+}
+
+fn counts_fit(theory: Multiset, terms: &Terms, pattern: &[(Term, u32)], subject: &[(Term, u32)]) -> bool {
+    let needed = pattern.iter().filter(|part| theory.unit.is_none() || terms.is_rigid(part.0));
+    let (least, most) = needed.fold((0, 0), |(sum, most), part| (sum + u64::from(part.1), part.1.max(most)));
+    let available: u64 = subject.iter().map(|element| u64::from(element.1)).sum();
+    let is_exact = pattern.iter().all(|part| terms.is_rigid(part.0));
+    (least == available || (least < available && !is_exact)) && (most == 0 || subject.iter().any(|e| e.1 >= most))
+}
+
+/// The rigid alien with the fewest candidates; one with none if some cannot all be served.
+fn most_constrained_alien(
+    terms: &mut Terms,
+    pattern: &[(Term, u32)],
+    subject: &[(Term, u32)],
+    bindings: &Substitution,
+) -> Result<Option<(usize, Vec<usize>)>, Stop> {
+    /// In a long pattern only so many aliens are compared.
+    const CONSIDERED: usize = 16;
+    let mut best: Option<(usize, Vec<usize>)> = None;
+    let rigid: SmallVec<[usize; 8]> = (0..pattern.len()).filter(|&i| terms.is_rigid(pattern[i].0)).collect();
+    for &position in rigid.iter().take(CONSIDERED) {
+        terms.tick(subject.len())?;
+        let (alien, copies) = pattern[position];
+        let fits = |&i: &usize| subject[i].1 >= copies && may_match(terms, alien, subject[i].0, bindings);
+        let with_head = |side: &[(Term, u32)]| -> u64 {
+            side.iter().filter(|e| terms.head(e.0) == terms.head(alien)).map(|e| u64::from(e.1)).sum()
+        };
+        if rigid.len() > 1 && with_head(pattern) > with_head(subject) {
+            return Ok(Some((position, Vec::new())));
+        }
+        let candidates: Vec<usize> = (0..subject.len()).filter(fits).collect();
+        if candidates.len() <= 1 {
+            return Ok(Some((position, candidates)));
+        }
+        if best.as_ref().is_none_or(|best| candidates.len() < best.1.len()) {
+            best = Some((position, candidates));
+        }
+    }
+    Ok(best)
+}
+
+/// Which element a rigid alien matches.
+struct AlienChoice {
+    problem: Rc<Problem>,
+    alien: Term,
+    copies: u32,
+    candidates: std::vec::IntoIter<usize>,
+}
+
+impl Branches for AlienChoice {
+    fn next(&mut self, _: &mut Terms, goals: &mut Vec<Goal>) -> Result<bool, Stop> {
+        let Some(position) = self.candidates.next() else { return Ok(false) };
+        goals.push(Goal::Resume(Rc::new(Rest(self.problem.clone(), [(position, self.copies)][..].into()))));
+        goals.push(Goal::Match(self.alien, self.problem.subject[position].0));
+        Ok(true)
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.candidates.len() == 0
+    }
+}
+
+/// Which elements a variable, or an alien that can collapse, takes.
+struct ShareChoice {
+    problem: Rc<Problem>,
+    part: Term,
+    copies: u32,
+    /// For each element that it can take, its position and how many it takes now.
+    shares: Vec<(usize, u32)>,
+    offers_empty: bool,
+}
+
+impl ShareChoice {
+    fn advance(&mut self) -> bool {
+        std::mem::take(&mut self.offers_empty)
+            || self.shares.iter_mut().any(|(position, taken)| {
+                *taken = if *taken < self.problem.subject[*position].1 / self.copies { *taken + 1 } else { 0 };
+                *taken > 0
+            })
+    }
+}
+
+impl Branches for ShareChoice {
+    fn next(&mut self, terms: &mut Terms, goals: &mut Vec<Goal>) -> Result<bool, Stop> {
+        while self.advance() {
+            terms.tick(self.shares.len())?;
+            let Problem { theory, pattern, subject } = &*self.problem;
+            let taken = self.shares.iter().filter(|share| share.1 > 0);
+            let mut value: Elements = taken.clone().map(|&(position, count)| (subject[position].0, count)).collect();
+            let taken = taken.map(|&(position, count)| (position, count * self.copies));
+            if let [(last, 1)] = pattern[..] {
+                // The common case needs no further choice.
+                let mut rest = Elements::from_slice(subject);
+                taken.for_each(|(position, count)| rest[position].1 -= count);
+                if theory.unit.is_none() && rest.iter().all(|element| element.1 == 0) {
+                    continue;
+                }
+                goals.push(Goal::Match(last, theory.build(terms, &mut rest)?));
+            } else {
+                goals.push(Goal::Resume(Rc::new(Rest(self.problem.clone(), taken.collect()))));
+            }
+            goals.push(Goal::Match(self.part, theory.build(terms, &mut value)?));
+            return Ok(true);
+        }
+        Ok(false)
+    }
+}
