@@ -1,1 +1,12 @@
-//! Parsers for the file formats of eqkit.
+//! Text to syntax trees with positions, for `.eq` and `.rec` files.
+//!
+//! Trees are flat, so nothing recurses on their depth. This crate is an internal part of the `eqkit`
+//! crate, and has no stable interface of its own.
+
+pub mod eq;
+mod error;
+pub mod rec;
+mod syntax;
+
+pub use error::SyntaxError;
+pub use syntax::{Command, Constructor, Expr, Kind, Node, SortName, Span, Statement, Tree, Word};

@@ -56,17 +56,6 @@ pub struct Problem {
     pub keeps_names: bool,
 }
 
-impl Problem {
-    /// The problem of solving for all variables.
-    pub fn new(terms: &Terms, equations: Vec<(Term, Term)>, disequations: Vec<(Term, Term)>) -> Self {
-        let mut unknowns =
-            terms.variables(equations.iter().chain(&disequations).flat_map(|&(left, right)| [left, right]));
-        unknowns.sort_unstable();
-        let first_fresh = terms.first_unused(unknowns.iter().copied());
-        Self { equations, disequations, unknowns, first_fresh, keeps_names: true }
-    }
-}
-
 /// A complete set of unifiers, unless it reports a gap.
 pub struct Unification {
     problem: Problem,

@@ -387,9 +387,7 @@ impl Solver {
     /// From now on, [`equalities`](Self::equalities) tells when the term becomes equal to another watched one.
     pub fn watch(&mut self, terms: &mut Terms, term: Term) -> Result<(), Stop> {
         let node = self.name(terms, term)?;
-        if !self.equalities.iter().any(|&(a, b)| a == term || b == term) {
-            self.observe(self.classes.find(node), node);
-        }
+        self.observe(self.classes.find(node), node);
         Ok(())
     }
 
@@ -404,6 +402,11 @@ impl Solver {
                 self.trail.push(Undo::Watched(root));
             }
         }
+    }
+
+    /// Finds all equalities between names that need no case split.
+    pub fn saturate(&mut self, terms: &mut Terms) -> Result<(), Stop> {
+        self.complete(terms, 1, u64::MAX).map(drop)
     }
 
     /// Equations between watched terms, in the order found, from which all others between them follow.

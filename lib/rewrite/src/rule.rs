@@ -43,6 +43,13 @@ impl Rule {
         Self { left, right, conditions: Vec::new() }
     }
 
+    /// Its sides, and then those of its conditions.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        [self.left, self.right]
+            .into_iter()
+            .chain(self.conditions.iter().flat_map(|condition| [condition.left, condition.right]))
+    }
+
     /// The rule with a substitution applied to all its terms.
     pub fn instance(&self, terms: &mut Terms, substitution: &Substitution) -> Result<Self, Stop> {
         let mut rule = self.clone();

@@ -211,11 +211,9 @@ impl Convergent {
         for variant in found {
             let values = variables.iter().copied().zip(variant[1..].iter().copied()).collect();
             let instance = Rule { left: variant[0], ..rule.instance(terms, &values)? };
-            let used =
-                instance.conditions.iter().flat_map(|c| [c.left, c.right]).chain([instance.left, instance.right]);
             // A variant that is a variable, or has lost one, would make every term a redex, or guess.
             if terms.head(instance.left).is_some()
-                && terms.variables(used).len() == terms.variables([instance.left]).len()
+                && terms.variables(instance.terms()).len() == terms.variables([instance.left]).len()
             {
                 rules.push(instance);
             }

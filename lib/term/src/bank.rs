@@ -85,6 +85,11 @@ impl Mark {
         term.0 < self.nodes
     }
 
+    /// The oldest term that is not before this mark.
+    pub fn next_term(self) -> Term {
+        Term(self.nodes)
+    }
+
     /// How many terms were made between `earlier` and this mark.
     pub fn terms_since(self, earlier: Self) -> usize {
         self.nodes.saturating_sub(earlier.nodes) as usize
@@ -98,6 +103,8 @@ impl Mark {
 pub struct Bank {
     /// The signature of the terms.
     pub signature: Signature,
+    /// What is older than this survives every [`truncate`](Self::truncate).
+    pub floor: Mark,
     nodes: Vec<Node>,
     arguments: Vec<Term>,
     counts: Vec<u32>,
@@ -359,10 +366,14 @@ impl Bank {
         }
     }
 
-    /// Forgets every term that was made after `mark`.
+    /// Forgets every term that was made after `mark` and after the floor.
     pub fn truncate(&mut self, mark: Mark) {
         /// Below this many terms, capacity is kept for the next query.
         const WORTH_RETURNING: usize = 1 << 17;
+        let mark = mark.max(self.floor);
+        if mark.nodes as usize >= self.nodes.len() {
+            return;
+        }
         let (kept, dropped) = (mark.nodes as usize, self.mark().terms_since(mark));
         let rebuild = dropped > kept && dropped * 16 > self.table.capacity();
         if !rebuild {

@@ -170,6 +170,11 @@ impl Signature {
         Sort(index(self.sorts.len() - 1))
     }
 
+    /// Gives a sort another name and kind.
+    pub fn redefine_sort(&mut self, sort: Sort, name: &str, kind: SortKind) {
+        self.sorts[sort.0 as usize] = (name.into(), kind);
+    }
+
     /// The name of a sort.
     pub fn sort_name(&self, sort: Sort) -> &str {
         &self.sorts[sort.0 as usize].0

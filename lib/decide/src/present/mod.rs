@@ -24,8 +24,8 @@ pub enum System {
     Plain(Vec<(Term, Term)>),
     /// Rules that need new constants as names of subterms.
     Named(Vec<(Term, Term)>),
-    /// The assumptions with these numbers are contradictory.
-    Inconsistent(Vec<usize>),
+    /// There is no model, or only one in which a sort has one value.
+    Inconsistent,
     /// There is no system, for this reason.
     Unknown(&'static str),
 }
@@ -47,14 +47,14 @@ impl Solver {
         name: &mut dyn FnMut(&mut Terms, Sort) -> Term,
     ) -> Result<System, Stop> {
         self.complete(terms, Degree::MAX, u64::MAX)?;
-        if let Verdict::Unsatisfiable(core) = self.check(terms)? {
-            return Ok(System::Inconsistent(core));
+        if let Verdict::Unsatisfiable(_) = self.check(terms)? {
+            return Ok(System::Inconsistent);
         }
         if let Some(doubt) = self.status.doubt.or((!self.clauses.is_empty()).then_some("a disjunction is not a rule")) {
             return Ok(System::Unknown(doubt));
         }
         if self.slots.iter().any(|slot| slot.engine.collapse().is_some()) {
-            return Ok(System::Inconsistent(Vec::new()));
+            return Ok(System::Inconsistent);
         }
         let mut relations = Relations::new();
         for engine in 0..self.slots.len() {

@@ -1,0 +1,103 @@
+//! The tokens of `.eq` text.
+
+use logos::Logos;
+
+/// A token. An operator carries its ASCII spelling.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
+#[logos(skip r"[ \t\r\x0C\u{A0}\u{2000}-\u{200B}\u{202F}\u{3000}\u{FEFF}]+")]
+#[expect(missing_docs, reason = "the patterns say what each token is")]
+pub enum Token<'s> {
+    #[regex(r"#[^\n]*", allow_greedy = true)]
+    Comment,
+    #[token("\n")]
+    Newline,
+    #[regex(r"[\p{L}_][\p{L}\p{N}\p{M}_']*")]
+    Name(&'s str),
+    #[regex(r"`[^`\n]+`", inner)]
+    Quoted(&'s str),
+    #[regex(r#""[^"\n]*""#, inner)]
+    Text(&'s str),
+    #[regex(r"\[[^\]\n]+\]", |lexer| inner(lexer).trim())]
+    Label(&'s str),
+    #[regex(r"[0-9]+(\.[0-9]+)?")]
+    Numeral(&'s str),
+    #[regex(r"0b[01]+")]
+    Binary(&'s str),
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token(",")]
+    Comma,
+    #[token(":")]
+    Colon,
+    #[regex("->|→|⟶")]
+    Arrow,
+    #[regex("=>|⇒")]
+    Implies,
+    #[token("∨")]
+    Or,
+    #[token("∧")]
+    And,
+    #[token("¬")]
+    Not,
+    #[token("=")]
+    Equals,
+    #[regex("!=|≠", |_| "!=")]
+    #[regex("<=|≤", |_| "<=")]
+    #[regex(">=|≥", |_| ">=")]
+    #[regex("<|>")]
+    Relation(&'s str),
+    #[token("|")]
+    Bar,
+    #[token("||")]
+    Bars,
+    #[regex("&&?")]
+    Meet(&'s str),
+    #[regex(r"::|\+\+|@")]
+    Cons(&'s str),
+    #[token("+")]
+    Plus,
+    #[regex("-|−")]
+    Minus,
+    #[regex(r"\*|×|·|⋅", |_| "*")]
+    #[regex("/|%")]
+    Times(&'s str),
+    #[regex("~|!")]
+    Prefix(&'s str),
+    #[token("^")]
+    Power,
+    /// The first name of a statement.
+    Command(&'s str),
+    If,
+}
+
+fn inner<'s>(lexer: &logos::Lexer<'s, Token<'s>>) -> &'s str {
+    &lexer.slice()[1..lexer.slice().len() - 1]
+}
+
+impl Token<'_> {
+    /// Whether a term can end with this token.
+    pub(super) fn ends_operand(self) -> bool {
+        matches!(self, Self::Name(_) | Self::Quoted(_) | Self::Numeral(_) | Self::Binary(_) | Self::Close)
+    }
+
+    /// Whether a statement can end with this token.
+    pub(super) fn ends_statement(self) -> bool {
+        self.ends_operand() || matches!(self, Self::Command(_) | Self::Text(_) | Self::Label(_) | Self::CloseBrace)
+    }
+
+    pub(super) fn starts_operand(self) -> bool {
+        (self.ends_operand() && self != Self::Close)
+            || matches!(self, Self::Open | Self::Minus | Self::Prefix(_) | Self::Not)
+    }
+}
+
+/// The tokens of a text with their places; `None` for what is no token.
+pub fn tokens(source: &str) -> impl Iterator<Item = (Option<Token<'_>>, crate::Span)> {
+    Token::lexer(source).spanned().map(|(token, span)| (token.ok(), span))
+}

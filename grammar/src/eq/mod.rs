@@ -1,0 +1,166 @@
+//! The `.eq` language. It is read one statement at a time, so a mistake stops nothing before it.
+
+mod lexer;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    parser,
+    "/eq/parser.rs"
+);
+
+use std::iter::Peekable;
+
+pub use lexer::{Token, tokens};
+use logos::{Logos, SpannedIter};
+
+use crate::{Expr, Span, Statement, SyntaxError, Tree};
+
+/// The words that start a statement.
+pub const COMMANDS: [&str; 25] = [
+    "analyze", "assume", "check", "complete", "data", "equal", "help", "load", "match", "op", "pop", "prove", "push",
+    "quit", "reduce", "reset", "rule", "set", "show", "sort", "theory", "unify", "use", "var", "why",
+];
+
+/// How a chain of one infix operator groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grouping {
+    /// `a - b - c` is `(a - b) - c`.
+    Left,
+    /// `a ^ b ^ c` is `a ^ (b ^ c)`.
+    Right,
+}
+
+/// The precedence and grouping of an infix operator on terms. Prefix operators have precedence 70.
+pub fn infix(text: &str) -> Option<(u8, Grouping)> {
+    Some(match text {
+        "|" | "||" => (20, Grouping::Left),
+        "&" | "&&" => (30, Grouping::Left),
+        "::" | "++" | "@" => (40, Grouping::Right),
+        "+" | "-" => (50, Grouping::Left),
+        "*" | "/" | "%" => (60, Grouping::Left),
+        "^" => (80, Grouping::Right),
+        _ => return None,
+    })
+}
+
+/// Whether a text is a prefix operator.
+pub fn is_prefix(text: &str) -> bool {
+    matches!(text, "-" | "~" | "!")
+}
+
+/// The one token that a whole text is.
+pub fn sole_token(text: &str) -> Option<Token<'_>> {
+    tokens(text).next().filter(|(_, span)| *span == (0..text.len()))?.0
+}
+
+type Spanned<'s> = (usize, Token<'s>, usize);
+
+/// The statements of a text. After an error there are no more.
+pub struct Statements<'s> {
+    source: &'s str,
+    tokens: Peekable<SpannedIter<'s, Token<'s>>>,
+}
+
+impl<'s> Statements<'s> {
+    /// Starts at the beginning of a text.
+    pub fn new(source: &'s str) -> Self {
+        Self { source, tokens: Token::lexer(source).spanned().peekable() }
+    }
+
+    /// The tokens up to the end of a line that leaves nothing open.
+    fn line(&mut self, has_command: bool) -> Result<Vec<Spanned<'s>>, SyntaxError> {
+        let (mut line, mut brackets) = (Vec::<Spanned<'s>>::new(), Vec::new());
+        while let Some((token, span)) = self.tokens.next() {
+            let previous = line.last().map(|last| last.1);
+            let token = match token.map_err(|()| SyntaxError::stray(self.source, span.clone()))? {
+                Token::Newline if brackets.is_empty() && previous.is_some_and(Token::ends_statement) => {
+                    return Ok(line);
+                }
+                Token::Newline | Token::Comment => continue,
+                Token::Name(word) if previous.is_none() && has_command => Token::Command(word),
+                Token::Name(word) => self.keyword(word, &span, previous.is_some_and(Token::ends_operand), &line),
+                token => token,
+            };
+            match token {
+                Token::Open | Token::OpenBrace => brackets.push(span.clone()),
+                Token::Close | Token::CloseBrace if brackets.pop().is_none() => {
+                    return Err(SyntaxError::new("this bracket closes nothing", span));
+                }
+                _ => {}
+            }
+            line.push((span.start, token, span.end));
+        }
+        let error = match (brackets.pop(), line.last()) {
+            (Some(bracket), _) => SyntaxError::new("this bracket is never closed", bracket),
+            (_, Some(&(start, last, end))) if !last.ends_statement() => {
+                SyntaxError::new(format!("expected more after `{}`", &self.source[start..end]), start..end)
+            }
+            _ => return Ok(line),
+        };
+        Err(SyntaxError { is_unfinished: true, ..error })
+    }
+
+    /// No word is reserved: `and`, `or`, `if` and `not` are keywords only where a name cannot stand.
+    fn keyword(&mut self, word: &'s str, span: &Span, follows_operand: bool, line: &[Spanned<'s>]) -> Token<'s> {
+        let has_terms =
+            !matches!(line.first(), Some((_, Token::Command("op" | "var" | "sort" | "data" | "set" | "help"), _)));
+        let governs = |(next, place): &(Result<Token<'s>, ()>, Span)| {
+            next.is_ok_and(|next| next.starts_operand() && (next != Token::Open || place.start > span.end))
+        };
+        match (word, follows_operand) {
+            _ if !has_terms => Token::Name(word),
+            ("and", true) => Token::And,
+            ("or", true) => Token::Or,
+            ("if", true) => Token::If,
+            ("not", false) if self.tokens.peek().is_some_and(governs) => Token::Not,
+            _ => Token::Name(word),
+        }
+    }
+
+    fn statement(&mut self) -> Result<Option<Statement<'s>>, SyntaxError> {
+        let line = self.line(true)?;
+        let (Some(&(start, first, first_end)), Some(&(_, _, end))) = (line.first(), line.last()) else {
+            return Ok(None);
+        };
+        if !matches!(first, Token::Command(word) if COMMANDS.contains(&word)) {
+            return Err(SyntaxError::new(UNKNOWN_COMMAND, start..first_end));
+        }
+        let mut tree = Tree::default();
+        let parsed = parser::CommandParser::new().parse(self.source, &mut tree, line.into_iter().map(Ok));
+        let command =
+            parsed.map_err(|error| SyntaxError::from_parser(self.source, error, "the end of the line", plain))?;
+        Ok(Some(Statement { command, tree, span: start..end }))
+    }
+}
+
+/// The message of the error whose span is a word that starts no statement.
+pub const UNKNOWN_COMMAND: &str = "expected a command";
+
+impl<'s> Iterator for Statements<'s> {
+    type Item = Result<Statement<'s>, SyntaxError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.statement().inspect_err(|_| *self = Self::new("")).transpose()
+    }
+}
+
+/// Reads a text that is one term or formula.
+pub fn expression(source: &str) -> Result<(Tree<'_>, Expr), SyntaxError> {
+    let (mut statements, mut tree) = (Statements::new(source), Tree::default());
+    let mut line = statements.line(false)?;
+    line.extend(statements.line(false)?);
+    let root = parser::ExprParser::new().parse(source, &mut tree, line.into_iter().map(Ok));
+    Ok((tree, root.map_err(|error| SyntaxError::from_parser(source, error, "the end of the text", plain))?))
+}
+
+fn plain(terminal: &str) -> String {
+    match terminal {
+        "name" | "quoted" => "a name".into(),
+        "numeral" | "binary" => "a number".into(),
+        "text" => "a file name in double quotes".into(),
+        "label" => "a `[name]`".into(),
+        "=>" | "or" | "and" | "not" | "relation" | "|" | "||" | "meet" | "cons" | "+" | "-" | "times" | "prefix"
+        | "^" => "an operator".into(),
+        _ => format!("`{terminal}`"),
+    }
+}

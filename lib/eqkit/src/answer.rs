@@ -1,0 +1,98 @@
+//! What a script hands to its host.
+
+use std::fmt;
+
+use eqkit_term::Stop;
+use eqkit_theory::Gap;
+
+use crate::{Analysis, Completion, Decision, Equality, Explanation, Reduction, Satisfiability, Solutions, Validity};
+
+/// Why an answer is unknown or not complete.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The time limit passed.
+    Timeout,
+    /// The memory limit was reached.
+    Memory,
+    /// As many solutions as were asked for have been found.
+    Limit,
+    /// The query was cancelled.
+    Cancelled,
+    /// The procedure does not cover the problem. The text is for people, and may change.
+    Incomplete(&'static str),
+}
+
+impl Reason {
+    pub(crate) fn of_stop(stop: Stop) -> Self {
+        match stop {
+            Stop::Timeout => Self::Timeout,
+            Stop::Cancelled => Self::Cancelled,
+            _ => Self::Memory,
+        }
+    }
+
+    pub(crate) fn of_gap(gap: Gap) -> Self {
+        Self::Incomplete(match gap {
+            Gap::Depth => "the search need not end and was cut off; with a `limit` it goes on",
+            Gap::Unsupported(what) => what,
+        })
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Timeout => "the time limit passed",
+            Self::Memory => "the memory limit was reached",
+            Self::Limit => "the limit on solutions was reached",
+            Self::Cancelled => "interrupted",
+            Self::Incomplete(what) => what,
+        })
+    }
+}
+
+/// The queries that take terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Query {
+    /// `reduce`.
+    Reduce,
+    /// `equal`.
+    Equal,
+    /// `match`.
+    Match,
+    /// `unify`.
+    Unify,
+    /// `prove`.
+    Prove,
+}
+
+/// The outcome of a statement that has one.
+#[non_exhaustive]
+pub enum Answer<'s> {
+    /// Of `reduce`.
+    Reduce(Reduction<'s>),
+    /// Of `equal`.
+    Equal(Equality),
+    /// Of `match`.
+    Match(Solutions<'s>),
+    /// Of `unify`.
+    Unify(Solutions<'s>),
+    /// Of `check`.
+    Check(Decision<Satisfiability>),
+    /// Of `prove`.
+    Prove(Decision<Validity>),
+    /// Of `complete`.
+    Complete(Completion<'s>),
+    /// Of `analyze`.
+    Analyze(Analysis),
+    /// Of `why`.
+    Why(Explanation<'s>),
+    /// Of `show`: statements, one a line.
+    Show(Vec<String>),
+    /// `help` was asked for, perhaps on a topic.
+    Help(Option<&'s str>),
+    /// A query was stopped while its terms were being built.
+    Stopped(Query, Reason),
+}

@@ -1,0 +1,18 @@
+//! Declarations. Each either succeeds or is rolled back by its caller.
+
+mod data;
+mod rules;
+mod sorts;
+mod symbols;
+mod theories;
+
+use eqkit_grammar::Word;
+
+pub use sorts::Numbers;
+pub use theories::Laws;
+
+use crate::{Error, ErrorKind};
+
+fn conflict(word: &Word<'_>, message: String) -> Error {
+    Error::new(ErrorKind::Declaration, message).at(&word.span)
+}

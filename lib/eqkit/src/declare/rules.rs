@@ -1,0 +1,129 @@
+//! Rules, theories that are given by rules, and assumptions.
+
+use std::sync::Arc;
+
+use eqkit_decide::{Connective, Formula};
+use eqkit_grammar::Word;
+use eqkit_rewrite::{Condition, Convergent, Rule};
+use eqkit_term::{Set, Symbol, Term};
+use eqkit_theory::Ground;
+
+use super::conflict;
+use crate::error::Result;
+use crate::state::{Assumption, State, UserTheory};
+use crate::{Error, ErrorKind};
+
+impl State {
+    /// A rule with the conditions that the formulas amount to, if it is one.
+    pub(crate) fn rule(&self, left: Term, right: Term, formulas: &[Formula]) -> Result<Rule> {
+        let mut rule = Rule::new(left, right);
+        for formula in formulas {
+            let mut open = vec![(formula.root(), true)];
+            while let Some((position, holds)) = open.pop() {
+                match (formula.nodes()[position as usize], holds) {
+                    (Connective::Equal(left, right), is_equality) => {
+                        rule.conditions.push(Condition { left, right, is_equality })
+                    }
+                    (Connective::Not(inner), _) => open.push((inner, !holds)),
+                    (Connective::And(a, b), true) | (Connective::Or(a, b), false) => {
+                        open.extend([(b, holds), (a, holds)])
+                    }
+                    _ => {
+                        return Err(Error::new(
+                            ErrorKind::Unsupported,
+                            "the conditions of a rule are equations and disequations",
+                        ));
+                    }
+                }
+            }
+        }
+        if self.terms.head(left).is_none() {
+            let what = if self.terms.is_variable(left) { "variable" } else { "number" };
+            return Err(Error::new(
+                ErrorKind::Invalid,
+                format!("the left side of a rule cannot be the {what} `{}`", self.terms.display(left)),
+            ));
+        }
+        Ok(rule)
+    }
+
+    /// A variable of the rule that its left side does not bind.
+    pub(crate) fn unbound_variable(&self, rule: &Rule) -> Option<Term> {
+        self.terms.variables(rule.terms()).get(self.terms.variables([rule.left]).len()).copied()
+    }
+
+    pub(crate) fn unbound_error(&self, variable: Term) -> Error {
+        let message = format!("the variable `{}` does not occur in the left side", self.terms.display(variable));
+        Error::new(ErrorKind::Invalid, message)
+    }
+
+    pub(crate) fn assume(&mut self, name: Option<&Word<'_>>, mut formula: Formula) -> Result<()> {
+        if let Some(name) = name {
+            if name.text.bytes().all(|byte| byte.is_ascii_digit())
+                && name.text != (self.assumptions.len() + 1).to_string()
+            {
+                return Err(conflict(name, "a number names an assumption only by its position".into()));
+            }
+            if self.names.assumptions.get(name.text).is_some() {
+                return Err(conflict(name, format!("there is already an assumption named `{}`", name.text)));
+            }
+            self.names.assumptions.set(name.text, Some(()));
+        }
+        formula.map_terms(|term| self.normalize(term))?;
+        let name = name.map_or_else(|| (self.assumptions.len() + 1).to_string(), |name| name.text.to_owned());
+        self.assumptions.push(Assumption { name, formula: Arc::new(formula) });
+        Ok(())
+    }
+
+    pub(crate) fn declare_convergent(&mut self, name: &Word<'_>, rules: Vec<Rule>) -> Result<()> {
+        let roots =
+            |rules: &[Rule]| -> Set<Symbol> { rules.iter().filter_map(|rule| self.terms.head(rule.left)).collect() };
+        let (defined, in_use) = (roots(&rules), self.stored_symbols());
+        let mut symbols: Vec<Symbol> = self.symbols_of(rules.iter().flat_map(Rule::terms)).into_iter().collect();
+        symbols.sort_unstable();
+        for symbol in symbols {
+            let (info, is_defined) = (self.terms.signature.symbol(symbol), defined.contains(&symbol));
+            let is_permutative = |&id: &_| {
+                matches!(self.terms.theory(id).ground(), Ground::Commutative | Ground::Multiset(_))
+                    && self.terms.properties(id).keeps_size
+            };
+            let overlaps = |other: &&UserTheory| {
+                let mentions = || self.symbols_of(other.rules.iter().flat_map(Rule::terms)).contains(&symbol);
+                (is_defined && mentions()) || (other.data.is_none() && roots(&other.rules).contains(&symbol))
+            };
+            let owner = info.theory.filter(|id| !is_permutative(id)).map(|id| self.terms.describe(id));
+            if let Some(owner) =
+                owner.or_else(|| self.user_theories.iter().find(overlaps).map(|other| other.name.clone()))
+            {
+                let error = conflict(name, format!("`{}` already belongs to the theory {owner}", info.name.text()));
+                return Err(error.with_hint("theories may share only constructors, and symbols that are C or AC"));
+            }
+            if is_defined && (in_use.contains(&symbol) || self.shared.data.declares(symbol)) {
+                let error = conflict(name, format!("`{}` is already in use without these rules", info.name.text()));
+                return Err(error.with_hint("declare the theory first"));
+            }
+        }
+        self.add_user_theory(UserTheory { name: name.text.to_owned(), rules, data: None })?;
+        let divergence =
+            self.shared.convergent.clone().map(|theory| theory.divergence(&mut self.terms)).transpose()?.flatten();
+        divergence.map_or(Ok(()), |terms| {
+            let [peak, first, second] = terms.map(|term| self.terms.display(term));
+            Err(conflict(
+                name,
+                format!("the rules are not confluent: `{peak}` has the normal forms `{first}` and `{second}`"),
+            ))
+        })
+    }
+
+    pub(super) fn add_user_theory(&mut self, theory: UserTheory) -> Result<()> {
+        self.user_theories.push(theory);
+        let rules: Vec<Rule> = self.user_theories.iter().flat_map(|theory| theory.rules.clone()).collect();
+        if !rules.is_empty() {
+            let tracer = self.terms.tracer.take();
+            let convergent = Convergent::new(&mut self.terms, rules);
+            self.terms.tracer = tracer;
+            self.shared.convergent = Some(Arc::new(convergent?));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,150 @@
+//! Sorts. A built-in one is added when it is first named, and a declared one of that name hides it.
+
+use std::sync::Arc;
+
+use eqkit_arith::Ring;
+use eqkit_decide::Constructor;
+use eqkit_grammar::{SortName, Word};
+use eqkit_term::{Sort, SortKind, Symbol};
+use eqkit_theory::{Arithmetic, BitVectors};
+
+use super::conflict;
+use crate::error::Result;
+use crate::names::{is_numeral, symbol_info};
+use crate::state::State;
+use crate::{Error, ErrorKind};
+
+/// A built-in sort of numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Numbers {
+    /// The integers.
+    Int,
+    /// The rationals.
+    Rat,
+}
+
+const BOOL: &str = "`Bool";
+
+impl Numbers {
+    /// Its key among the sorts, which is its name after a backtick.
+    fn describe(self) -> (&'static str, SortKind, Ring) {
+        match self {
+            Self::Int => ("`Int", SortKind::Int, Ring::Integers),
+            Self::Rat => ("`Rat", SortKind::Rat, Ring::Rationals),
+        }
+    }
+}
+
+/// Whether arithmetic gives a meaning to a name.
+pub(super) fn is_arithmetical(text: &str) -> bool {
+    matches!(text, "+" | "-" | "*" | "/" | "^") || is_numeral(text)
+}
+
+impl State {
+    pub(crate) fn declare_sort(&mut self, name: &Word<'_>) {
+        if self.names.sorts.get(name.text).is_none() {
+            let sort = self.terms.bank.signature.add_sort(name.text, SortKind::Uninterpreted);
+            self.names.sorts.set(name.text, Some(sort));
+        }
+    }
+
+    pub(crate) fn sort(&mut self, SortName { name, parameters }: &SortName<'_>) -> Result<Sort> {
+        Ok(match (self.names.sorts.get(name.text), name.text, &parameters[..]) {
+            (Some(sort), _, []) => sort,
+            (None, "Int", []) => self.number_sort(Numbers::Int),
+            (None, "Rat", []) => self.number_sort(Numbers::Rat),
+            (None, "Bool", []) => self.bool_sort(),
+            (_, "Bits", [width]) => {
+                self.bits_sort(width.text.parse().unwrap_or(0)).map_err(|error| error.at(&width.span))?
+            }
+            (_, "Bits", _) => return Err(conflict(name, "`Bits` takes a width, as in `Bits(8)`".into())),
+            (_, "Array", [_, _]) => {
+                return Err(Error::new(ErrorKind::Unsupported, "arrays are not supported").at(&name.span));
+            }
+            (_, _, [first, ..]) => {
+                return Err(conflict(first, format!("the sort `{}` takes no parameters", name.text)));
+            }
+            (None, text, []) => {
+                let known =
+                    self.names.sorts.sorted().into_iter().map(|entry| entry.0).filter(|name| !name.starts_with('`'));
+                let error = conflict(name, format!("there is no sort `{text}`"))
+                    .with_hint(format!("declare it with `sort {text}`"));
+                return Err(error.suggesting(text, known.chain(["Int", "Rat", "Bool"])));
+            }
+        })
+    }
+
+    pub(crate) fn bits_sort(&mut self, width: u64) -> Result<Sort> {
+        let width = u32::try_from(width).ok().filter(|width| (1..=BitVectors::WIDEST).contains(width));
+        let width = width.ok_or_else(|| {
+            Error::new(ErrorKind::Sort, format!("a bit-vector has from 1 to {} bits", BitVectors::WIDEST))
+        })?;
+        Ok(BitVectors::of(&mut self.terms).sort(&mut self.terms.bank, width))
+    }
+
+    pub(crate) fn bool_sort(&mut self) -> Sort {
+        self.names.sorts.get(BOOL).unwrap_or_else(|| {
+            let signature = &mut self.terms.bank.signature;
+            let sort = signature.add_sort(&BOOL[1..], SortKind::Data);
+            let mut constant = |text| signature.add_symbol(symbol_info(text, Vec::new(), sort, true));
+            let constructors =
+                ["false", "true"].map(|text| Constructor { symbol: constant(text), selectors: Vec::new() });
+            Arc::make_mut(&mut self.shared.data).add(signature, sort, constructors.into());
+            self.names.sorts.set(BOOL, Some(sort));
+            sort
+        })
+    }
+
+    /// `true` or `false`, if the sort is the built-in `Bool`.
+    pub(crate) fn truth_value(&self, sort: Sort, value: bool) -> Option<Symbol> {
+        (self.names.sorts.get(BOOL) == Some(sort))
+            .then(|| self.shared.data.constructors(sort)[usize::from(value)].symbol)
+    }
+
+    fn number_sort(&mut self, numbers: Numbers) -> Sort {
+        let (key, kind, _) = numbers.describe();
+        self.names.sorts.get(key).unwrap_or_else(|| {
+            let sort = self.terms.bank.signature.add_sort(&key[1..], kind);
+            self.add_arithmetic(numbers, sort);
+            sort
+        })
+    }
+
+    fn add_arithmetic(&mut self, numbers: Numbers, sort: Sort) {
+        let (key, _, ring) = numbers.describe();
+        let symbol =
+            |(text, arity)| self.terms.bank.signature.add_symbol(symbol_info(text, vec![sort; arity], sort, true));
+        let operations = [("+", 2), ("-", 1), ("*", 2)].map(symbol);
+        self.terms.add_theory(Arc::new(Arithmetic::new(sort, ring, operations)));
+        self.names.sorts.set(key, Some(sort));
+    }
+
+    /// Makes numbers the default sort. If they are new, all that had the plain default sort has theirs.
+    pub(crate) fn use_numbers(&mut self, numbers: Numbers) -> Result<()> {
+        let ((key, kind, _), old) = (numbers.describe(), self.shared.default_sort);
+        let converts =
+            self.names.sorts.get(key).is_none() && self.terms.signature.sort_kind(old) == SortKind::Uninterpreted;
+        let (in_use, mut forgotten) = (self.symbols_in_use(), Vec::new());
+        for (name, entry) in self.names.symbols.sorted() {
+            let info = self.terms.signature.symbol(entry.symbol);
+            let is_claimed = converts && info.result == old && is_arithmetical(info.name.text());
+            let is_idle = !entry.is_declared && !in_use.contains(&entry.symbol);
+            if is_claimed && !is_idle {
+                let error = Error::new(
+                    ErrorKind::Declaration,
+                    format!("`{}` is in use as an ordinary symbol", info.name.text()),
+                );
+                return Err(error.with_hint("put `use` before the statements that have it"));
+            }
+            forgotten.extend((is_idle && (is_claimed || !converts)).then(|| name.to_owned()));
+        }
+        forgotten.iter().for_each(|name| self.names.symbols.set(name, None));
+        if converts {
+            self.terms.bank.signature.redefine_sort(old, &key[1..], kind);
+            self.add_arithmetic(numbers, old);
+        }
+        self.shared.default_sort = self.number_sort(numbers);
+        Ok(())
+    }
+}

@@ -1,0 +1,100 @@
+//! Symbols and variables. A symbol that only queries have used can be declared anew.
+
+use eqkit_grammar::Word;
+use eqkit_term::{Sort, SortKind, Symbol, Term};
+
+use super::conflict;
+use super::sorts::is_arithmetical;
+use crate::error::Result;
+use crate::names::{Entry, key, spelled, symbol_info};
+use crate::state::State;
+
+/// `_n` is a fresh variable up to this number, and beyond it a name like any other.
+const LAST_FRESH: u32 = 999_999_999;
+
+impl State {
+    pub(crate) fn introduce(&mut self, text: &str, arguments: Vec<Sort>, result: Sort, is_declared: bool) -> Symbol {
+        let key = key(text, arguments.len());
+        let symbol = self.terms.bank.signature.add_symbol(symbol_info(text, arguments, result, is_declared));
+        self.names.symbols.set(key, Some(Entry { symbol, is_declared }));
+        symbol
+    }
+
+    pub(crate) fn variable(&mut self, text: &str, sort: Sort) -> Term {
+        let digits = text.strip_prefix('_').filter(|digits| digits.starts_with(|first| matches!(first, '1'..='9')));
+        if let Some(number) = digits.and_then(|digits| digits.parse().ok()).filter(|&number| number <= LAST_FRESH) {
+            return self.terms.bank.fresh(number, sort);
+        }
+        let name = self.terms.bank.signature.variable_name(text, || spelled(text, text != "not"));
+        self.terms.bank.variable(name, sort)
+    }
+
+    /// A sort as it is written.
+    pub(crate) fn sort_text(&self, sort: Sort) -> String {
+        let name = self.terms.signature.sort_name(sort);
+        if let SortKind::Bits(_) = self.terms.signature.sort_kind(sort) {
+            name.to_owned()
+        } else {
+            spelled(name, true).spelling().to_owned()
+        }
+    }
+
+    /// A symbol as `op` declares it.
+    pub(crate) fn profile(&self, symbol: Symbol) -> String {
+        let info = self.terms.signature.symbol(symbol);
+        let arguments: Vec<String> = info.arguments.iter().map(|&sort| self.sort_text(sort)).collect();
+        let arrow = if arguments.is_empty() { "" } else { " -> " };
+        format!("{} : {}{arrow}{}", info.name.spelling(), arguments.join(", "), self.sort_text(info.result))
+    }
+
+    /// Fails unless the name is free for a new symbol.
+    pub(super) fn check_replaceable(&self, name: &Word<'_>, arity: usize) -> Result<()> {
+        let Some(entry) = self.names.symbols.get(key(name.text, arity)) else { return Ok(()) };
+        if entry.is_declared || self.symbols_in_use().contains(&entry.symbol) {
+            let verb = if entry.is_declared { "declared" } else { "in use" };
+            return Err(conflict(
+                name,
+                format!("`{}` is already {verb} as `{}`", name.text, self.profile(entry.symbol)),
+            ));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn declare_symbol(&mut self, name: &Word<'_>, arguments: Vec<Sort>, result: Sort) -> Result<Symbol> {
+        if is_arithmetical(name.text)
+            && self.terms.arithmetic(result).is_some()
+            && arguments.iter().all(|&sort| sort == result)
+        {
+            let sort = self.terms.signature.sort_name(result);
+            return Err(conflict(name, format!("`{}` already belongs to the arithmetic of {sort}", name.text)));
+        }
+        if arguments.is_empty() && self.names.variables.get(name.text).is_some() {
+            self.names.variables.set(name.text, None);
+        }
+        let key = key(name.text, arguments.len());
+        let fits = |entry: &Entry| {
+            let info = self.terms.signature.symbol(entry.symbol);
+            info.arguments == arguments && info.result == result
+        };
+        if let Some(entry) = self.names.symbols.get(key).filter(fits) {
+            self.names.symbols.set(key, Some(Entry { is_declared: true, ..entry }));
+            return Ok(entry.symbol);
+        }
+        self.check_replaceable(name, arguments.len())?;
+        Ok(self.introduce(name.text, arguments, result, true))
+    }
+
+    pub(crate) fn declare_variable(&mut self, name: &Word<'_>, sort: Option<Sort>) -> Result<()> {
+        if self
+            .names
+            .symbols
+            .get(name.text)
+            .is_some_and(|entry| self.terms.signature.symbol(entry.symbol).arguments.is_empty())
+        {
+            self.check_replaceable(name, 0)?;
+            self.names.symbols.set(name.text, None);
+        }
+        self.names.variables.set(name.text, Some(sort));
+        Ok(())
+    }
+}

@@ -1,0 +1,196 @@
+//! Sort inference, by unification within one statement.
+
+use eqkit_grammar::{Expr, Kind};
+use eqkit_term::{Sort, SortKind, Symbol};
+use eqkit_theory::Shape;
+
+use super::{Elaborator, Head, Request, Role};
+use crate::ErrorKind;
+use crate::error::Result;
+use crate::names::{key, looks_like_variable};
+
+/// The unknown sort of the node with this number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Slot(pub usize);
+
+pub(super) struct Slots(Vec<(Slot, Option<Sort>)>);
+
+impl Slots {
+    pub fn new(count: usize) -> Self {
+        Self((0..count).map(|slot| (Slot(slot), None)).collect())
+    }
+
+    fn find(&mut self, mut slot: Slot) -> Slot {
+        while self.0[slot.0].0 != slot {
+            self.0[slot.0].0 = self.0[self.0[slot.0].0.0].0;
+            slot = self.0[slot.0].0;
+        }
+        slot
+    }
+
+    pub fn sort(&mut self, slot: Slot) -> Option<Sort> {
+        let root = self.find(slot);
+        self.0[root.0].1
+    }
+
+    /// Gives a slot a sort if it has none, and returns the one that it has then.
+    pub fn offer(&mut self, slot: Slot, sort: Sort) -> Sort {
+        let root = self.find(slot);
+        *self.0[root.0].1.get_or_insert(sort)
+    }
+}
+
+fn is_overloaded(kind: Kind, text: &str, arity: usize) -> bool {
+    matches!(
+        (kind, text, arity),
+        (Kind::Numeral, ..) | (Kind::Operator, "+" | "-" | "*" | "/" | "^", _) | (Kind::Name, "true" | "false", 0)
+    )
+}
+
+impl Elaborator<'_, '_> {
+    pub(super) fn infer(&mut self, request: &Request<'_>) -> Result<()> {
+        for expr in self.tree.exprs() {
+            let head = self.head(expr, request).map_err(|error| error.at(&self.tree.node(expr).head.span))?;
+            self.heads.push(head);
+        }
+        request.alike.iter().try_for_each(|&(first, second)| self.unify(Slot(first.0), second))
+    }
+
+    pub(super) fn require(&mut self, expr: Expr, expected: Sort) -> Result<()> {
+        let found = self.slots.offer(Slot(expr.0), expected);
+        if found == expected {
+            Ok(())
+        } else {
+            Err(self.state.sort_clash(expected, found).at(&self.tree.node(expr).head.span))
+        }
+    }
+
+    fn unify(&mut self, expected: Slot, expr: Expr) -> Result<()> {
+        if let Some(sort) = self.slots.sort(expected) {
+            self.require(expr, sort)?;
+        }
+        let (from, to) = (self.slots.find(expected), self.slots.find(Slot(expr.0)));
+        self.slots.0[from.0].0 = to;
+        Ok(())
+    }
+
+    fn head(&mut self, expr: Expr, request: &Request<'_>) -> Result<Head> {
+        let (node, operands) = (self.tree.node(expr), self.tree.operands(expr));
+        let (text, own) = (node.head.text, Slot(expr.0));
+        if self.roles[expr.0] == Role::Connective {
+            if self.roles[operands[0].0] == Role::Term {
+                self.unify(Slot(operands[0].0), operands[1])?;
+            }
+            return Ok(Head::Nothing);
+        }
+        if let Some(head) = self.literal(expr, request)? {
+            return Ok(head);
+        }
+        let entry = self.state.names.symbols.get(key(text, operands.len()));
+        let info = entry.map(|entry| self.state.terms.signature.symbol(entry.symbol));
+        if operands.is_empty() {
+            let is_constant =
+                entry.is_some_and(|entry| entry.is_declared) && info.is_some_and(|info| info.arguments.is_empty());
+            let declared = self.state.names.variables.get(text).filter(|_| node.kind != Kind::Numeral);
+            if declared.is_some() || (node.kind == Kind::Name && looks_like_variable(text) && !is_constant) {
+                let first = *self.variables.entry(text).or_insert(own);
+                self.unify(first, expr)?;
+                return declared.flatten().map_or(Ok(()), |sort| self.require(expr, sort)).map(|()| Head::Variable);
+            }
+        }
+        if is_overloaded(node.kind, text, operands.len())
+            && info.is_none_or(|info| info.arguments.iter().all(|&s| s == info.result))
+        {
+            return operands.iter().try_for_each(|&operand| self.unify(own, operand)).map(|()| Head::Overloaded);
+        }
+        if let Some(entry) = entry {
+            return self.apply(expr, entry.symbol).map(|()| Head::Symbol(entry.symbol));
+        }
+        let position = *self.new_by_key.entry(key(text, operands.len())).or_insert(self.new_symbols.len());
+        self.new_symbols.extend((position == self.new_symbols.len()).then_some((expr, None)));
+        let first = self.new_symbols[position].0;
+        self.check_arity(expr, self.tree.operands(first).len(), false)?;
+        self.unify(Slot(first.0), expr)?;
+        self.tree
+            .operands(first)
+            .iter()
+            .zip(operands)
+            .try_for_each(|(model, &operand)| self.unify(Slot(model.0), operand))?;
+        Ok(Head::New(position))
+    }
+
+    fn check_arity(&self, expr: Expr, arity: usize, is_associative: bool) -> Result<()> {
+        let (text, found) = (self.tree.node(expr).head.text, self.tree.operands(expr).len());
+        if found == arity || (is_associative && found > arity) {
+            return Ok(());
+        }
+        let (more, plural) = (if is_associative { " or more" } else { "" }, if arity == 1 { "" } else { "s" });
+        Err(self.error(expr, ErrorKind::Sort, format!("`{text}` takes {arity}{more} argument{plural}, not {found}")))
+    }
+
+    pub(super) fn apply(&mut self, expr: Expr, symbol: Symbol) -> Result<()> {
+        let arity = self.state.terms.signature.symbol(symbol).arguments.len();
+        self.check_arity(expr, arity, self.state.terms.shape(symbol) != Shape::Fixed)?;
+        for (position, &operand) in self.tree.operands(expr).iter().enumerate() {
+            self.require(operand, self.state.terms.signature.symbol(symbol).arguments[position.min(arity - 1)])?;
+        }
+        let (expected, found) = (self.slots.sort(Slot(expr.0)), self.state.terms.signature.symbol(symbol).result);
+        self.slots.offer(Slot(expr.0), found);
+        let clash = |expected| Err(self.state.sort_clash(expected, found).at(&self.tree.node(expr).head.span));
+        expected.filter(|&expected| expected != found).map_or(Ok(()), clash)
+    }
+
+    fn width(&mut self, expr: Expr) -> Option<u32> {
+        let kind = self.slots.sort(Slot(expr.0)).map(|sort| self.state.terms.signature.sort_kind(sort));
+        if let Some(SortKind::Bits(width)) = kind { Some(width) } else { None }
+    }
+
+    /// Given terms and bit-vectors. `concat` and `extract` are built in only on known bit-vectors.
+    fn literal(&mut self, expr: Expr, request: &Request<'_>) -> Result<Option<Head>> {
+        let (node, operands) = (self.tree.node(expr), self.tree.operands(expr));
+        let (head, width) = match (node.kind, node.head.text) {
+            (Kind::Given(position), _) => {
+                let term = request.given[position];
+                return self.require(expr, self.state.terms.sort(term)).map(|()| Some(Head::Ready(term)));
+            }
+            (Kind::Binary, text) => {
+                let sort = self.state.bits_sort(text.len() as u64 - 2)?;
+                let value = eqkit_arith::Rational::from_binary(text[2..].bytes().rev().map(|digit| digit == b'1'));
+                (Head::Ready(self.state.terms.bank.number(value, sort)), text.len() as u64 - 2)
+            }
+            (Kind::Name, "concat")
+                if operands.len() > 1 && operands.iter().any(|&operand| self.width(operand).is_some()) =>
+            {
+                let mut width = |&operand: &Expr| {
+                    let unknown = self.error(operand, ErrorKind::Sort, "expected a bit-vector whose width is declared");
+                    self.width(operand).map(u64::from).ok_or(unknown)
+                };
+                (Head::Concat, operands.iter().map(&mut width).sum::<Result<u64>>()?)
+            }
+            (Kind::Name, "extract") if operands.len() == 3 && self.width(operands[0]).is_some() => {
+                let whole = self.width(operands[0]).unwrap_or(0);
+                let position = |operand: Expr| {
+                    let node = self.tree.node(operand);
+                    let position = node
+                        .head
+                        .text
+                        .parse()
+                        .ok()
+                        .filter(|&position: &u32| node.kind == Kind::Numeral && position < whole);
+                    position.ok_or_else(|| {
+                        self.error(operand, ErrorKind::Sort, format!("expected a position from 0 to {}", whole - 1))
+                    })
+                };
+                let (high, low) = (position(operands[1])?, position(operands[2])?);
+                let width = high
+                    .checked_sub(low)
+                    .ok_or_else(|| self.error(operands[1], ErrorKind::Sort, "the high position comes first"))?;
+                operands[1..].iter().for_each(|operand| self.heads[operand.0] = Head::Nothing);
+                (Head::Extract(low, width + 1), u64::from(width) + 1)
+            }
+            _ => return Ok(None),
+        };
+        let sort = self.state.bits_sort(width)?;
+        self.require(expr, sort).map(|()| Some(head))
+    }
+}

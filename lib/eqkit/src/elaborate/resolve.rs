@@ -1,0 +1,143 @@
+//! Settles the sorts that inference left open, and with them what each head means.
+
+use eqkit_arith::{Rational, Ring};
+use eqkit_grammar::{Expr, Kind};
+use eqkit_term::{Map, Sort, Symbol, Term};
+use eqkit_theory::{Arithmetic, Module};
+
+use super::infer::Slot;
+use super::{Elaborator, Head, Role};
+use crate::ErrorKind;
+use crate::error::Result;
+use crate::names::key;
+
+impl Elaborator<'_, '_> {
+    pub(super) fn resolve(&mut self, is_logical: bool) -> Result<()> {
+        self.settle_sorts(is_logical);
+        for expr in self.tree.exprs() {
+            let node = self.tree.node(expr);
+            self.heads[expr.0] = match self.heads[expr.0] {
+                Head::Variable => {
+                    let sort = self.sort(expr);
+                    Head::Ready(self.state.variable(node.head.text, sort))
+                }
+                Head::New(position) => {
+                    let symbol = self.new_symbols[position].1.unwrap_or_else(|| self.introduce(expr));
+                    Head::Symbol(*self.new_symbols[position].1.insert(symbol))
+                }
+                Head::Overloaded => self.overloaded(expr)?,
+                Head::Nothing if node.kind == Kind::Relation && node.head.text.starts_with(['<', '>']) => {
+                    let sort = self.sort(self.tree.operands(expr)[0]);
+                    let error = self.error(expr, ErrorKind::Sort, format!("`{}` compares numbers", node.head.text));
+                    self.state
+                        .terms
+                        .arithmetic(sort)
+                        .map(|_| Head::Nothing)
+                        .ok_or(error.with_hint("say `use int` or `use rat` first"))?
+                }
+                settled => settled,
+            };
+        }
+        Ok(())
+    }
+
+    /// An open sort is that of an overloaded symbol in it, or `Bool` for a formula, or the default.
+    fn settle_sorts(&mut self, is_logical: bool) {
+        let has_numbers = self.state.terms.arithmetic(self.state.shared.default_sort).is_some();
+        for is_first_choice in [true, false] {
+            for expr in self.tree.exprs() {
+                let is_overloaded = matches!(self.heads[expr.0], Head::Overloaded);
+                if (is_overloaded || self.roles[expr.0] == Role::Atom) && self.slots.sort(Slot(expr.0)).is_none() {
+                    let is_truth = is_overloaded && self.tree.node(expr).kind == Kind::Name;
+                    let sort = match is_first_choice {
+                        true => self
+                            .ordinary(expr)
+                            .filter(|_| is_truth || !has_numbers)
+                            .map(|f| self.state.terms.signature.symbol(f).result),
+                        false => (self.roles[expr.0] == Role::Atom || (is_truth && is_logical))
+                            .then(|| self.state.bool_sort()),
+                    };
+                    sort.map(|sort| self.slots.offer(Slot(expr.0), sort));
+                }
+            }
+        }
+    }
+
+    fn ordinary(&self, expr: Expr) -> Option<Symbol> {
+        let key = key(self.tree.node(expr).head.text, self.tree.operands(expr).len());
+        self.state.names.symbols.get(key).map(|entry| entry.symbol)
+    }
+
+    fn introduce(&mut self, expr: Expr) -> Symbol {
+        let arguments = self.tree.operands(expr).iter().map(|&operand| self.sort(operand)).collect();
+        let result = self.sort(expr);
+        self.state.introduce(self.tree.node(expr).head.text, arguments, result, false)
+    }
+
+    fn overloaded(&mut self, expr: Expr) -> Result<Head> {
+        let (node, sort) = (self.tree.node(expr), self.sort(expr));
+        if node.kind == Kind::Name {
+            if let Some(symbol) = self.state.truth_value(sort, node.head.text == "true") {
+                return Ok(Head::Symbol(symbol));
+            }
+        } else if let Some(arithmetic) = self.state.terms.arithmetic(sort) {
+            return self.arithmetic(expr, arithmetic);
+        }
+        if let Some(symbol) = self.ordinary(expr) {
+            return self.apply(expr, symbol).map(|()| Head::Symbol(symbol));
+        }
+        let difference =
+            self.group_difference(sort).filter(|_| (node.head.text, self.tree.operands(expr).len()) == ("-", 2));
+        Ok(difference.unwrap_or_else(|| Head::Symbol(self.introduce(expr))))
+    }
+
+    /// In a group whose inverse is `-`, `a - b` is the sum of `a` and `-b`.
+    fn group_difference(&self, sort: Sort) -> Option<Head> {
+        let minus = self.state.names.symbols.get(key("-", 1))?.symbol;
+        let info = self.state.terms.signature.symbol(minus);
+        let plus = *self.state.terms.theory(info.theory?).symbols().first()?;
+        (info.result == sort && self.state.terms.signature.symbol(plus).inverse == Some(minus))
+            .then_some(Head::Difference { plus, minus })
+    }
+
+    fn arithmetic(&mut self, expr: Expr, arithmetic: Arithmetic) -> Result<Head> {
+        let ([plus, minus, times], text) = (arithmetic.operations(), self.tree.node(expr).head.text);
+        let is_integral = arithmetic.ring() == Ring::Integers;
+        Ok(match (text, self.tree.operands(expr).len()) {
+            ("+", 2..) => Head::Symbol(plus),
+            ("*", 2..) => Head::Symbol(times),
+            ("-", 1) => Head::Symbol(minus),
+            ("-", 2) => Head::Difference { plus, minus },
+            ("^", 2) => Head::Power(arithmetic),
+            ("/", 2) if is_integral => {
+                return Err(self.error(expr, ErrorKind::Sort, "`/` divides terms of sort Rat, not Int"));
+            }
+            ("/", 2) => Head::Quotient(arithmetic),
+            _ => match Rational::from_decimal(text).filter(|value| value.is_integer() || !is_integral) {
+                Some(value) => Head::Ready(self.state.terms.bank.number(value, arithmetic.sort())),
+                None => {
+                    return Err(self.error(expr, ErrorKind::Sort, format!("`{text}` is not a number of this sort")));
+                }
+            },
+        })
+    }
+
+    /// The `true` of the sort of each term that stands for a formula.
+    pub(super) fn truths(&mut self) -> Result<Map<usize, Term>> {
+        let mut truths = Map::default();
+        for expr in self.tree.exprs().filter(|expr| self.roles[expr.0] == Role::Atom).collect::<Vec<_>>() {
+            let sort = self.sort(expr);
+            let signature = &self.state.terms.signature;
+            let is_truth = |&symbol: &Symbol| {
+                signature.symbol(symbol).result == sort && signature.symbol(symbol).arguments.is_empty()
+            };
+            let own = self.state.names.symbols.get("true").map(|entry| entry.symbol).filter(is_truth);
+            let message =
+                format!("expected a formula such as `s = t`, found a term of sort {}", signature.sort_name(sort));
+            let symbol =
+                self.state.truth_value(sort, true).or(own).ok_or_else(|| self.error(expr, ErrorKind::Sort, message))?;
+            truths.insert(expr.0, self.state.terms.apply(symbol, &[])?);
+        }
+        Ok(truths)
+    }
+}

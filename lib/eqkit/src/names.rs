@@ -1,0 +1,116 @@
+//! Which name means what, with a trail for scopes and for failed statements.
+
+use eqkit_grammar::eq::{self, Grouping, Token};
+use eqkit_term::{Associativity, Map, Name, Notation, Sort, Symbol, SymbolInfo};
+
+/// A table whose changes can be taken back.
+#[derive(Clone)]
+pub(crate) struct Table<V> {
+    entries: Map<Box<str>, V>,
+    trail: Vec<(Box<str>, Option<V>)>,
+}
+
+impl<V> Default for Table<V> {
+    fn default() -> Self {
+        Self { entries: Map::default(), trail: Vec::new() }
+    }
+}
+
+impl<V: Copy> Table<V> {
+    pub fn get(&self, name: &str) -> Option<V> {
+        self.entries.get(name).copied()
+    }
+
+    pub fn set(&mut self, name: &str, value: Option<V>) {
+        let old = self.put(name.into(), value);
+        self.trail.push((name.into(), old));
+    }
+
+    fn put(&mut self, name: Box<str>, value: Option<V>) -> Option<V> {
+        match value {
+            Some(value) => self.entries.insert(name, value),
+            None => self.entries.remove(&name),
+        }
+    }
+
+    /// The entries by name.
+    pub fn sorted(&self) -> Vec<(&str, V)> {
+        let mut entries: Vec<_> = self.entries.iter().map(|(name, &value)| (&**name, value)).collect();
+        entries.sort_unstable_by_key(|entry| entry.0);
+        entries
+    }
+
+    fn undo(&mut self, mark: usize) {
+        for (name, old) in self.trail.split_off(mark).into_iter().rev() {
+            self.put(name, old);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub symbol: Symbol,
+    /// Whether a declaration made it, and not just a use.
+    pub is_declared: bool,
+}
+
+/// No name has a backtick, so keys that start with one are the session's own.
+#[derive(Clone, Default)]
+pub(crate) struct Names {
+    pub sorts: Table<Sort>,
+    pub symbols: Table<Entry>,
+    /// With the sort, if the declaration gave one.
+    pub variables: Table<Option<Sort>>,
+    pub assumptions: Table<()>,
+}
+
+impl Names {
+    pub fn mark(&self) -> [usize; 4] {
+        [self.sorts.trail.len(), self.symbols.trail.len(), self.variables.trail.len(), self.assumptions.trail.len()]
+    }
+
+    pub fn undo(&mut self, [sorts, symbols, variables, assumptions]: [usize; 4]) {
+        self.sorts.undo(sorts);
+        self.symbols.undo(symbols);
+        self.variables.undo(variables);
+        self.assumptions.undo(assumptions);
+    }
+}
+
+/// The key of a symbol. Only `-` can be two symbols, a unary and a binary one.
+pub(crate) fn key(text: &str, arity: usize) -> &str {
+    if (text, arity) == ("-", 1) { "`-" } else { text }
+}
+
+/// Whether a bare name is a variable when nothing is declared.
+pub(crate) fn looks_like_variable(text: &str) -> bool {
+    text.starts_with(|first: char| first == '_' || first.is_uppercase())
+}
+
+pub(crate) fn is_numeral(text: &str) -> bool {
+    matches!(eq::sole_token(text), Some(Token::Numeral(_)))
+}
+
+/// A name with the spelling that reads back as it.
+pub(crate) fn spelled(text: &str, is_plain: bool) -> Name {
+    let is_plain = is_plain && matches!(eq::sole_token(text), Some(Token::Name(_)));
+    if is_plain { Name::new(text, text) } else { Name::new(text, &format!("`{text}`")) }
+}
+
+pub(crate) fn symbol_info(text: &str, arguments: Vec<Sort>, result: Sort, is_declared: bool) -> SymbolInfo {
+    let notation = match (arguments.len(), eq::infix(text)) {
+        (2, Some((level, Grouping::Left))) => Notation::Infix(level, Associativity::Left),
+        (2, Some((level, Grouping::Right))) => Notation::Infix(level, Associativity::Right),
+        (1, _) if eq::is_prefix(text) => Notation::Prefix,
+        _ => Notation::Call,
+    };
+    // A bare `not` before `- a` would read as a negation.
+    let is_ambiguous = arguments.is_empty() && (text == "not" || (!is_declared && looks_like_variable(text)));
+    let is_bare = notation != Notation::Call || (arguments.is_empty() && is_numeral(text));
+    SymbolInfo::new(
+        if is_bare { Name::new(text, text) } else { spelled(text, !is_ambiguous) },
+        arguments,
+        result,
+        notation,
+    )
+}

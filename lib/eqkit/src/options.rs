@@ -1,0 +1,95 @@
+//! The options that `set` changes.
+
+use std::time::Duration;
+
+use eqkit_term::Limits;
+
+use crate::error::Result;
+use crate::{Error, ErrorKind, Method};
+
+/// How queries run. Start from [`Options::default`] and change the fields.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How unification procedures are combined.
+    pub method: Method,
+    /// Whether no solution may be an instance of another. If not, solutions come lazily.
+    pub minimal: bool,
+    /// The most solutions that a query gives.
+    pub limit: Option<usize>,
+    /// The time for each query.
+    pub timeout: Option<Duration>,
+    /// The memory for each query, in MiB.
+    pub memory: usize,
+    /// Whether inferences go to the [tracer](crate::Session::set_tracer).
+    pub trace: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { method: Method::Auto, minimal: true, limit: None, timeout: None, memory: 2048, trace: false }
+    }
+}
+
+const METHODS: [(&str, Method); 3] =
+    [("auto", Method::Auto), ("boudet", Method::Boudet), ("baader-schulz", Method::BaaderSchulz)];
+const SWITCH: [(&str, bool); 2] = [("on", true), ("off", false)];
+
+fn one_of<T: Copy>(option: &str, value: &str, choices: &[(&str, T)]) -> Result<T> {
+    choices.iter().find(|choice| choice.0 == value).map(|choice| choice.1).ok_or_else(|| {
+        let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
+        Error::new(ErrorKind::Invalid, format!("`{option}` takes one of: {}", names.join(", ")))
+            .suggesting(value, names)
+    })
+}
+
+impl Options {
+    /// The names that [`set`](Self::set) takes.
+    pub const NAMES: &[&str] = &["method", "minimal", "limit", "timeout", "memory", "order", "memo", "trace"];
+
+    /// Changes an option by its name, as the statement `set` does.
+    pub fn set(&mut self, option: &str, value: &str) -> std::result::Result<(), Error> {
+        let expected = |what: &str| Error::new(ErrorKind::Invalid, format!("`{option}` takes {what}, not `{value}`"));
+        let count = || value.parse().ok().filter(|&count: &usize| count > 0);
+        let seconds = || Duration::try_from_secs_f64(value.parse().ok()?).ok().filter(|time| !time.is_zero());
+        match (option, value) {
+            ("method", _) => self.method = one_of(option, value, &METHODS)?,
+            ("minimal", _) => self.minimal = one_of(option, value, &SWITCH)?,
+            ("trace", _) => self.trace = one_of(option, value, &SWITCH)?,
+            ("limit", "none") => self.limit = None,
+            ("limit", _) => self.limit = Some(count().ok_or_else(|| expected("`none` or a whole number above 0"))?),
+            ("timeout", "none") => self.timeout = None,
+            ("timeout", _) => self.timeout = Some(seconds().ok_or_else(|| expected("`none` or seconds above 0"))?),
+            ("memory", _) => self.memory = count().ok_or_else(|| expected("a whole number of MiB above 0"))?,
+            ("order", "auto") | ("memo", "off") => {}
+            ("order", "lpo" | "kbo") | ("memo", "on") => {
+                return Err(Error::new(ErrorKind::Unsupported, format!("`{option} {value}` is not supported")));
+            }
+            ("order", _) => return Err(expected("`auto`")),
+            ("memo", _) => return Err(expected("`off`")),
+            _ => {
+                let error = Error::new(ErrorKind::Declaration, format!("there is no option `{option}`"));
+                return Err(error.suggesting(option, Self::NAMES.iter().copied()));
+            }
+        }
+        Ok(())
+    }
+
+    /// The statements that give these options.
+    pub(crate) fn statements(&self) -> Vec<String> {
+        let switch = |on| if on { "on" } else { "off" };
+        let method = METHODS.iter().find(|method| method.1 == self.method).map_or("auto", |method| method.0);
+        vec![
+            format!("set method {method}"),
+            format!("set minimal {}", switch(self.minimal)),
+            format!("set limit {}", self.limit.map_or("none".into(), |limit| limit.to_string())),
+            format!("set timeout {}", self.timeout.map_or("none".into(), |time| time.as_secs_f64().to_string())),
+            format!("set memory {}", self.memory),
+            format!("set trace {}", switch(self.trace)),
+        ]
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        Limits { time: self.timeout, memory: self.memory.saturating_mul(1 << 20) }
+    }
+}

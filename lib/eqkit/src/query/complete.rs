@@ -1,0 +1,109 @@
+//! `complete`, for ground equations and rules.
+
+use std::sync::Arc;
+
+use eqkit_decide::{Formula, System};
+use eqkit_rewrite::Rule;
+use eqkit_term::{Sort, Term};
+use eqkit_theory::Terms;
+
+use crate::names::{Entry, symbol_info};
+use crate::state::{Completed, State};
+use crate::{Reason, Session, TermRef};
+
+/// How a completion ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Convergence {
+    /// With a convergent system.
+    Convergent,
+    /// The assumptions have no model, or only one in which all terms of a sort are equal.
+    Inconsistent,
+    /// Without an answer.
+    Unknown,
+}
+
+/// The answer to `complete`.
+#[derive(Clone, Debug)]
+pub struct Completion<'s> {
+    result: Convergence,
+    rules: Vec<(TermRef<'s>, TermRef<'s>)>,
+    reason: Option<Reason>,
+}
+
+impl<'s> Completion<'s> {
+    /// How it ended.
+    pub fn result(&self) -> Convergence {
+        self.result
+    }
+
+    /// The inter-reduced rules, without their extensions.
+    pub fn rules(&self) -> &[(TermRef<'s>, TermRef<'s>)] {
+        &self.rules
+    }
+
+    /// Why the result is "unknown".
+    pub fn reason(&self) -> Option<Reason> {
+        self.reason
+    }
+}
+
+impl State {
+    /// The rules of the completed system, or `None` if there is no model.
+    fn complete(&mut self) -> Result<Option<Vec<(Term, Term)>>, Reason> {
+        if self.rules.iter().any(|(_, rule)| !rule.conditions.is_empty()) {
+            return Err(Reason::Incomplete("conditional rules are not completed"));
+        }
+        let mut equations: Vec<Arc<Formula>> =
+            self.assumptions.iter().map(|assumption| assumption.formula.clone()).collect();
+        for (left, right) in self.rules.iter().map(|(_, rule)| (rule.left, rule.right)).collect::<Vec<_>>() {
+            let mut equation = Formula::literal(left, right, true);
+            equation.map_terms(|term| self.normalize(term)).map_err(Reason::of_stop)?;
+            equations.push(Arc::new(equation));
+        }
+        let is_collapse = |(x, t): (Term, Term)| self.terms.is_variable(x) && !self.terms.occurs(x, t);
+        if equations
+            .iter()
+            .filter_map(|formula| formula.as_equation())
+            .any(|(s, t)| is_collapse((s, t)) || is_collapse((t, s)))
+        {
+            return Ok(None);
+        }
+        if !equations.iter().flat_map(|formula| formula.terms()).all(|term| self.terms.is_ground(term)) {
+            return Err(Reason::Incomplete("equations with variables are not completed"));
+        }
+        let mut solver = self.solver_for(&equations).map_err(Reason::of_stop)?;
+        let (names, mut numbers) = (&mut self.names, 1..);
+        let mut constant = |terms: &mut Terms, sort: Sort| {
+            let is_unused = |text: &String| names.symbols.get(text).is_none() && names.variables.get(text).is_none();
+            let text = numbers.by_ref().map(|number| format!("k{number}")).find(is_unused).unwrap_or_default();
+            let symbol = terms.bank.signature.add_symbol(symbol_info(&text, Vec::new(), sort, false));
+            names.symbols.set(&text, Some(Entry { symbol, is_declared: false }));
+            terms.bank.apply(symbol, &[])
+        };
+        let (rules, is_plain) = match solver.system(&mut self.terms, &mut constant).map_err(Reason::of_stop)? {
+            System::Plain(rules) => (rules, true),
+            System::Named(rules) => (rules, false),
+            System::Inconsistent => return Ok(None),
+            System::Unknown(why) => return Err(Reason::Incomplete(why)),
+        };
+        self.user_theory_doubt(equations.iter()).map_or(Ok(()), Err)?;
+        let plain = is_plain.then(|| rules.iter().map(|&(left, right)| Rule::new(left, right)).collect());
+        self.shared.completed = Some(Arc::new(Completed { equations, rules: plain, replaces: self.rules.len() }));
+        self.pin();
+        Ok(Some(rules))
+    }
+}
+
+impl Session {
+    pub(crate) fn run_complete(&mut self) -> Completion<'_> {
+        (self.state.shared.completed, self.caches.rewriter) = (None, None);
+        let (result, rules, reason) = match self.state.complete() {
+            Ok(Some(rules)) => (Convergence::Convergent, rules, None),
+            Ok(None) => (Convergence::Inconsistent, Vec::new(), None),
+            Err(reason) => (Convergence::Unknown, Vec::new(), Some(reason)),
+        };
+        let rules = rules.into_iter().map(|(left, right)| (self.state.view(left), self.state.view(right))).collect();
+        Completion { result, rules, reason }
+    }
+}

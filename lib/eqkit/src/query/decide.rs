@@ -1,0 +1,184 @@
+//! `check` and `prove`. The solver hears of assumptions when a query or a `push` needs them.
+
+use std::sync::Arc;
+
+use eqkit_decide::{Formula, Solver, Verdict, irredundant};
+use eqkit_rewrite::Rule;
+use eqkit_term::{Stop, Term};
+
+use super::explain::Last;
+use crate::state::State;
+use crate::{Reason, Session};
+
+/// Whether the assumptions have a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Satisfiability {
+    /// They have one.
+    Sat,
+    /// They have none.
+    Unsat,
+    /// The procedure cannot tell.
+    Unknown,
+}
+
+/// Whether the assumptions entail a goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Validity {
+    /// They do.
+    Valid,
+    /// They have a model in which it is false.
+    Invalid,
+    /// The procedure cannot tell.
+    Unknown,
+}
+
+/// The answer to `check` or `prove`.
+#[derive(Clone, Debug)]
+pub struct Decision<V> {
+    result: V,
+    core: Option<Vec<String>>,
+    is_irredundant: bool,
+    reason: Option<Reason>,
+}
+
+impl<V: Copy> Decision<V> {
+    /// The verdict.
+    pub fn result(&self) -> V {
+        self.result
+    }
+
+    /// For "unsat" and "valid", the names of assumptions that suffice. An unnamed one is its position from 1.
+    pub fn core(&self) -> Option<&[String]> {
+        self.core.as_deref()
+    }
+
+    /// Whether each assumption of the core is known to be needed.
+    pub fn is_irredundant(&self) -> bool {
+        self.is_irredundant
+    }
+
+    /// Why the verdict is "unknown".
+    pub fn reason(&self) -> Option<Reason> {
+        self.reason
+    }
+}
+
+pub(crate) struct Decider {
+    pub solver: Solver,
+    /// How many assumptions and watched terms the solver has.
+    pub fed: (usize, usize),
+    /// How many equalities between watched terms were handed out.
+    pub reported: usize,
+}
+
+impl State {
+    /// A solver of its own for some formulas, which it numbers by position.
+    pub(crate) fn solver_for(&mut self, formulas: &[Arc<Formula>]) -> Result<Solver, Stop> {
+        let mut solver = Solver::new(&self.terms, self.shared.data.clone());
+        formulas
+            .iter()
+            .enumerate()
+            .try_for_each(|(number, formula)| solver.assume(&mut self.terms, formula, number))?;
+        Ok(solver)
+    }
+
+    /// Why a model of these formulas need not be one of the user's theories.
+    pub(crate) fn user_theory_doubt<'a>(&self, formulas: impl Iterator<Item = &'a Arc<Formula>>) -> Option<Reason> {
+        let own = self.user_theories.iter().filter(|theory| theory.data.is_none());
+        let symbols = self.symbols_of(own.flat_map(|theory| &theory.rules).flat_map(Rule::terms));
+        let is_affected =
+            !symbols.is_empty() && !self.symbols_of(formulas.flat_map(|formula| formula.terms())).is_disjoint(&symbols);
+        is_affected.then_some(Reason::Incomplete("a theory that is given by rules is used only to normalize terms"))
+    }
+
+    pub(crate) fn assumption_names(&self, numbers: &[usize]) -> Vec<String> {
+        numbers
+            .iter()
+            .filter_map(|&number| self.assumptions.get(number))
+            .map(|assumption| assumption.name.clone())
+            .collect()
+    }
+}
+
+impl Session {
+    /// Runs `work` on a solver that has all assumptions. A solver that is stopped is dropped.
+    pub(crate) fn with_solver<R>(
+        &mut self,
+        work: impl FnOnce(&mut Decider, &mut State) -> Result<R, Stop>,
+    ) -> Result<R, Stop> {
+        let state = &mut self.state;
+        let cached =
+            self.caches.decider.take().filter(|cached| cached.0.solver.is_for(&state.terms, &state.shared.data));
+        let (mut decider, depth) = cached.unwrap_or_else(|| {
+            (
+                Decider { solver: Solver::new(&state.terms, state.shared.data.clone()), fed: (0, 0), reported: 0 },
+                state.scopes.len(),
+            )
+        });
+        let before = (decider.fed, decider.solver.version());
+        for (number, assumption) in state.assumptions.iter().enumerate().skip(decider.fed.0) {
+            decider.solver.assume(&mut state.terms, &assumption.formula, number)?;
+        }
+        state.watched[decider.fed.1..].iter().try_for_each(|&term| decider.solver.watch(&mut state.terms, term))?;
+        decider.fed = (state.assumptions.len(), state.watched.len());
+        let result = work(&mut decider, state)?;
+        if before != (decider.fed, decider.solver.version()) {
+            state.pin();
+        }
+        self.caches.decider = Some((decider, depth));
+        Ok(result)
+    }
+
+    pub(crate) fn run_check(&mut self) -> Decision<Satisfiability> {
+        self.decide(None, [Satisfiability::Unsat, Satisfiability::Sat, Satisfiability::Unknown])
+    }
+
+    pub(crate) fn run_prove(&mut self, goal: Formula) -> Decision<Validity> {
+        self.decide(Some(goal), [Validity::Valid, Validity::Invalid, Validity::Unknown])
+    }
+
+    fn decide<V: Copy>(&mut self, goal: Option<Formula>, [refuted, satisfied, unknown]: [V; 3]) -> Decision<V> {
+        let outcome = self.with_solver(|Decider { solver, .. }, state| {
+            let normal = |mut goal: Formula| goal.map_terms(|term| state.normalize(term)).map(|()| Arc::new(goal));
+            let goal = goal.map(normal).transpose()?;
+            let verdict = match &goal {
+                Some(goal) => solver.refute(&mut state.terms, goal)?,
+                None => solver.check(&mut state.terms)?,
+            };
+            let Verdict::Unsatisfiable(core) = verdict else { return Ok((goal, verdict, false)) };
+            let (core, is_irredundant) =
+                irredundant(&mut state.terms, solver, &|n| state.assumptions[n].formula.clone(), goal.as_ref(), core);
+            Ok((goal, Verdict::Unsatisfiable(core), is_irredundant))
+        });
+        let undecided = |reason| Decision { result: unknown, core: None, is_irredundant: false, reason: Some(reason) };
+        let (goal, verdict, is_irredundant) = match outcome {
+            Ok(outcome) => outcome,
+            Err(stop) => return undecided(Reason::of_stop(stop)),
+        };
+        let decision = match &verdict {
+            Verdict::Unknown(why) => undecided(Reason::Incomplete(why)),
+            Verdict::Unsatisfiable(core) => Decision {
+                result: refuted,
+                core: Some(self.state.assumption_names(core)),
+                is_irredundant,
+                reason: None,
+            },
+            Verdict::Satisfiable => {
+                let formulas = self.state.assumptions.iter().map(|assumption| &assumption.formula).chain(&goal);
+                let doubt = self.state.user_theory_doubt(formulas).filter(|_| !self.is_word_problem(goal.as_deref()));
+                doubt.map_or(Decision { result: satisfied, core: None, is_irredundant: false, reason: None }, undecided)
+            }
+        };
+        self.caches.last = decision.reason.is_none().then_some(Last { goal, verdict });
+        decision
+    }
+
+    /// Without assumptions, the normal forms are a model that keeps different ones apart.
+    fn is_word_problem(&self, goal: Option<&Formula>) -> bool {
+        let has_free_sorts = self.state.user_theories.iter().all(|theory| theory.data.is_none())
+            && self.state.terms.bit_vectors().is_none();
+        let is_plain =
+            |(left, _): (Term, Term)| self.state.shared.data.constructors(self.state.terms.sort(left)).is_empty();
+        self.state.assumptions.is_empty() && has_free_sorts && goal.and_then(Formula::as_equation).is_some_and(is_plain)
+    }
+}

@@ -1,0 +1,220 @@
+//! `why`: the proof behind the last verdict.
+
+use std::fmt;
+use std::sync::Arc;
+
+use eqkit_decide::{self as decide, Formula, Source, Verdict, derive};
+use eqkit_term::Term;
+
+use crate::error::Result;
+use crate::state::State;
+use crate::{Error, ErrorKind, Reason, Session, TermRef};
+
+#[derive(Clone)]
+pub(crate) struct Last {
+    pub goal: Option<Arc<Formula>>,
+    pub verdict: Verdict,
+}
+
+/// Where a literal of a proof comes from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// The assumption with this name.
+    Assumption(String),
+    /// The negation of the goal.
+    Goal,
+    /// One case of a split.
+    Case,
+}
+
+/// One step in a chain of equalities.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Link<'s> {
+    /// The term that it leads to.
+    pub term: TermRef<'s>,
+    /// The theory whose solver combines the premises. Without one, they replace equals by equals.
+    pub theory: Option<String>,
+    /// The positions of earlier steps, from 0.
+    pub premises: Vec<usize>,
+}
+
+/// A step of a proof. Premises are positions of earlier steps, from 0.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Step<'s> {
+    /// A literal that is given.
+    #[non_exhaustive]
+    Given {
+        /// Where it comes from.
+        origin: Origin,
+        /// One side.
+        left: TermRef<'s>,
+        /// The other side.
+        right: TermRef<'s>,
+        /// Whether it is an equation, and not a disequation.
+        is_equality: bool,
+    },
+    /// `start` equals the term of the last link.
+    #[non_exhaustive]
+    Chain {
+        /// The first term.
+        start: TermRef<'s>,
+        /// The steps from it.
+        links: Vec<Link<'s>>,
+    },
+    /// The premises contradict each other.
+    #[non_exhaustive]
+    Contradiction {
+        /// The theory in which they do, if equality alone does not show it.
+        theory: Option<String>,
+        /// The contradictory steps.
+        premises: Vec<usize>,
+    },
+    /// Every case of a split is contradictory.
+    #[non_exhaustive]
+    Cases {
+        /// The contradiction in each case.
+        premises: Vec<usize>,
+    },
+}
+
+/// The answer to `why`. It prints as numbered lines.
+#[derive(Clone, Debug)]
+pub struct Explanation<'s> {
+    steps: Vec<Step<'s>>,
+    remark: Option<String>,
+    reason: Option<Reason>,
+}
+
+impl<'s> Explanation<'s> {
+    /// After "unsat" or "valid", a refutation of the assumptions and the negated goal. Otherwise empty.
+    pub fn steps(&self) -> &[Step<'s>] {
+        &self.steps
+    }
+
+    /// Why the proof could not be rebuilt.
+    pub fn reason(&self) -> Option<Reason> {
+        self.reason
+    }
+}
+
+fn citation(theory: &Option<String>, premises: &[usize]) -> String {
+    let numbers: Vec<String> = premises.iter().map(|premise| format!("({})", premise + 1)).collect();
+    match (theory, numbers.is_empty()) {
+        (Some(theory), true) => format!("in {theory}"),
+        (Some(theory), false) => format!("by {} in {theory}", numbers.join(", ")),
+        (None, true) => "by the laws alone".into(),
+        (None, false) => format!("by {}", numbers.join(", ")),
+    }
+}
+
+impl fmt::Display for Explanation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.remark.iter().try_for_each(|remark| writeln!(f, "{remark}"))?;
+        self.reason.iter().try_for_each(|reason| writeln!(f, "no proof: {reason}"))?;
+        // A direct proof ends with the goal itself, which needs no refutation.
+        let shown = match &self.steps[..] {
+            [direct @ .., Step::Given { origin: Origin::Goal, is_equality: false, .. }, Step::Contradiction { .. }]
+                if !direct.is_empty() =>
+            {
+                direct
+            }
+            all => all,
+        };
+        let width = shown.len().to_string().len() + 2;
+        for (position, step) in shown.iter().enumerate() {
+            write!(f, "{:width$} ", format!("({})", position + 1))?;
+            match step {
+                Step::Given { origin, left, right, is_equality } => {
+                    let origin = match origin {
+                        Origin::Assumption(name) => &format!("assumption {name}"),
+                        Origin::Goal => "against the goal",
+                        Origin::Case => "case",
+                    };
+                    writeln!(f, "{left} {} {right}    {origin}", if *is_equality { "=" } else { "!=" })?;
+                }
+                Step::Chain { start, links } => {
+                    write!(f, "{start}{}", if links.len() == 1 { " " } else { "\n" })?;
+                    let indent = if links.len() == 1 { 0 } else { width + 3 };
+                    let line = |link: &Link<'_>| {
+                        writeln!(f, "{:indent$}= {}    {}", "", link.term, citation(&link.theory, &link.premises))
+                    };
+                    links.iter().try_for_each(line)?;
+                }
+                Step::Contradiction { theory, premises } => {
+                    writeln!(f, "contradiction    {}", citation(theory, premises))?
+                }
+                Step::Cases { premises } => {
+                    writeln!(f, "contradiction in every case    {}", citation(&None, premises))?
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl State {
+    fn step(&self, step: decide::Step) -> Step<'_> {
+        match step {
+            decide::Step::Given { source, sides: (left, right), is_equality } => {
+                let origin = match source {
+                    Source::Assumption(number) => Origin::Assumption(self.assumptions[number].name.clone()),
+                    Source::Goal => Origin::Goal,
+                    Source::Case(_) | Source::Guess => Origin::Case,
+                };
+                Step::Given { origin, left: self.view(left), right: self.view(right), is_equality }
+            }
+            decide::Step::Chain(start, links) => {
+                let link = |decide::Link { term, theory, premises }| Link { term: self.view(term), theory, premises };
+                Step::Chain { start: self.view(start), links: links.into_iter().map(link).collect() }
+            }
+            decide::Step::Contradiction(theory, premises) => Step::Contradiction { theory, premises },
+            decide::Step::Cases(premises) => Step::Cases { premises },
+        }
+    }
+}
+
+impl Session {
+    pub(crate) fn run_why(&mut self) -> Result<Explanation<'_>> {
+        let nothing =
+            || Error::new(ErrorKind::Invalid, "`why` explains a `check` or a `prove` that was decided just before it");
+        let Last { goal, verdict } = self
+            .caches
+            .last
+            .clone()
+            .ok_or_else(|| nothing().with_hint("`set trace on` shows the steps of other queries"))?;
+        let Verdict::Unsatisfiable(core) = verdict else {
+            let remark = self.remark(goal.and_then(|goal| goal.as_equation()));
+            return Ok(Explanation { steps: Vec::new(), reason: remark.as_ref().err().copied(), remark: remark.ok() });
+        };
+        let state = &mut self.state;
+        let assumptions: Vec<_> =
+            core.into_iter().map(|number| (number, state.assumptions[number].formula.clone())).collect();
+        let proof =
+            derive(&mut state.terms, state.shared.data.clone(), &assumptions, goal.as_ref()).map_err(Reason::of_stop);
+        let proof =
+            proof.and_then(|steps| steps.ok_or(Reason::Incomplete("the core alone leads the search elsewhere")));
+        let reason = proof.as_ref().err().copied();
+        Ok(Explanation {
+            steps: proof.into_iter().flatten().map(|step| self.state.step(step)).collect(),
+            remark: None,
+            reason,
+        })
+    }
+
+    fn remark(&mut self, goal: Option<(Term, Term)>) -> std::result::Result<String, Reason> {
+        let Some((left, right)) = goal else {
+            return Ok("completion and the case splits end without a contradiction".into());
+        };
+        let forms = self.with_solver(|decider, state| {
+            Ok([
+                decider.solver.canonical_form(&mut state.terms, left)?,
+                decider.solver.canonical_form(&mut state.terms, right)?,
+            ])
+        });
+        let [left, right] = forms.map_err(Reason::of_stop)?.map(|form| self.state.view(form));
+        Ok(format!("the sides have the different canonical forms {left} and {right}"))
+    }
+}

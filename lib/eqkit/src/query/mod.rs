@@ -1,0 +1,18 @@
+//! The queries, each with its typed answer, and what they keep for the next one.
+
+pub(crate) mod analyze;
+pub(crate) mod complete;
+pub(crate) mod decide;
+pub(crate) mod explain;
+pub(crate) mod reduce;
+mod show;
+pub(crate) mod solve;
+
+/// What can be computed again from the state, each with the number of scopes that were open when it was.
+#[derive(Default)]
+pub(crate) struct Caches {
+    pub rewriter: Option<(reduce::Rewriter, usize)>,
+    pub decider: Option<(decide::Decider, usize)>,
+    /// The last `check` or `prove`, if nothing has happened since.
+    pub last: Option<explain::Last>,
+}

@@ -1,0 +1,269 @@
+//! `match` and `unify`.
+
+use std::fmt;
+use std::sync::Arc;
+
+use eqkit_combine::{self as combine, Matching, MinimalSet, Problem, Settings, Solutions as _, Unification, subsumes};
+use eqkit_rewrite::{Convergent, Narrowing};
+use eqkit_term::{Stop, Substitution, Term, index};
+use eqkit_theory::Terms;
+
+use crate::state::State;
+use crate::{Options, Reason, Session, TermRef};
+
+/// One solution: values for variables.
+#[derive(Clone, Copy)]
+pub struct Solution<'a> {
+    state: &'a State,
+    unknowns: &'a [Term],
+    values: &'a [Term],
+    is_matcher: bool,
+}
+
+impl<'a> Solution<'a> {
+    /// The variables with their values, by name. A unifier leaves out those that it does not change.
+    pub fn bindings(self) -> impl Iterator<Item = (TermRef<'a>, TermRef<'a>)> {
+        let pairs =
+            self.unknowns.iter().zip(self.values).filter(move |(unknown, value)| self.is_matcher || unknown != value);
+        pairs.map(move |(&unknown, &value)| (self.state.view(unknown), self.state.view(value)))
+    }
+
+    /// The value of the variable with this name, if the solution gives it one.
+    pub fn get(self, name: &str) -> Option<TermRef<'a>> {
+        self.bindings()
+            .find(|binding| matches!(binding.0.root(), crate::Root::Variable(own) if own == name))
+            .map(|binding| binding.1)
+    }
+}
+
+impl fmt::Display for Solution<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        self.bindings().try_for_each(|(variable, value)| {
+            write!(f, "{}{variable} = {value}", std::mem::replace(&mut separator, ", "))
+        })
+    }
+}
+
+enum Supply {
+    Lazy(Box<dyn combine::Solutions>),
+    Collected(std::vec::IntoIter<Vec<Term>>),
+}
+
+/// The answer to `match` or `unify`. With [`Options::minimal`] off, each solution is computed when it
+/// is asked for, and its terms are freed at the next.
+pub struct Solutions<'s> {
+    state: &'s mut State,
+    unknowns: Vec<Term>,
+    is_matching: bool,
+    supply: Supply,
+    values: Vec<Term>,
+    remaining: usize,
+    is_finished: bool,
+    reason: Option<Reason>,
+}
+
+/// Why a search that gives no more solutions is not complete.
+fn shortfall(search: &dyn combine::Solutions, has_ended: bool) -> Option<Reason> {
+    if has_ended || search.is_exhausted() { search.gap().map(Reason::of_gap) } else { Some(Reason::Limit) }
+}
+
+impl Solutions<'_> {
+    /// The next solution.
+    pub fn next_solution(&mut self) -> Option<Solution<'_>> {
+        self.state.pin_kept();
+        self.is_finished = self.is_finished || !self.advance();
+        let Self { state, unknowns, values, is_matching, .. } = &*self;
+        (!self.is_finished).then_some(Solution { state, unknowns, values, is_matcher: *is_matching })
+    }
+
+    fn advance(&mut self) -> bool {
+        let search = match &mut self.supply {
+            Supply::Collected(rows) => return rows.next().map(|row| self.values = row).is_some(),
+            Supply::Lazy(search) => search,
+        };
+        match if self.remaining == 0 { Ok(None) } else { search.next(&mut self.state.terms) } {
+            Ok(Some(values)) => {
+                self.remaining -= 1;
+                values.clone_into(&mut self.values);
+                return true;
+            }
+            Ok(None) => self.reason = shortfall(&**search, self.remaining > 0),
+            Err(stop) => self.reason = Some(Reason::of_stop(stop)),
+        }
+        false
+    }
+
+    /// After the last solution: whether every solution of the problem is an instance of one that came.
+    pub fn is_complete(&self) -> bool {
+        self.is_finished && self.reason.is_none()
+    }
+
+    /// After the last solution: why the set is not complete.
+    pub fn reason(&self) -> Option<Reason> {
+        self.reason
+    }
+}
+
+/// A search, and what minimizing its solutions must know.
+struct Search {
+    solutions: Box<dyn combine::Solutions>,
+    /// The variables that are constants, which no instance may change.
+    constants: Vec<Term>,
+    theory: Option<Arc<Convergent>>,
+}
+
+impl Search {
+    /// Collects a minimal set, and returns it with the reason why it is not complete.
+    fn collect(&mut self, terms: &mut Terms, limit: usize) -> (Vec<Vec<Term>>, Option<Reason>) {
+        let (mut plain, mut set) = (Vec::new(), MinimalSet::new(terms, self.theory.is_none()));
+        let mut run = || -> Result<Option<Reason>, Stop> {
+            while plain.len() + set.count() < limit {
+                let Some(values) = self.solutions.next(terms)? else { return Ok(shortfall(&*self.solutions, true)) };
+                let row = [values, &self.constants].concat();
+                if self.solutions.is_minimal() {
+                    plain.push(row);
+                    continue;
+                }
+                plain.drain(..).for_each(|row| set.push(terms, row));
+                set.insert(terms, row, |terms, general, special| {
+                    is_more_general(terms, self.theory.as_ref(), general, special)
+                })?;
+            }
+            Ok(shortfall(&*self.solutions, false))
+        };
+        let reason = run().unwrap_or_else(|stop| Some(Reason::of_stop(stop)));
+        plain.extend(set.into_rows());
+        (plain, reason)
+    }
+}
+
+fn is_more_general(
+    terms: &mut Terms,
+    theory: Option<&Arc<Convergent>>,
+    general: &[Term],
+    special: &[Term],
+) -> Result<bool, Stop> {
+    if subsumes(terms, general, special)? {
+        return Ok(true);
+    }
+    let Some(theory) = theory.filter(|theory| theory.occurs_in(terms, general.iter().copied())) else {
+        return Ok(false);
+    };
+    let pairs = general.iter().copied().zip(special.iter().copied()).collect();
+    let problem = as_unification(terms, pairs, &terms.variables(general.iter().copied()))?;
+    let tracer = terms.tracer.take();
+    let found = Narrowing::new(terms, theory.clone(), problem, Settings::default())
+        .and_then(|mut search| Ok(search.next(terms)?.is_some()));
+    terms.tracer = tracer;
+    found
+}
+
+/// A matching problem with its unknowns renamed apart from the variables of the subjects.
+fn as_unification(terms: &mut Terms, mut pairs: Vec<(Term, Term)>, unknowns: &[Term]) -> Result<Problem, Stop> {
+    let first_fresh = terms.first_unused(pairs.iter().flat_map(|&(pattern, subject)| [pattern, subject]));
+    let mut renaming = Substitution::default();
+    for (position, &unknown) in unknowns.iter().enumerate() {
+        let sort = terms.sort(unknown);
+        renaming.bind(unknown, terms.bank.fresh(first_fresh + index(position), sort));
+    }
+    for (pattern, _) in &mut pairs {
+        *pattern = terms.substitute(*pattern, &renaming)?;
+    }
+    let unknowns = renaming.entries().iter().map(|entry| entry.1).collect();
+    Ok(Problem { equations: pairs, unknowns, first_fresh, ..Problem::default() })
+}
+
+fn settings(options: &Options) -> Settings {
+    Settings { method: options.method, recycles: !options.minimal, is_endless: options.limit.is_some() }
+}
+
+impl State {
+    /// The variables of some terms, by name.
+    fn unknowns(&self, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
+        let mut variables = self.terms.variables(roots);
+        variables.sort_by_cached_key(|&variable| {
+            let name = self.terms.display(variable).to_string();
+            (name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned(), name.len(), name)
+        });
+        variables
+    }
+
+    fn theory_of(&self, pairs: &[(Term, Term)]) -> Option<Arc<Convergent>> {
+        self.shared
+            .convergent
+            .clone()
+            .filter(|theory| theory.occurs_in(&self.terms, pairs.iter().flat_map(|&(s, t)| [s, t])))
+    }
+
+    fn matching(&mut self, pairs: Vec<(Term, Term)>, unknowns: &[Term], settings: Settings) -> Result<Search, Stop> {
+        let (constants, theory) = (self.terms.variables(pairs.iter().map(|pair| pair.1)), self.theory_of(&pairs));
+        let solutions: Box<dyn combine::Solutions> = match theory.clone() {
+            Some(theory) => {
+                let problem = as_unification(&mut self.terms, pairs, unknowns)?;
+                Box::new(Narrowing::new(&mut self.terms, theory, problem, settings)?)
+            }
+            None => Box::new(Matching::new(pairs, unknowns.to_vec(), settings)),
+        };
+        Ok(Search { solutions, constants, theory })
+    }
+
+    fn unification(&mut self, problem: Problem, settings: Settings) -> Result<Search, Stop> {
+        let theory = self.theory_of(&[&problem.equations[..], &problem.disequations].concat());
+        let solutions: Box<dyn combine::Solutions> = match theory.clone() {
+            Some(theory) => Box::new(Narrowing::new(&mut self.terms, theory, problem, settings)?),
+            None => Box::new(Unification::new(&mut self.terms, problem, settings)?),
+        };
+        Ok(Search { solutions, constants: Vec::new(), theory })
+    }
+
+    fn solutions(
+        &mut self,
+        search: Result<Search, Stop>,
+        unknowns: Vec<Term>,
+        is_matching: bool,
+        options: &Options,
+    ) -> Solutions<'_> {
+        let remaining = options.limit.unwrap_or(usize::MAX);
+        let (supply, reason) = match search {
+            Ok(search) if !options.minimal => (Supply::Lazy(search.solutions), None),
+            Ok(mut search) => {
+                let (rows, reason) = search.collect(&mut self.terms, remaining);
+                (Supply::Collected(rows.into_iter()), reason)
+            }
+            Err(stop) => (Supply::Collected(Vec::new().into_iter()), Some(Reason::of_stop(stop))),
+        };
+        Solutions {
+            state: self,
+            unknowns,
+            is_matching,
+            supply,
+            values: Vec::new(),
+            remaining,
+            is_finished: false,
+            reason,
+        }
+    }
+}
+
+impl Session {
+    pub(crate) fn run_match(&mut self, pairs: Vec<(Term, Term)>) -> Solutions<'_> {
+        let unknowns = self.state.unknowns(pairs.iter().map(|pair| pair.0));
+        let search = self.state.matching(pairs, &unknowns, settings(&self.options));
+        self.state.solutions(search, unknowns, true, &self.options)
+    }
+
+    pub(crate) fn run_unify(
+        &mut self,
+        equations: Vec<(Term, Term)>,
+        disequations: Vec<(Term, Term)>,
+        options: &Options,
+    ) -> Solutions<'_> {
+        let unknowns =
+            self.state.unknowns(equations.iter().chain(&disequations).flat_map(|&(left, right)| [left, right]));
+        let first_fresh = self.state.terms.first_unused(unknowns.iter().copied());
+        let problem = Problem { equations, disequations, unknowns: unknowns.clone(), first_fresh, keeps_names: true };
+        let search = self.state.unification(problem, settings(options));
+        self.state.solutions(search, unknowns, false, options)
+    }
+}

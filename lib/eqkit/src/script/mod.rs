@@ -1,0 +1,173 @@
+//! Runs texts: each statement in turn, with its answer handed to the host.
+
+mod statement;
+
+use std::io;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use eqkit_grammar::rec::{self, Import};
+use eqkit_grammar::{Command, Statement, SyntaxError, Word, eq};
+
+use crate::error::Result;
+use crate::{Answer, Error, ErrorKind, Session, Source};
+
+/// Files may load each other to this depth.
+const DEEPEST: usize = 64;
+/// Commands and file endings of the language that have no implementation.
+const UNSUPPORTED_COMMANDS: [&str; 8] =
+    ["step", "strategy", "precedence", "apply", "search", "pairs", "terminates", "confluent"];
+const UNSUPPORTED_ENDINGS: [&str; 6] = ["trs", "ari", "smt2", "maude", "casl", "p"];
+
+/// The program that runs a script. The library itself prints nothing and opens no file.
+pub trait Host {
+    /// Receives an answer. A `Break` ends the script.
+    fn answer(&mut self, answer: Answer<'_>) -> ControlFlow<()>;
+
+    /// Reads the file that the source named `from` asks for.
+    fn read(&mut self, path: &str, from: &str) -> io::Result<Source> {
+        Err(io::Error::new(
+            io::ErrorKind::Unsupported,
+            format!("{from} cannot load {path}, since this host reads no files"),
+        ))
+    }
+}
+
+struct Callback<F>(F);
+
+impl<F: FnMut(Answer<'_>)> Host for Callback<F> {
+    fn answer(&mut self, answer: Answer<'_>) -> ControlFlow<()> {
+        (self.0)(answer);
+        Continue(())
+    }
+}
+
+struct Runner<'a> {
+    session: &'a mut Session,
+    host: &'a mut dyn Host,
+    /// The names of the sources that are running.
+    open: Vec<String>,
+}
+
+impl Session {
+    /// Runs statements of the `.eq` language up to the first error, and passes each answer on.
+    ///
+    /// ```
+    /// # use eqkit::{Answer, Session};
+    /// let mut results = Vec::new();
+    /// Session::new().run("rule twice(X) -> pair(X, X)\nreduce twice(a)", |answer| {
+    ///     if let Answer::Reduce(reduction) = answer {
+    ///         results.extend(reduction.result().map(|term| term.to_string()));
+    ///     }
+    /// })?;
+    /// assert_eq!(results, ["pair(a, a)"]);
+    /// # Ok::<(), eqkit::Error>(())
+    /// ```
+    pub fn run(&mut self, text: &str, on_answer: impl FnMut(Answer<'_>)) -> std::result::Result<(), Error> {
+        self.run_source(&Source::new("<text>", text), &mut Callback(on_answer)).map(drop)
+    }
+
+    /// Runs a source up to its first error. It returns `Break` after `quit`, or when the host has.
+    pub fn run_source(&mut self, source: &Source, host: &mut dyn Host) -> std::result::Result<ControlFlow<()>, Error> {
+        Runner { session: self, host, open: Vec::new() }.source(source)
+    }
+}
+
+fn syntax_error(text: &str, error: SyntaxError) -> Error {
+    let word = &text[error.span.clone()];
+    if error.message != eq::UNKNOWN_COMMAND {
+        Error::syntax(error)
+    } else if UNSUPPORTED_COMMANDS.contains(&word) {
+        Error::new(ErrorKind::Unsupported, format!("`{word}` is not supported")).at(&error.span)
+    } else {
+        let unknown = Error::new(ErrorKind::Syntax, format!("expected a command, found `{word}`")).at(&error.span);
+        unknown.with_hint("`help` lists the commands").suggesting(word, eq::COMMANDS)
+    }
+}
+
+impl Runner<'_> {
+    fn source(&mut self, source: &Source) -> Result<ControlFlow<()>> {
+        self.inside(source, |runner| match source.ending().as_str() {
+            "rec" => runner.specification(source, &mut Vec::new(), true),
+            ending if UNSUPPORTED_ENDINGS.contains(&ending) => {
+                Err(Error::new(ErrorKind::Unsupported, format!("`.{ending}` files are not supported")).at(&(0..0)))
+            }
+            _ => runner.statements(
+                eq::Statements::new(source.text())
+                    .map(|parsed| parsed.map_err(|error| syntax_error(source.text(), error))),
+            ),
+        })
+    }
+
+    fn inside(
+        &mut self,
+        source: &Source,
+        run: impl FnOnce(&mut Self) -> Result<ControlFlow<()>>,
+    ) -> Result<ControlFlow<()>> {
+        self.open.push(source.name().to_owned());
+        let flow = run(self);
+        self.open.pop();
+        flow.map_err(|error| error.within(source))
+    }
+
+    fn statements<'s>(&mut self, statements: impl Iterator<Item = Result<Statement<'s>>>) -> Result<ControlFlow<()>> {
+        for statement in statements {
+            let statement = statement?;
+            let flow = match &statement.command {
+                Command::Quit => Ok(Break(())),
+                Command::Load(path) => self.load(path),
+                _ => self
+                    .session
+                    .execute(&statement)
+                    .map(|answer| answer.map_or(Continue(()), |answer| self.host.answer(answer))),
+            };
+            if flow.map_err(|error| error.at(&statement.span))?.is_break() {
+                return Ok(Break(()));
+            }
+        }
+        Ok(Continue(()))
+    }
+
+    fn read(&mut self, path: &str, place: &Word<'_>) -> Result<Source> {
+        let error = |message| Error::new(ErrorKind::File, message).at(&place.span);
+        let from = self.open.last().map_or("", String::as_str);
+        let source = self.host.read(path, from).map_err(|cause| error(format!("cannot read `{path}`: {cause}")))?;
+        if self.open.iter().any(|name| name == source.name()) {
+            return Err(error(format!("`{path}` loads itself")));
+        }
+        if self.open.len() >= DEEPEST {
+            return Err(error(format!("files load each other more than {DEEPEST} deep")));
+        }
+        Ok(source)
+    }
+
+    /// A file is one statement: if it has an error, nothing of it stays.
+    fn load(&mut self, path: &Word<'_>) -> Result<ControlFlow<()>> {
+        let source = self.read(path.text, path)?;
+        self.session.begin();
+        let (state, options) = (self.session.state.clone(), self.session.options.clone());
+        self.source(&source).inspect_err(|_| {
+            self.session.replace_state(state);
+            self.session.options = options;
+        })
+    }
+
+    /// An imported specification is read once, and its terms are not evaluated.
+    fn specification(&mut self, source: &Source, imported: &mut Vec<String>, is_main: bool) -> Result<ControlFlow<()>> {
+        let specification = rec::specification(source.text()).map_err(Error::syntax)?;
+        for import in &specification.imports {
+            let other = match import {
+                Import::File(path) => self.read(path.text, path)?,
+                Import::Named(name) => {
+                    let lower = self.read(&format!("{}.rec", name.text.to_lowercase()), name);
+                    lower.or_else(|error| self.read(&format!("{}.rec", name.text), name).map_err(|_| error))?
+                }
+            };
+            if !imported.iter().any(|name| name == other.name()) {
+                imported.push(other.name().to_owned());
+                _ = self.inside(&other, |runner| runner.specification(&other, imported, false))?;
+            }
+        }
+        let is_wanted = |statement: &Statement<'_>| is_main || !matches!(statement.command, Command::Reduce(_));
+        self.statements(specification.statements.into_iter().filter(is_wanted).map(Ok))
+    }
+}

@@ -1,0 +1,107 @@
+//! Declarations from a program. Each does what the statement of the same meaning does.
+
+use eqkit_grammar::{SortName, Word};
+use eqkit_rewrite::Rule;
+use eqkit_term::Sort;
+
+use super::word;
+use crate::state::State;
+use crate::{Error, Formula, Laws, Numbers, Session, Term};
+
+/// `Nat` or `Bits(8)`.
+fn sort_name(text: &str) -> Result<SortName<'_>, Error> {
+    Ok(match text.strip_prefix("Bits(").and_then(|rest| rest.strip_suffix(')')) {
+        Some(width) => SortName { name: word("Bits")?, parameters: vec![word(width)?] },
+        None => SortName { name: word(text)?, parameters: Vec::new() },
+    })
+}
+
+fn words<'a>(texts: &[&'a str]) -> Result<Vec<Word<'a>>, Error> {
+    texts.iter().map(|text| word(text)).collect()
+}
+
+impl State {
+    fn sort_named(&mut self, text: &str) -> Result<Sort, Error> {
+        self.sort(&sort_name(text)?)
+    }
+
+    fn given_rule(&self, sides: (Term, Term), conditions: &[Formula]) -> Result<Rule, Error> {
+        let (left, right) = self.resolve_pairs(&[sides])?[0];
+        let conditions: Vec<_> =
+            conditions.iter().map(|condition| condition.resolve(self)).collect::<Result<_, _>>()?;
+        let rule = self.rule(left, right, &conditions)?;
+        self.unbound_variable(&rule).map_or(Ok(rule), |variable| Err(self.unbound_error(variable)))
+    }
+}
+
+impl Session {
+    /// Declares a sort.
+    pub fn add_sort(&mut self, name: &str) -> Result<(), Error> {
+        self.declare(|state| word(name).map(|name| state.declare_sort(&name)))
+    }
+
+    /// Declares a symbol with the sorts of its arguments and its result.
+    pub fn add_symbol(&mut self, name: &str, arguments: &[&str], result: &str) -> Result<(), Error> {
+        self.declare(|state| {
+            let arguments = arguments.iter().map(|sort| state.sort_named(sort)).collect::<Result<_, _>>()?;
+            let result = state.sort_named(result)?;
+            state.declare_symbol(&word(name)?, arguments, result).map(drop)
+        })
+    }
+
+    /// Declares a name as a variable, perhaps of one sort.
+    pub fn add_variable(&mut self, name: &str, sort: Option<&str>) -> Result<(), Error> {
+        self.declare(|state| {
+            let sort = sort.map(|sort| state.sort_named(sort)).transpose()?;
+            state.declare_variable(&word(name)?, sort)
+        })
+    }
+
+    /// Declares a data type. Each constructor has the selector and the sort of each field.
+    pub fn add_data_type(&mut self, name: &str, constructors: &[(&str, &[(&str, &str)])]) -> Result<(), Error> {
+        let mut declared = Vec::new();
+        for &(constructor, fields) in constructors {
+            let fields = fields.iter().map(|&(selector, sort)| Ok((Some(word(selector)?), sort_name(sort)?)));
+            declared.push((word(constructor)?, fields.collect::<Result<_, Error>>()?));
+        }
+        self.declare(|state| state.declare_data(&word(name)?, &declared))
+    }
+
+    /// Makes a sort of numbers the default sort.
+    pub fn use_numbers(&mut self, numbers: Numbers) -> Result<(), Error> {
+        self.declare(|state| state.use_numbers(numbers))
+    }
+
+    /// Declares a built-in theory over these symbols.
+    pub fn add_theory(&mut self, laws: Laws, symbols: &[&str]) -> Result<(), Error> {
+        self.declare(|state| state.declare_theory(laws, &words(symbols)?))
+    }
+
+    /// Declares a theory by rules that terminate. It is an error if their critical pairs do not join.
+    pub fn add_convergent_theory(&mut self, name: &str, rules: &[(Term, Term)]) -> Result<(), Error> {
+        self.declare(|state| {
+            let rules = rules.iter().map(|&sides| state.given_rule(sides, &[])).collect::<Result<_, _>>()?;
+            state.declare_convergent(&word(name)?, rules)
+        })
+    }
+
+    /// Adds a rule for [`reduce`](Self::reduce). Each condition is an equation or a disequation.
+    pub fn add_rule(
+        &mut self,
+        name: Option<&str>,
+        left: Term,
+        right: Term,
+        conditions: &[Formula],
+    ) -> Result<(), Error> {
+        self.declare(|state| {
+            let (name, rule) = (name.map(word).transpose()?, state.given_rule((left, right), conditions)?);
+            state.rules.push((name.map(|name| name.text.to_owned()), rule));
+            Ok(())
+        })
+    }
+
+    /// Adds an assumption. Cores know it by its name, or else by its position from 1.
+    pub fn assume(&mut self, name: Option<&str>, formula: &Formula) -> Result<(), Error> {
+        self.declare(|state| state.assume(name.map(word).transpose()?.as_ref(), formula.resolve(state)?))
+    }
+}

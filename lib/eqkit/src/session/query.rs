@@ -1,0 +1,113 @@
+//! Queries from a program. An error means that a term is stale or of the wrong sort.
+
+use crate::{
+    Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Options, Reason, Reduction, Satisfiability,
+    Session, Solutions, Term, TermRef, Validity,
+};
+
+impl Session {
+    /// The normal form under the rules and the theories.
+    pub fn reduce(&mut self, term: Term) -> Result<Reduction<'_>, Error> {
+        let term = self.state.resolve(term)?;
+        self.begin();
+        Ok(self.run_reduce(term))
+    }
+
+    /// Whether two terms are equal modulo the theories. Variables count as constants.
+    pub fn equal(&mut self, left: Term, right: Term) -> Result<Equality, Error> {
+        let (left, right) = self.state.resolve_pairs(&[(left, right)])?[0];
+        self.begin();
+        Ok(self.run_equal(left, right))
+    }
+
+    /// The matchers of pairs of a pattern and a subject. A variable is a constant where it is in a subject.
+    pub fn matchers(&mut self, pairs: &[(Term, Term)]) -> Result<Solutions<'_>, Error> {
+        let pairs = self.state.resolve_pairs(pairs)?;
+        self.begin();
+        Ok(self.run_match(pairs))
+    }
+
+    /// The unifiers of `equations` that do not make any pair of `disequations` equal.
+    pub fn unifiers(
+        &mut self,
+        equations: &[(Term, Term)],
+        disequations: &[(Term, Term)],
+    ) -> Result<Solutions<'_>, Error> {
+        let (equations, disequations) = (self.state.resolve_pairs(equations)?, self.state.resolve_pairs(disequations)?);
+        self.begin();
+        Ok(self.run_unify(equations, disequations, &self.options.clone()))
+    }
+
+    /// Whether the equations have a unifier, or why that is unknown. It stops at the first.
+    pub fn is_unifiable(&mut self, equations: &[(Term, Term)]) -> Result<Result<bool, Reason>, Error> {
+        let equations = self.state.resolve_pairs(equations)?;
+        self.begin();
+        let options = Options { minimal: false, limit: None, ..self.options.clone() };
+        let mut unifiers = self.run_unify(equations, Vec::new(), &options);
+        Ok(if unifiers.next_solution().is_some() { Ok(true) } else { unifiers.reason().map_or(Ok(false), Err) })
+    }
+
+    /// Whether the assumptions have a model.
+    pub fn check(&mut self) -> Decision<Satisfiability> {
+        self.begin();
+        self.run_check()
+    }
+
+    /// Whether the assumptions entail the goal, for all values of its variables.
+    pub fn prove(&mut self, goal: &Formula) -> Result<Decision<Validity>, Error> {
+        let goal = goal.resolve(&self.state)?;
+        self.begin();
+        Ok(self.run_prove(goal))
+    }
+
+    /// Explains the [`check`](Self::check) or [`prove`](Self::prove) just before.
+    pub fn why(&mut self) -> Result<Explanation<'_>, Error> {
+        self.start();
+        self.run_why()
+    }
+
+    /// Completes the assumed equations and the rules. [`reduce`](Self::reduce) then uses the result.
+    pub fn complete(&mut self) -> Completion<'_> {
+        self.begin();
+        self.run_complete()
+    }
+
+    /// The properties of the theories, and which problems are decidable in their union.
+    pub fn analyze(&mut self) -> Result<Analysis, Error> {
+        self.begin();
+        Ok(self.state.analyze(self.options.method)?)
+    }
+
+    /// One term for all that the assumed ground equations make equal to `term` without a case split.
+    pub fn canonical_form(&mut self, term: Term) -> Result<TermRef<'_>, Error> {
+        let term = self.state.resolve(term)?;
+        self.begin();
+        let form = self.with_solver(|decider, state| {
+            let term = state.normalize(term)?;
+            decider.solver.canonical_form(&mut state.terms, term)
+        })?;
+        Ok(self.state.view(form))
+    }
+
+    /// Asks [`new_equalities`](Self::new_equalities) to report on a term, until its scope ends.
+    pub fn watch(&mut self, term: Term) -> Result<(), Error> {
+        self.declare(|state| {
+            let term = state.resolve(term)?;
+            let term = state.normalize(term)?;
+            state.watched.push(term);
+            Ok(())
+        })
+    }
+
+    /// Equalities between watched terms that follow without a case split. With those of earlier calls
+    /// they imply all such equalities. After a query that was stopped, some may come again.
+    pub fn new_equalities(&mut self) -> Result<Vec<(Term, Term)>, Error> {
+        self.begin();
+        let found = self.with_solver(|decider, state| {
+            decider.solver.saturate(&mut state.terms)?;
+            let all = decider.solver.equalities();
+            Ok(all[std::mem::replace(&mut decider.reported, all.len())..].to_vec())
+        })?;
+        Ok(found.into_iter().map(|(left, right)| (self.state.keep(left), self.state.keep(right))).collect())
+    }
+}

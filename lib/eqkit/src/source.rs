@@ -1,0 +1,82 @@
+//! Named texts, and places in them.
+
+use std::ops::Range;
+
+/// A text to run. The ending of its name picks the format: `.rec`, or else `.eq`.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+}
+
+impl Source {
+    /// A text, with the name that errors show.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let mut text: String = text.into();
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        Self { name: name.into(), text }
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        self.text.strip_prefix('\u{FEFF}').unwrap_or(&self.text)
+    }
+
+    pub(crate) fn ending(&self) -> String {
+        self.name.rsplit_once('.').map_or(String::new(), |(_, ending)| ending.to_lowercase())
+    }
+
+    pub(crate) fn locate(&self, span: Range<usize>) -> Location {
+        let text = self.text();
+        let start = text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
+        let excerpt = text[start..].lines().next().unwrap_or("");
+        Location {
+            file: self.name.clone(),
+            line: 1 + text[..start].matches('\n').count(),
+            marked: span.start - start..(span.end - start).min(excerpt.len()),
+            excerpt: excerpt.to_owned(),
+        }
+    }
+}
+
+/// A place in a [`Source`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Location {
+    file: String,
+    line: usize,
+    excerpt: String,
+    marked: Range<usize>,
+}
+
+impl Location {
+    /// The name of the source.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The line, counted from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The character in the line, counted from 1.
+    pub fn column(&self) -> usize {
+        1 + self.excerpt[..self.marked.start].chars().count()
+    }
+
+    /// The text of the line.
+    pub fn excerpt(&self) -> &str {
+        &self.excerpt
+    }
+
+    /// The bytes of the [`excerpt`](Self::excerpt) that are meant.
+    pub fn marked(&self) -> Range<usize> {
+        self.marked.clone()
+    }
+}

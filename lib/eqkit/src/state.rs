@@ -1,0 +1,208 @@
+//! All that a session has been told, and the scopes that take it back.
+//!
+//! Terms below the bank's floor are in use. Those above it belong to the last query.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use eqkit_decide::{DataTypes, Formula};
+use eqkit_rewrite::{Convergent, Rule};
+use eqkit_term::{Mark, Set, SignatureMark, Sort, SortKind, Symbol, Term};
+use eqkit_theory::Terms;
+
+use crate::error::Result;
+use crate::names::Names;
+use crate::{Error, ErrorKind, TermRef};
+
+/// The name of the sort of all that is not declared.
+pub(crate) const DEFAULT_SORT: &str = "Term";
+
+#[derive(Clone)]
+pub(crate) struct Assumption {
+    /// The given name, or the position from 1.
+    pub name: String,
+    pub formula: Arc<Formula>,
+}
+
+/// A theory that is given by convergent rules.
+#[derive(Clone)]
+pub(crate) struct UserTheory {
+    pub name: String,
+    pub rules: Vec<Rule>,
+    /// The data type whose selectors it defines, if it is not the user's own.
+    pub data: Option<Sort>,
+}
+
+/// What `complete` has left for `reduce`.
+pub(crate) struct Completed {
+    pub equations: Vec<Arc<Formula>>,
+    /// The system, if it needs no new constants.
+    pub rules: Option<Vec<Rule>>,
+    /// How many of the user's rules it replaces.
+    pub replaces: usize,
+}
+
+/// The parts that a scope saves whole.
+#[derive(Clone)]
+pub(crate) struct Shared {
+    pub default_sort: Sort,
+    pub data: Arc<DataTypes>,
+    /// The rules of all user theories together.
+    pub convergent: Option<Arc<Convergent>>,
+    pub completed: Option<Arc<Completed>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Checkpoint {
+    terms: Mark,
+    floor: Mark,
+    signature: SignatureMark,
+    names: [usize; 4],
+    /// Of theories, user theories, rules, assumptions and watched terms.
+    counts: [usize; 5],
+    default_kind: SortKind,
+    shared: Shared,
+}
+
+/// The terms that a program has handles for.
+#[derive(Clone, Default)]
+pub(crate) struct Kept {
+    stamps: BTreeMap<Term, u64>,
+    /// How many handles were ever made, so that a stale one matches no new term.
+    pub issued: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct State {
+    pub terms: Terms,
+    pub names: Names,
+    pub shared: Shared,
+    pub user_theories: Vec<UserTheory>,
+    pub rules: Vec<(Option<String>, Rule)>,
+    pub assumptions: Vec<Assumption>,
+    pub watched: Vec<Term>,
+    pub scopes: Vec<Checkpoint>,
+    pub kept: RefCell<Kept>,
+}
+
+impl State {
+    pub fn new() -> Self {
+        let mut terms = Terms::default();
+        let default_sort = terms.bank.signature.add_sort(DEFAULT_SORT, SortKind::Uninterpreted);
+        let shared = Shared { default_sort, data: Arc::default(), convergent: None, completed: None };
+        let (mut names, user_theories, rules, assumptions, watched, scopes, kept): (Names, _, _, _, _, _, _) =
+            Default::default();
+        names.sorts.set(DEFAULT_SORT, Some(default_sort));
+        Self { terms, names, shared, user_theories, rules, assumptions, watched, scopes, kept }
+    }
+
+    /// Keeps all terms so far until their scope ends.
+    pub fn pin(&mut self) {
+        self.terms.bank.floor = self.terms.mark();
+    }
+
+    /// Pins the terms so far if a program has asked to keep one of them.
+    pub fn pin_kept(&mut self) {
+        if self.kept.get_mut().stamps.last_key_value().is_some_and(|(&newest, _)| !self.terms.floor.contains(newest)) {
+            self.pin();
+        }
+    }
+
+    /// Frees the terms of the last query.
+    pub fn release(&mut self) {
+        self.pin_kept();
+        self.terms.bank.truncate(Mark::default());
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        let Self { terms, user_theories, rules, assumptions, watched, .. } = self;
+        Checkpoint {
+            terms: terms.mark(),
+            floor: terms.floor,
+            signature: terms.signature.mark(),
+            names: self.names.mark(),
+            counts: [terms.theories().len(), user_theories.len(), rules.len(), assumptions.len(), watched.len()],
+            default_kind: terms.signature.sort_kind(self.shared.default_sort),
+            shared: self.shared.clone(),
+        }
+    }
+
+    pub fn restore(&mut self, checkpoint: Checkpoint) {
+        let [theories, user_theories, rules, assumptions, watched] = checkpoint.counts;
+        self.terms.truncate_theories(theories);
+        self.terms.bank.floor = checkpoint.floor;
+        self.terms.bank.truncate(checkpoint.terms);
+        self.kept.get_mut().stamps.split_off(&checkpoint.terms.next_term());
+        let signature = &mut self.terms.bank.signature;
+        signature.truncate(checkpoint.signature);
+        if checkpoint.default_kind == SortKind::Uninterpreted {
+            signature.redefine_sort(checkpoint.shared.default_sort, DEFAULT_SORT, SortKind::Uninterpreted);
+        }
+        self.names.undo(checkpoint.names);
+        self.user_theories.truncate(user_theories);
+        self.rules.truncate(rules);
+        self.assumptions.truncate(assumptions);
+        self.watched.truncate(watched);
+        self.shared = checkpoint.shared;
+    }
+
+    /// The symbols in anything that is stored, or that a program has a handle for.
+    pub fn symbols_in_use(&self) -> Set<Symbol> {
+        let mut symbols = self.stored_symbols();
+        symbols.extend(self.symbols_of(self.kept.borrow().stamps.keys().copied()));
+        symbols
+    }
+
+    pub fn stored_symbols(&self) -> Set<Symbol> {
+        let theories = self.user_theories.iter().flat_map(|theory| &theory.rules);
+        let rules = self.rules.iter().map(|rule| &rule.1).chain(theories).flat_map(Rule::terms);
+        let completed = self.shared.completed.iter().flat_map(|completed| &completed.equations);
+        let formulas = self.assumptions.iter().map(|assumption| &assumption.formula).chain(completed);
+        self.symbols_of(rules.chain(formulas.flat_map(|formula| formula.terms())))
+    }
+
+    pub fn symbols_of(&self, roots: impl IntoIterator<Item = Term>) -> Set<Symbol> {
+        self.terms.subterms(roots, |_| true).into_iter().filter_map(|term| self.terms.head(term)).collect()
+    }
+
+    /// The normal form modulo the user's theories.
+    pub fn normalize(&mut self, term: Term) -> std::result::Result<Term, eqkit_term::Stop> {
+        self.shared.convergent.as_ref().map_or(Ok(term), |theory| theory.normalize(&mut self.terms, term))
+    }
+
+    pub fn view(&self, id: Term) -> TermRef<'_> {
+        TermRef { state: self, id }
+    }
+
+    pub fn keep(&self, id: Term) -> crate::Term {
+        let Kept { stamps, issued } = &mut *self.kept.borrow_mut();
+        let stamp = *stamps.entry(id).or_insert_with(|| {
+            *issued = issued.wrapping_add(1);
+            u64::from(*issued) << 32 | u64::from(self.terms.fingerprint(id).unwrap_or(0))
+        });
+        crate::Term { id, stamp }
+    }
+
+    pub fn resolve(&self, term: crate::Term) -> Result<Term> {
+        let is_current = self.kept.borrow().stamps.get(&term.id) == Some(&term.stamp);
+        let stale =
+            || Error::new(ErrorKind::Invalid, "this term belongs to a scope that has ended, or to another session");
+        is_current.then_some(term.id).ok_or_else(stale)
+    }
+
+    /// Pairs of terms, each of one sort.
+    pub fn resolve_pairs(&self, pairs: &[(crate::Term, crate::Term)]) -> Result<Vec<(Term, Term)>> {
+        let resolve = |&(left, right): &(crate::Term, crate::Term)| {
+            let (left, right) = (self.resolve(left)?, self.resolve(right)?);
+            let (expected, found) = (self.terms.sort(left), self.terms.sort(right));
+            if expected == found { Ok((left, right)) } else { Err(self.sort_clash(expected, found)) }
+        };
+        pairs.iter().map(resolve).collect()
+    }
+
+    pub fn sort_clash(&self, expected: Sort, found: Sort) -> Error {
+        let [expected, found] = [expected, found].map(|sort| self.terms.signature.sort_name(sort));
+        Error::new(ErrorKind::Sort, format!("expected a term of sort {expected}, found one of sort {found}"))
+    }
+}

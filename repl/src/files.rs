@@ -1,0 +1,60 @@
+//! Reads files as people save them: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252.
+
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use eqkit::Source;
+
+pub fn read_argument(path: &Path) -> io::Result<Source> {
+    if path != Path::new("-") {
+        return read(path);
+    }
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes)?;
+    Ok(Source::new("<stdin>", decode(&bytes)))
+}
+
+/// Reads a file whose path is relative to the file `from`.
+pub fn read_beside(path: &str, from: &str) -> io::Result<Source> {
+    read(&Path::new(from).parent().unwrap_or(Path::new("")).join(path))
+}
+
+fn read(path: &Path) -> io::Result<Source> {
+    let name: PathBuf = path.components().filter(|&part| part != Component::CurDir).collect();
+    Ok(Source::new(name.to_string_lossy(), decode(&std::fs::read(path)?)))
+}
+
+fn decode(bytes: &[u8]) -> String {
+    let guess = || match bytes {
+        [0, 1..=0x7F, ..] => UTF_16BE,
+        [1..=0x7F, 0, ..] => UTF_16LE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    Encoding::for_bom(bytes).map_or_else(guess, |found| found.0).decode(bytes).0.into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "reduce déjà\n";
+        let wide = |bytes: fn(u16) -> [u8; 2], mark: &str| {
+            Vec::from_iter([mark, text].concat().encode_utf16().flat_map(bytes))
+        };
+        for bytes in [
+            text.as_bytes().to_vec(),
+            format!("\u{FEFF}{text}").into_bytes(),
+            b"reduce d\xE9j\xE0\n".to_vec(),
+            wide(u16::to_le_bytes, "\u{FEFF}"),
+            wide(u16::to_be_bytes, "\u{FEFF}"),
+            wide(u16::to_le_bytes, ""),
+            wide(u16::to_be_bytes, ""),
+        ] {
+            assert_eq!(decode(&bytes), text);
+        }
+    }
+}

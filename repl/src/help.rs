@@ -1,0 +1,133 @@
+//! The text of `help`. Each example runs as it stands, and a test sees to that.
+
+struct Topic {
+    usage: &'static str,
+    summary: &'static str,
+    details: &'static str,
+    example: &'static str,
+}
+
+impl Topic {
+    fn name(&self) -> &'static str {
+        self.usage.split(' ').next().unwrap_or(self.usage)
+    }
+}
+
+#[rustfmt::skip]
+const TOPICS: &[Topic] = &[
+    Topic { usage: "rule [name] l -> r if s = t", summary: "adds a rewrite rule",
+        details: "The name and the conditions are optional. Names that start with a capital are variables.",
+        example: "rule plus(z, Y) -> Y\nrule plus(s(X), Y) -> s(plus(X, Y))\nreduce plus(s(z), s(z))" },
+    Topic { usage: "reduce t", summary: "rewrites a term to normal form",
+        details: "Rewriting is innermost, modulo the theories. The first rule that applies is taken.",
+        example: "theory AC(+)\nrule X + X -> 0\nreduce a + b + a" },
+    Topic { usage: "theory AC(f)", summary: "gives symbols their laws",
+        details: "C(f), A(f), AC(f), AU(f, e), ACU(f, e), ACI(f), ACUI(f, e), XOR(f, zero), AG(plus, minus, zero),\nBR(xor, and, zero, one), or `theory name { l -> r, ... }` with convergent rules.",
+        example: "theory XOR(xor, zero)\ntheory crypto { dec(enc(M, K), K) -> M }\nunify dec(C, xor(k, K)) = m" },
+    Topic { usage: "equal s = t", summary: "tests equality modulo the theories",
+        details: "Variables count as constants. Rules and assumptions are not used.",
+        example: "theory ACI(join)\nequal join(a, b, a) = join(b, a)" },
+    Topic { usage: "match p = t, ...", summary: "finds the matchers",
+        details: "A variable is a constant where it occurs in a right side.",
+        example: "theory AC(u)\nmatch u(X, f(Y)) = u(a, f(b), f(c))" },
+    Topic { usage: "unify s = t, p != q, ...", summary: "finds the unifiers",
+        details: "The set is minimal unless you `set minimal off`. New variables print as _1, _2.",
+        example: "theory AC(u)\nunify u(X, a) = u(Y, b)" },
+    Topic { usage: "assume [name] formula", summary: "adds an assumption",
+        details: "Formulas have =, !=, not, and, or and =>. An unnamed assumption is known by its position.",
+        example: "assume [fixed] f(a) = a\nprove f(f(a)) = a" },
+    Topic { usage: "prove formula", summary: "tests whether the assumptions entail it",
+        details: "A valid goal comes with the assumptions that it needs.",
+        example: "theory AC(u)\nassume u(a, b) = c\nassume u(b, d) = e\nprove u(c, d) = u(a, e)" },
+    Topic { usage: "check", summary: "tests whether the assumptions have a model",
+        details: "If they have none, it names those that conflict.",
+        example: "use rat\nassume f(x) = 1\nassume f(y) = 2\nassume x - y = 0\ncheck" },
+    Topic { usage: "why", summary: "explains the last check or prove",
+        details: "The proof is made of chains of equalities.",
+        example: "assume a = b\nassume f(b) = c\nprove f(a) = c\nwhy" },
+    Topic { usage: "complete", summary: "turns ground equations into convergent rules",
+        details: "`reduce` then gives canonical forms modulo the assumptions.",
+        example: "theory AC(u)\nassume u(a, b) = c\nassume u(b, d) = e\ncomplete\nreduce u(a, b, d)" },
+    Topic { usage: "analyze", summary: "says what is decidable in the theories",
+        details: "It gives the properties of each theory, and the procedure for each kind of query.",
+        example: "theory AC(u)\ntheory XOR(xor, zero)\nanalyze" },
+    Topic { usage: "use rat", summary: "makes numbers the default sort",
+        details: "`use int` does so for the integers. Then + - * / ^ and numerals are arithmetic.",
+        example: "use rat\nunify 2 * X + 1 = a" },
+    Topic { usage: "sort Nat, List", summary: "declares sorts",
+        details: "Int, Rat, Bool and Bits(n) are built in.",
+        example: "sort Nat\nop zero : Nat\nreduce zero" },
+    Topic { usage: "op f : Nat, Nat -> Nat", summary: "declares symbols",
+        details: "This is optional: a new symbol gets the sorts that its first use needs.",
+        example: "op byte : Bits(8)\nreduce extract(concat(byte, 0b01), 2, 0)" },
+    Topic { usage: "var x, y : Nat", summary: "declares variables",
+        details: "The sort is optional.",
+        example: "var x, y\nunify f(x, a) = f(b, y)" },
+    Topic { usage: "data T = c(field: S) | d", summary: "declares a data type",
+        details: "Records, enumerations and recursive types all have this form.",
+        example: "data Color = red | green\nop c : Color\nassume c != red\nprove c = green" },
+    Topic { usage: "push", summary: "opens a scope",
+        details: "`pop` takes back the declarations, rules and assumptions since.",
+        example: "push\nassume a = b\nprove f(a) = f(b)\npop" },
+    Topic { usage: "pop", summary: "closes a scope",
+        details: "Options keep their values.",
+        example: "push\nassume a = b\npop\nprove a = b" },
+    Topic { usage: "reset", summary: "forgets everything",
+        details: "Options return to the values of the command line.",
+        example: "rule a -> b\nreset\nreduce a" },
+    Topic { usage: "set option value", summary: "changes an option",
+        details: "method auto|boudet|baader-schulz, minimal on|off, limit N|none, timeout SECONDS|none,\nmemory MIB, trace on|off.",
+        example: "theory A(seq)\nset limit 3\nunify seq(X, a) = seq(a, X)" },
+    Topic { usage: "show rules", summary: "lists what the session holds",
+        details: "Also theories, assumptions, symbols and options. Alone it lists the first three.",
+        example: "rule f(X) -> X\nshow rules" },
+    Topic { usage: "load \"file\"", summary: "runs an .eq or .rec file",
+        details: "The path is relative to the file that loads it. After an error, nothing of the file stays.",
+        example: "load \"examples/tour.eq\"" },
+    Topic { usage: "help command", summary: "describes a command", details: "Alone it lists them all.", example: "help unify" },
+    Topic { usage: "quit", summary: "leaves", details: "Ctrl-D does too. Ctrl-C stops a query.", example: "quit" },
+];
+
+pub fn text(name: Option<&str>) -> String {
+    let Some(topic) = TOPICS.iter().find(|topic| Some(topic.name()) == name) else {
+        let unknown =
+            name.map_or(String::new(), |name| format!("There is no command `{name}`. These are the commands:\n"));
+        let lines: String = TOPICS.iter().map(|topic| format!("  {:<30}{}\n", topic.usage, topic.summary)).collect();
+        return format!("{unknown}{lines}`help unify` gives details and an example.\n");
+    };
+    let example: String = topic.example.lines().map(|line| format!("    {line}\n")).collect();
+    format!("{}\n  It {}.\n  {}\n\n{example}", topic.usage, topic.summary, topic.details.replace('\n', "\n  "))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use eqkit::{Answer, Host, Session, Source};
+
+    use super::*;
+
+    struct Counter(usize);
+
+    impl Host for Counter {
+        fn answer(&mut self, _: Answer<'_>) -> ControlFlow<()> {
+            self.0 += 1;
+            ControlFlow::Continue(())
+        }
+
+        fn read(&mut self, path: &str, _: &str) -> std::io::Result<Source> {
+            crate::files::read_beside(path, env!("CARGO_MANIFEST_DIR"))
+        }
+    }
+
+    #[test]
+    fn every_command_has_an_example_that_runs() {
+        for command in eqkit_grammar::eq::COMMANDS {
+            let topic = TOPICS.iter().find(|topic| topic.name() == command).expect(command);
+            assert!(topic.example.lines().any(|line| line.starts_with(command)), "{command}");
+            let mut answers = Counter(0);
+            let flow = Session::new().run_source(&Source::new("help", topic.example), &mut answers).expect(command);
+            assert!(answers.0 > 0 || flow.is_break(), "{command}");
+        }
+    }
+}

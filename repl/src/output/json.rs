@@ -1,0 +1,165 @@
+//! One JSON object a line. Terms and solutions are streamed, since they can be huge.
+
+use std::io;
+
+use eqkit::{Analysis, Answer, Decision, Error, Property, Query, Reason, Solution, Solutions, TermRef};
+use serde_json::{Value, json};
+
+use super::{Sink, normal_form, satisfiability, system, validity};
+use crate::help;
+
+/// Bytes that are collected before they are written.
+const BUFFER: usize = 1 << 16;
+
+pub fn error(sink: &mut Sink, error: &Error) -> io::Result<()> {
+    let message = [error.message()].into_iter().chain(error.hint()).collect::<Vec<_>>().join("; ");
+    let (file, line, column) =
+        error.location().map_or(("", 1, 1), |place| (place.file(), place.line(), place.column()));
+    failure(sink, &message, file, line, column)
+}
+
+pub fn failure(sink: &mut Sink, message: &str, file: &str, line: usize, column: usize) -> io::Result<()> {
+    sink.line(format!(r#"{{"error":{},"file":{},"line":{line},"column":{column}}}"#, json!(message), json!(file)));
+    sink.flush()
+}
+
+pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
+    let reason = match answer {
+        Answer::Reduce(reduction) => reduce(sink, normal_form(&reduction), reduction.steps()),
+        Answer::Equal(equality) => open(sink, "equal", [("result", json!(equality.result()))], equality.reason()),
+        Answer::Match(all) => solutions(sink, "match", all)?,
+        Answer::Unify(all) => solutions(sink, "unify", all)?,
+        Answer::Check(found) => decision(sink, "check", satisfiability(found.result()), &found),
+        Answer::Prove(found) => decision(sink, "prove", validity(found.result()), &found),
+        Answer::Complete(completion) => {
+            let (result, rules, reason) = system(&completion);
+            let rules: Vec<[String; 2]> =
+                rules.iter().map(|(left, right)| [left.to_string(), right.to_string()]).collect();
+            open(sink, "complete", [("result", json!(result)), ("rules", json!(rules))], reason)
+        }
+        Answer::Analyze(analysis) => analyze(sink, &analysis),
+        Answer::Why(why) => open(sink, "why", [("lines", why.to_string().lines().collect())], why.reason()),
+        Answer::Show(lines) => open(sink, "show", [("lines", json!(lines))], None),
+        Answer::Help(topic) => open(sink, "help", [("lines", help::text(topic).lines().collect())], None),
+        Answer::Stopped(query, reason) => stopped(sink, query, reason),
+        _ => return Ok(()),
+    };
+    if let Some(reason) = reason {
+        field(sink, "reason", &reason_code(reason));
+    }
+    sink.line("}");
+    Ok(())
+}
+
+fn reason_code(reason: Reason) -> Value {
+    match reason {
+        Reason::Timeout => json!("timeout"),
+        Reason::Memory | Reason::Limit => json!("limit"),
+        _ => json!(reason.to_string()),
+    }
+}
+
+/// Starts the object of a command, and passes its reason on.
+fn open<const N: usize>(
+    sink: &mut Sink,
+    command: &str,
+    fields: [(&str, Value); N],
+    reason: Option<Reason>,
+) -> Option<Reason> {
+    sink.text.extend([r#"{"command":""#, command, "\""]);
+    fields.iter().for_each(|(name, value)| field(sink, name, value));
+    reason
+}
+
+fn field(sink: &mut Sink, name: &str, value: &Value) {
+    sink.text.extend([",\"", name, "\":", &value.to_string()]);
+}
+
+fn term(text: &mut String, term: TermRef<'_>) {
+    let start = text.len();
+    text.push('"');
+    term.write_to(text);
+    if text.as_bytes()[start + 1..]
+        .iter()
+        .fold(false, |found, &byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\'))
+    {
+        let escaped = json!(text[start + 1..]).to_string();
+        text.replace_range(start.., &escaped);
+    } else {
+        text.push('"');
+    }
+}
+
+fn reduce(sink: &mut Sink, result: Result<TermRef<'_>, Reason>, steps: u64) -> Option<Reason> {
+    open(sink, "reduce", [], None);
+    sink.text.push_str(r#","result":"#);
+    match result {
+        Ok(normal) => term(&mut sink.text, normal),
+        Err(_) => sink.text.push_str("null"),
+    }
+    field(sink, "steps", &json!(steps));
+    result.err()
+}
+
+fn solution(text: &mut String, position: usize, solution: Solution<'_>) {
+    text.push_str(if position == 0 { "{" } else { ",{" });
+    for (position, (variable, value)) in solution.bindings().enumerate() {
+        text.extend((position > 0).then_some(','));
+        term(text, variable);
+        text.push(':');
+        term(text, value);
+    }
+    text.push('}');
+}
+
+fn solutions(sink: &mut Sink, command: &str, all: Solutions<'_>) -> io::Result<Option<Reason>> {
+    open(sink, command, [], None);
+    sink.text.push_str(r#","solutions":["#);
+    let (_, reason) = sink.solutions(all, BUFFER, solution)?;
+    sink.text.push(']');
+    field(sink, "complete", &json!(reason.is_none()));
+    Ok(reason)
+}
+
+fn decision<V: Copy>(sink: &mut Sink, command: &str, result: &str, decision: &Decision<V>) -> Option<Reason> {
+    open(sink, command, [("result", json!(result))], None);
+    if let Some(core) = decision.core() {
+        field(sink, "core", &json!(core));
+        field(sink, "irredundant", &json!(decision.is_irredundant()));
+    }
+    decision.reason()
+}
+
+fn stopped(sink: &mut Sink, query: Query, reason: Reason) -> Option<Reason> {
+    let nothing = [("solutions", json!([])), ("complete", json!(false))];
+    match query {
+        Query::Reduce => reduce(sink, Err(reason), 0),
+        Query::Equal => open(sink, "equal", [("result", Value::Null)], Some(reason)),
+        Query::Match => open(sink, "match", nothing, Some(reason)),
+        Query::Unify => open(sink, "unify", nothing, Some(reason)),
+        _ => open(sink, "prove", [("result", json!("unknown"))], Some(reason)),
+    }
+}
+
+fn analyze(sink: &mut Sink, analysis: &Analysis) -> Option<Reason> {
+    let result = |reason: Option<Reason>| json!(if reason.is_none() { "decidable" } else { "unknown" });
+    let theories = analysis.theories.iter().map(|report| {
+        let mut row = json!({ "theory": report.name, "witnesses": {} });
+        let properties = [&report.regular, &report.collapse_free, &report.linear, &report.finitary];
+        for (name, property) in ["regular", "collapse_free", "linear", "finitary"].into_iter().zip(properties) {
+            row[name] = json!((*property != Property::Unknown).then_some(*property == Property::Holds));
+            if let Property::Fails(witness) = property {
+                row["witnesses"][name] = json!(witness);
+            }
+        }
+        row
+    });
+    let problems = analysis.problems.iter().map(|report| {
+        let mut row = json!({ "problem": report.problem, "result": result(report.reason), "theorem": report.theorem, "procedure": report.procedure });
+        report.reason.into_iter().for_each(|reason| row["reason"] = reason_code(reason));
+        row
+    });
+    let fields =
+        [("result", result(analysis.reason())), ("theories", theories.collect()), ("problems", problems.collect())];
+    open(sink, "analyze", fields, analysis.reason())
+}

@@ -1,0 +1,105 @@
+//! Answers as text and as JSON.
+
+pub mod diagnostic;
+pub mod json;
+pub mod text;
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use eqkit::{Convergence, Reason, Satisfiability, Solution, Solutions, TermRef, Validity};
+
+/// Sharing can hide a term that is too large to print. One of more symbols than this is not.
+const LARGEST: usize = 1 << 28;
+
+/// Standard output, behind a buffer that terms print into directly.
+pub struct Sink {
+    pub text: String,
+    pub interrupted: Arc<AtomicBool>,
+}
+
+impl Sink {
+    pub fn new(interrupted: Arc<AtomicBool>) -> Self {
+        Self { text: String::new(), interrupted }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    pub fn line(&mut self, line: impl AsRef<str>) {
+        self.text.extend([line.as_ref(), "\n"]);
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        let mut out = io::stdout().lock();
+        let written = out.write_all(self.text.as_bytes()).and_then(|()| out.flush());
+        self.text.clear();
+        written
+    }
+
+    /// Prints each solution as it comes, and returns how many there were and why that is not all.
+    fn solutions(
+        &mut self,
+        mut solutions: Solutions<'_>,
+        flush_above: usize,
+        mut print: impl FnMut(&mut String, usize, Solution<'_>),
+    ) -> io::Result<(usize, Option<Reason>)> {
+        let (mut count, mut skipped) = (0, None);
+        while let Some(solution) = solutions.next_solution() {
+            if self.is_interrupted() {
+                return Ok((count, Some(Reason::Cancelled)));
+            }
+            if !solution.bindings().all(|binding| is_printable(binding.1)) {
+                skipped = Some(Reason::Memory);
+                continue;
+            }
+            print(&mut self.text, count, solution);
+            count += 1;
+            if self.text.len() > flush_above {
+                self.flush()?;
+            }
+        }
+        Ok((count, solutions.reason().or(skipped)))
+    }
+}
+
+fn is_printable(term: TermRef<'_>) -> bool {
+    term.size().is_some_and(|size| size <= LARGEST)
+}
+
+/// The normal form if it can be printed, or else why there is none.
+fn normal_form<'s>(reduction: &eqkit::Reduction<'s>) -> Result<TermRef<'s>, Reason> {
+    reduction.result().filter(|&term| is_printable(term)).ok_or(reduction.reason().unwrap_or(Reason::Memory))
+}
+
+/// The outcome of a completion and its rules, unless one of them cannot be printed.
+fn system<'a, 's>(
+    completion: &'a eqkit::Completion<'s>,
+) -> (&'static str, &'a [(TermRef<'s>, TermRef<'s>)], Option<Reason>) {
+    match completion.result() {
+        _ if !completion.rules().iter().all(|&(l, r)| is_printable(l) && is_printable(r)) => {
+            ("unknown", &[], Some(Reason::Memory))
+        }
+        Convergence::Convergent => ("convergent", completion.rules(), None),
+        Convergence::Inconsistent => ("inconsistent", &[], None),
+        _ => ("unknown", &[], completion.reason()),
+    }
+}
+
+fn satisfiability(result: Satisfiability) -> &'static str {
+    match result {
+        Satisfiability::Sat => "sat",
+        Satisfiability::Unsat => "unsat",
+        Satisfiability::Unknown => "unknown",
+    }
+}
+
+fn validity(result: Validity) -> &'static str {
+    match result {
+        Validity::Valid => "valid",
+        Validity::Invalid => "invalid",
+        Validity::Unknown => "unknown",
+    }
+}

@@ -1,0 +1,101 @@
+//! Answers for people.
+
+use std::io::{self, IsTerminal};
+
+use eqkit::{Analysis, Answer, Decision, Reason, Solution, Solutions};
+
+use super::{Sink, normal_form, satisfiability, system, validity};
+use crate::help;
+
+pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
+    match answer {
+        Answer::Reduce(reduction) => match normal_form(&reduction) {
+            Ok(term) => {
+                term.write_to(&mut sink.text);
+                sink.line(format!("    # {}", counted(reduction.steps(), "step")));
+            }
+            Err(reason) => sink.line(format!("no result after {}: {reason}", counted(reduction.steps(), "step"))),
+        },
+        Answer::Equal(equality) => {
+            sink.line(outcome(&equality.result().map_or("unknown".into(), |r| r.to_string()), equality.reason()))
+        }
+        Answer::Match(all) => solutions(sink, "matcher", all)?,
+        Answer::Unify(all) => solutions(sink, "unifier", all)?,
+        Answer::Check(found) => decision(sink, satisfiability(found.result()), &found),
+        Answer::Prove(found) => decision(sink, validity(found.result()), &found),
+        Answer::Complete(completion) => {
+            let (result, rules, reason) = system(&completion);
+            rules.iter().for_each(|(left, right)| sink.line(format!("  {left} -> {right}")));
+            let count = if result == "convergent" {
+                format!(", {}", counted(rules.len() as u64, "rule"))
+            } else {
+                String::new()
+            };
+            sink.line(outcome(result, reason) + &count);
+        }
+        Answer::Analyze(analysis) => analyze(sink, &analysis),
+        Answer::Why(explanation) => sink.text += &explanation.to_string(),
+        Answer::Show(lines) if lines.is_empty() => sink.line("# nothing yet"),
+        Answer::Show(lines) => lines.iter().for_each(|line| sink.line(line)),
+        Answer::Help(topic) => sink.text += &help::text(topic),
+        Answer::Stopped(_, reason) => sink.line(outcome("unknown", Some(reason))),
+        _ => {}
+    }
+    Ok(())
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn outcome(result: &str, reason: Option<Reason>) -> String {
+    reason.map_or(result.to_owned(), |reason| format!("{result}: {reason}"))
+}
+
+fn solutions(sink: &mut Sink, noun: &str, all: Solutions<'_>) -> io::Result<()> {
+    let print = |text: &mut String, _, solution: Solution<'_>| {
+        let mut separator = "  ";
+        for (variable, value) in solution.bindings() {
+            text.push_str(std::mem::replace(&mut separator, ", "));
+            variable.write_to(text);
+            text.push_str(" = ");
+            value.write_to(text);
+        }
+        text.push_str(if separator == ", " { "\n" } else { "  (nothing to bind)\n" });
+    };
+    let (count, reason) = sink.solutions(all, if io::stdout().is_terminal() { 0 } else { 1 << 16 }, print)?;
+    let count = counted(count as u64, noun);
+    sink.line(reason.map_or(count.clone(), |reason| format!("{count}, perhaps not all: {reason}")));
+    Ok(())
+}
+
+fn decision<V: Copy>(sink: &mut Sink, result: &str, decision: &Decision<V>) {
+    sink.line(match decision.core() {
+        None => outcome(result, decision.reason()),
+        Some([]) => format!("{result}, by the theories alone"),
+        Some(core) => format!(
+            "{result}, by {}{}",
+            core.join(", "),
+            if decision.is_irredundant() { "" } else { " (fewer may do)" }
+        ),
+    });
+}
+
+fn analyze(sink: &mut Sink, analysis: &Analysis) {
+    for report in &analysis.theories {
+        sink.line(&report.name);
+        let properties = [&report.regular, &report.collapse_free, &report.linear, &report.finitary];
+        for (name, property) in ["regular", "collapse-free", "linear", "finitary"].into_iter().zip(properties) {
+            sink.line(format!("  {name:<14} {property}"));
+        }
+    }
+    for report in &analysis.problems {
+        sink.line(format!(
+            "{}: {}",
+            report.problem,
+            report.reason.map_or("decidable".into(), |reason| format!("unknown, since {reason}"))
+        ));
+        sink.line(format!("  {:<14} {}", "theorem", report.theorem));
+        sink.line(format!("  {:<14} {}", "procedure", report.procedure));
+    }
+}
