@@ -79,7 +79,12 @@ impl BaaderSchulz {
             match self.graph.merge(terms, a, b, &mut self.guesses.pending) {
                 Merge::Clash => return Ok(false),
                 Merge::Joined { .. } if are_shared && self.guesses.is_identified => return Ok(false),
-                _ => {}
+                Merge::Joined { root, absorbed, .. } => {
+                    for theory in members(self.graph.class(absorbed).defined) {
+                        self.graph.define(root, theory, self.graph.definition(absorbed, theory));
+                    }
+                }
+                Merge::Same => {}
             }
         }
         terms.tick(self.graph.cell_count() + self.guesses.apart.len())?;

@@ -24,8 +24,8 @@ pub enum Origin {
     Assumption(String),
     /// The negation of the goal.
     Goal,
-    /// One case of a split.
-    Case,
+    /// One case of a split, with how many splits are open around that.
+    Case(usize),
 }
 
 /// One step in a chain of equalities.
@@ -131,7 +131,7 @@ impl fmt::Display for Explanation<'_> {
                     let origin = match origin {
                         Origin::Assumption(name) => &format!("assumption {name}"),
                         Origin::Goal => "against the goal",
-                        Origin::Case => "case",
+                        Origin::Case(depth) => &format!("case of split {}", depth + 1),
                     };
                     writeln!(f, "{left} {} {right}    {origin}", if *is_equality { "=" } else { "!=" })?;
                 }
@@ -162,7 +162,8 @@ impl State {
                 let origin = match source {
                     Source::Assumption(number) => Origin::Assumption(self.assumptions[number].name.clone()),
                     Source::Goal => Origin::Goal,
-                    Source::Case(_) | Source::Guess => Origin::Case,
+                    Source::Case(depth) => Origin::Case(depth),
+                    Source::Guess => unreachable!("a guess is the source of no literal"),
                 };
                 Step::Given { origin, left: self.view(left), right: self.view(right), is_equality }
             }

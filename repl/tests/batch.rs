@@ -1,0 +1,90 @@
+//! The program in batch mode. `EQKIT_BLESS=1` rewrites the transcripts in `examples/`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+fn run(arguments: &[&str], input: &str) -> (Option<i32>, String, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_eqkit"));
+    let mut child =
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    (output.status.code(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+}
+
+fn objects(arguments: &[&str], input: &str) -> Vec<Value> {
+    run(&[&["--json"], arguments].concat(), input)
+        .1
+        .lines()
+        .map(|line| serde_json::from_str(line).expect(line))
+        .collect()
+}
+
+#[test]
+fn the_examples_print_their_transcripts() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples");
+    let files = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let scripts: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|ending| ending == "eq")).collect();
+    assert!(!scripts.is_empty());
+    for script in scripts {
+        let ((status, printed, errors), transcript) =
+            (run(&[script.to_str().unwrap()], ""), script.with_extension("out"));
+        if std::env::var_os("EQKIT_BLESS").is_some() {
+            std::fs::write(&transcript, &printed).unwrap();
+        }
+        assert_eq!((status, errors, printed), (Some(0), String::new(), std::fs::read_to_string(transcript).unwrap()));
+    }
+}
+
+#[test]
+fn each_query_is_one_json_object() {
+    let script = "rule a -> `b\"\\`\nreduce a\nequal a = c\nmatch f(X) = f(c)\nunify X = f(X)\nassume [h] c = d\ncheck\nprove d = c\ncomplete";
+    let expected = [
+        json!({"command": "reduce", "result": "`b\"\\`", "steps": 1}),
+        json!({"command": "equal", "result": false}),
+        json!({"command": "match", "solutions": [{"X": "c"}], "complete": true}),
+        json!({"command": "unify", "solutions": [], "complete": true}),
+        json!({"command": "check", "result": "sat"}),
+        json!({"command": "prove", "result": "valid", "core": ["h"], "irredundant": true}),
+        json!({"command": "complete", "result": "convergent", "rules": [["c", "d"], ["a", "`b\"\\`"]]}),
+    ];
+    assert_eq!(objects(&["--trace", "on"], script), expected);
+}
+
+#[test]
+fn limits_are_answers() {
+    let found = objects(&["--timeout", "0.05", "-e", "rule a -> a", "-e", "reduce a"], "");
+    assert_eq!((&found[0]["result"], &found[0]["reason"]), (&Value::Null, &json!("timeout")));
+    let found = objects(&["--limit", "1"], "theory AC(u)\nmatch u(X, Y) = u(a, b, c)");
+    assert_eq!((&found[0]["complete"], &found[0]["reason"]), (&json!(false), &json!("limit")));
+    let doubling = format!("rule d(X) -> p(X, X)\nreduce {}a{}", "d(".repeat(50), ")".repeat(50));
+    assert_eq!(objects(&[], &doubling), [json!({"command": "reduce", "result": null, "steps": 50, "reason": "limit"})]);
+}
+
+#[test]
+fn a_batch_stops_at_its_first_error() {
+    let (status, printed, errors) = run(&[], "reduce a\nredcue b\nreduce c");
+    assert_eq!((status, printed.lines().count()), (Some(1), 1));
+    assert!(
+        ["<stdin>:2:1", "redcue b", "^^^^^^", "did you mean `reduce`?"].iter().all(|part| errors.contains(part)),
+        "{errors}"
+    );
+    let error = &objects(&["-"], "\nreduce f(a,")[0];
+    assert_eq!([&error["file"], &error["line"], &error["column"]], [&json!("<stdin>"), &json!(2), &json!(9)]);
+    assert_eq!(
+        [run(&["absent.eq"], "").0, run(&["--limit", "many"], "").0, run(&["--what"], "").0],
+        [Some(1), Some(2), Some(2)]
+    );
+}
+
+#[test]
+fn files_share_a_session_and_load_beside_themselves() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("rules.eq"), "rule a -> b").unwrap();
+    std::fs::write(folder.path().join("main.eq"), "load \"rules.eq\"").unwrap();
+    let found = objects(&[folder.path().join("main.eq").to_str().unwrap(), "-e", "reduce f(a)"], "");
+    assert_eq!(found[0]["result"], "f(b)");
+}

@@ -1,0 +1,64 @@
+//! The REPL, through a pseudo-terminal.
+#![cfg(unix)]
+
+use std::path::Path;
+use std::process::Command;
+
+use rexpect::session::{PtySession, spawn_command};
+
+/// Only a hang waits this long.
+const PATIENCE_MS: u64 = 120_000;
+
+struct Repl(PtySession);
+
+impl Repl {
+    fn start(folder: &Path) -> Self {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_eqkit"));
+        command.current_dir(folder).env("EQKIT_HISTORY", "history").env("TERM", "xterm").env_remove("NO_COLOR");
+        let mut repl = Self(spawn_command(command, Some(PATIENCE_MS)).unwrap());
+        repl.expect("eqkit> ");
+        repl
+    }
+
+    fn expect(&mut self, text: &str) {
+        self.0.exp_string(text).unwrap();
+    }
+
+    fn press(&mut self, keys: &str) {
+        self.0.send(keys).unwrap();
+        self.0.flush().unwrap();
+    }
+
+    /// Types keys, sees an answer, and waits for the next prompt.
+    fn exchange(&mut self, keys: &str, answer: &str) {
+        self.press(keys);
+        self.expect(answer);
+        self.expect("eqkit> ");
+    }
+}
+
+#[test]
+fn a_person_can_work_in_the_repl() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("spinning.eq"), "rule spin -> spin\nrule longname(X) -> found(X)\nequal a = a")
+        .unwrap();
+    let mut repl = Repl::start(folder.path());
+    repl.exchange("load \"spin\t\"\r", "true");
+    repl.exchange("redu\t longn\t(\ra)\r", "found(a)");
+    repl.exchange("reduce f(a))\r", "closes nothing");
+
+    repl.press("reduce");
+    repl.expect("\x1b[1;34mreduce");
+    repl.exchange(" b\r", "0 steps");
+
+    repl.exchange("set trace on\r", "\r\n");
+    repl.press("reduce spin\r");
+    repl.expect("Rewrite");
+    repl.exchange("\x03", "interrupted");
+    repl.exchange("reduce longname(c)\r", "1 step");
+    repl.press("quit\r");
+    repl.0.exp_eof().unwrap();
+
+    let mut again = Repl::start(folder.path());
+    again.exchange("\x1b[A\x1b[A\r", "longname(c)    # 0 steps");
+}

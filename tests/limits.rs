@@ -1,0 +1,63 @@
+//! Deep and wide input, laziness, and queries that are stopped.
+
+use crate::rewriting::{PEANO, peano};
+use crate::support::{answers, ask, session};
+
+/// Deep enough to overflow the stack of a test if anything recursed.
+const DEPTH: usize = 100_000;
+
+fn nest(before: &str, inner: &str, after: &str) -> String {
+    format!("{}{inner}{}", before.repeat(DEPTH), after.repeat(DEPTH))
+}
+
+#[test]
+fn nothing_recurses_on_the_depth_of_a_term() {
+    let (ground, open) = (peano(DEPTH), nest("s(", "X", ")"));
+    let script =
+        format!("{PEANO}reduce plus({ground}, z)\nmatch {open} = {ground}\nunify {open} = {ground}\nunify X = {open}");
+    assert_eq!(answers(&script), [&ground, "{X = z}", "{X = z}", ""]);
+    assert_eq!(answers(&format!("rule f({open}) -> g({open})\nreduce f({ground})")), [format!("g({ground})")]);
+    assert_eq!(
+        answers(&format!("assume s(z) = z\nassume a = {ground}\nprove a = z\ncomplete\nreduce a"))[0],
+        "valid 1 2"
+    );
+    let mixed = |inner| nest("u(a, f(", inner, "))");
+    let script = format!(
+        "theory AC(u)\nunify {} = {}\nmatch {} = {}\nreduce {}",
+        mixed("X"),
+        mixed("b"),
+        mixed("X"),
+        mixed("b"),
+        mixed("b")
+    );
+    assert_eq!(answers(&script), ["{X = b}", "{X = b}", &mixed("b")]);
+    assert_eq!(answers(&format!("assume {}\nprove a = b", nest("not not (", "a = b", ")"))), ["valid 1"]);
+}
+
+#[test]
+fn a_long_chain_of_congruences_closes() {
+    let chain: String = (0..20_000).map(|i| format!("assume x{0} = f(x{i})\nassume y{0} = f(y{i})\n", i + 1)).collect();
+    assert_eq!(answers(&format!("{chain}assume x0 = y0\nprove x20000 = y20000"))[0].split(' ').count(), 40_002);
+}
+
+#[test]
+fn the_first_solutions_do_not_wait_for_the_rest() {
+    let wide: Vec<String> = (0..60).map(|i| format!("c{i}")).collect();
+    let script = format!(
+        "theory AC(u)\nset limit 2\nmatch u(X, Y) = u({0})\nunify u(X, X, X, X) = u(T, U, V, W)\nmatch u(X, Y, Z, Z) = u({0})",
+        wide.join(", ")
+    );
+    assert_eq!(Vec::from_iter(answers(&script).iter().map(|answer| answer.matches('{').count())), [2, 2, 0]);
+}
+
+#[test]
+fn a_stopped_query_says_why_and_the_session_goes_on() {
+    let mut session = session("rule spin(X) -> spin(X)\nrule grow(X) -> g(grow(s(X)))\nuse int\nset memory 8");
+    let script =
+        "reduce grow(a)\nreduce 3 ^ 4000000000\nset timeout 0.05\nreduce spin(a)\nset timeout none\nreduce 1 + 1";
+    assert_eq!(ask(&mut session, script), ["Memory", "Memory", "Timeout", "2"]);
+
+    let cancel = session.cancel_handle();
+    session.set_tracer(move |_, _| cancel.cancel());
+    assert_eq!(ask(&mut session, "set trace on\nreduce spin(a)\nreduce b"), ["Cancelled", "b"]);
+}

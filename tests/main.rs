@@ -1,0 +1,12 @@
+//! Tests of the library through its public interface, against references that share no code with it.
+
+mod generate;
+mod ground;
+mod language;
+mod limits;
+mod reference;
+mod rewriting;
+mod session;
+mod shostak;
+mod solving;
+mod support;

@@ -1,0 +1,152 @@
+//! Compiled rules against a naive evaluator, and against laws.
+
+use proptest::prelude::*;
+
+use crate::reference::{Tree, leaf, node};
+use crate::support::{Substitution, answers, ask, reduce, seeded, session};
+
+#[derive(Clone, Debug)]
+struct Rule {
+    left: Tree,
+    right: Tree,
+    condition: Option<(Tree, Tree, bool)>,
+}
+
+const CONSTRUCTORS: [(&str, usize); 7] = [("z", 0), ("e", 0), ("k", 0), ("s", 1), ("t", 1), ("c", 2), ("w", 4)];
+const DEFINED: [(&str, usize); 3] = [("p", 1), ("q", 2), ("r", 4)];
+
+fn matches(pattern: &Tree, subject: &Tree, bindings: &mut Substitution) -> bool {
+    if pattern.is_variable() {
+        return bindings.entry(pattern.head.clone()).or_insert(subject.clone()) == subject;
+    }
+    pattern.head == subject.head
+        && pattern.arguments.iter().zip(&subject.arguments).all(|(p, s)| matches(p, s, bindings))
+}
+
+fn evaluate(rules: &[Rule], term: &Tree) -> Tree {
+    let term = term.map(|argument| evaluate(rules, argument));
+    let fire = |rule: &Rule| {
+        let mut bindings = Substitution::new();
+        let is_match = matches(&rule.left, &term, &mut bindings);
+        let value = |side: &Tree| evaluate(rules, &side.substitute(&bindings));
+        let holds = |(s, t, is_equality): &(Tree, Tree, bool)| (value(s) == value(t)) == *is_equality;
+        (is_match && rule.condition.iter().all(holds)).then(|| value(&rule.right))
+    };
+    rules.iter().find_map(fire).unwrap_or(term)
+}
+
+/// A term over the constructors and the first `defined` of the defined symbols.
+fn tree(leaves: &'static [&'static str], defined: usize, depth: u32) -> BoxedStrategy<Tree> {
+    let symbols = [&CONSTRUCTORS[..], &DEFINED[..defined], &DEFINED[..defined]].concat();
+    prop::sample::select(leaves)
+        .prop_map(leaf)
+        .prop_recursive(depth, 12, 3, move |inner| {
+            (prop::sample::select(symbols.clone()), prop::collection::vec(inner, 4))
+                .prop_map(|((head, arity), all)| node(head, all[..arity].to_vec()))
+        })
+        .boxed()
+}
+
+/// Right sides call only earlier symbols, so rewriting ends.
+fn rule() -> impl Strategy<Value = Rule> {
+    (0..DEFINED.len()).prop_flat_map(|rank| {
+        let body = || tree(&["X", "Y", "Z", "z"], rank, 2);
+        let parts = (
+            prop::collection::vec(tree(&["X", "Y", "Z", "W"], 0, 2), DEFINED[rank].1),
+            body(),
+            prop::option::of((body(), body(), any::<bool>())),
+        );
+        parts.prop_map(move |(patterns, right, condition)| {
+            let left = node(DEFINED[rank].0, patterns);
+            let unbound = ["X", "Y", "Z"].map(String::from).into_iter().filter(|name| !left.variables().contains(name));
+            let closing: Substitution = unbound.map(|name| (name, leaf("e"))).collect();
+            let condition =
+                condition.map(|(s, t, is_equality)| (s.substitute(&closing), t.substitute(&closing), is_equality));
+            Rule { right: right.substitute(&closing), condition, left }
+        })
+    })
+}
+
+fn formula() -> impl Strategy<Value = Tree> {
+    prop::sample::select(&["p", "q", "r", "yes", "no"][..]).prop_map(leaf).prop_recursive(4, 16, 2, |inner| {
+        (prop::sample::select(&["u", "v", "implies"][..]), inner.clone(), inner)
+            .prop_map(|(head, a, b)| node(head, [a, b]))
+    })
+}
+
+fn truth_table(formula: &Tree) -> u8 {
+    let operands = formula.arguments.iter().map(truth_table);
+    match &*formula.head {
+        "u" | "no" => operands.fold(0, |a, b| a ^ b),
+        "v" | "yes" => operands.fold(0xFF, |a, b| a & b),
+        "implies" => !truth_table(&formula.arguments[0]) | truth_table(&formula.arguments[1]),
+        "p" => 0xAA,
+        "q" => 0xCC,
+        _ => 0xF0,
+    }
+}
+
+const BOOLEAN_RING: &str = "theory AC(u)\ntheory AC(v)
+    rule u(X, no) -> X\nrule u(X, X) -> no\nrule v(X, yes) -> X\nrule v(X, no) -> no\nrule v(X, X) -> X
+    rule v(X, u(Y, Z)) -> u(v(X, Y), v(X, Z))\nrule implies(X, Y) -> u(v(X, Y), X, yes)";
+
+pub const PEANO: &str = "rule plus(z, Y) -> Y\nrule plus(s(X), Y) -> s(plus(X, Y))
+    rule times(z, Y) -> z\nrule times(s(X), Y) -> plus(Y, times(X, Y))\n";
+
+pub fn peano(n: usize) -> String {
+    format!("{}z{}", "s(".repeat(n), ")".repeat(n))
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn decision_trees_agree_with_a_loop_over_the_rules(
+        rules in prop::collection::vec(rule(), 1..40),
+        terms in prop::collection::vec(tree(&["z", "e", "N"], 3, 3), 10),
+    ) {
+        let condition = |(s, t, holds): &(Tree, Tree, bool)| format!(" if {s} {} {t}", if *holds { "=" } else { "!=" });
+        let text = |rule: &Rule| format!("rule {} -> {}{}\n", rule.left, rule.right, rule.condition.iter().map(condition).collect::<String>());
+        let mut session = session(&rules.iter().map(text).collect::<String>());
+        for term in terms {
+            prop_assert_eq!(reduce(&mut session, &term), evaluate(&rules, &term));
+        }
+    }
+
+    #[test]
+    fn ac_rules_decide_propositional_logic(s in formula(), t in formula()) {
+        let mut session = session(BOOLEAN_RING);
+        prop_assert_eq!(truth_table(&reduce(&mut session, &s)), truth_table(&s));
+        let forms = ask(&mut session, &format!("reduce {s}\nreduce {t}"));
+        prop_assert_eq!(forms[0] == forms[1], truth_table(&s) == truth_table(&t));
+    }
+}
+
+#[test]
+fn a_failed_condition_tries_the_next_matcher() {
+    let rules = "theory AC(u)\nrule big(s(s(X))) -> yes\nrule pick(u(X, Rest)) -> X if big(X) = yes, Rest != z\n";
+    assert_eq!(
+        answers(&format!("{rules}reduce pick(u(z, s(z), s(s(z)), a))\nreduce pick(u(z, s(s(z))))")),
+        ["s(s(z))", "pick(u(s(s(z)), z))"]
+    );
+}
+
+#[test]
+fn a_part_of_a_redex_is_rewritten_where_it_lands() {
+    assert_eq!(answers("theory AC(u)\nrule u(X, go) -> f(X)\nrule u(a, b) -> c\nreduce u(a, go, b)"), ["f(c)"]);
+}
+
+#[test]
+fn values_survive_many_collections() {
+    let rules = "theory AC(u)\nrule half(z, A) -> A\nrule half(s(s(X)), A) -> half(X, s(A))\nrule same(X, X) -> yes\nrule first(u(f(X), Y)) -> X\n";
+    let (n, product) = (peano(600), peano(180_000));
+    let query = format!("reduce same(half(first(u(f(times({n}, {n})), g(times({n}, {n})))), z), {product})");
+    assert_eq!(answers(&format!("{PEANO}{rules}{query}")), ["yes"]);
+}
+
+#[test]
+fn a_repeated_subterm_is_rewritten_once() {
+    let mut session = session("rule tree(z) -> leaf\nrule tree(s(N)) -> both(tree(N), tree(N))\nrule both(X, X) -> X");
+    let term = session.parse(&format!("tree({})", peano(100))).unwrap();
+    assert_eq!(session.reduce(term).unwrap().steps(), 201);
+}
