@@ -54,8 +54,14 @@ impl Ring {
 
     /// Takes a multiple of `source` from `target`.
     pub fn subtract(self, target: &mut Sparse, factor: &Rational, source: &Sparse) {
-        target.extend(source.iter().map(|(position, value)| (*position, -&(factor * value))));
-        *target = self.collect(std::mem::take(target));
+        let mut own = std::mem::replace(target, Vec::with_capacity(target.len() + source.len())).into_iter().peekable();
+        for (position, value) in source {
+            target.extend(std::iter::from_fn(|| own.next_if(|entry| entry.0 < *position)));
+            let present = own.next_if(|entry| entry.0 == *position).map_or(Rational::ZERO, |entry| entry.1);
+            let rest = self.reduce(&present - &(factor * value));
+            target.extend((!rest.is_zero()).then_some((*position, rest)));
+        }
+        target.extend(own);
     }
 }
 

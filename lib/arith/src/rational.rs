@@ -204,7 +204,10 @@ impl Sub for &Rational {
     type Output = Rational;
 
     fn sub(self, other: Self) -> Rational {
-        self + &-other
+        match self.words(other) {
+            Some((a, b, c, d)) => Rational::from_wide(a * d - c * b, b * d),
+            None => self.combine_big(other, |x, y| x - y, |x, y| x - y),
+        }
     }
 }
 

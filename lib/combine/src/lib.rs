@@ -1,6 +1,6 @@
 //! Matching and unification in a union of disjoint theories. No particular theory is named here.
 //!
-//! The source is section 4 of Ringeissen, *Combination Methods for Automated Reasoning*. This crate
+//! The source is section 4 of Ringeissen, *Raisonnement équationnel et méthodes de combinaison*. This crate
 //! is an internal part of the `eqkit` crate, and has no stable interface of its own.
 
 mod baader_schulz;

@@ -16,8 +16,9 @@ use crate::solver::Status;
 #[derive(Default)]
 pub(crate) struct Reading {
     pub used: Vec<Reason>,
-    /// The largest multiset that was met.
+    /// The largest multiset that was met, and the largest below the roots.
     pub degree: Degree,
+    pub inner_degree: Degree,
     pub status: Status,
 }
 
@@ -27,14 +28,19 @@ impl Solver {
         terms: &mut Terms,
         roots: [Term; N],
     ) -> Result<([Term; N], Reading), Stop> {
-        let mut reading = Reading { status: self.status, degree: 1, used: Vec::new() };
-        let mut forms: Map<Term, Term> = Map::default();
+        let mut reading = Reading { status: self.status, degree: 1, inner_degree: 1, used: Vec::new() };
+        let (mut forms, mut degrees) = (Map::<Term, Term>::default(), Map::<Term, Degree>::default());
         for term in terms.subterms(roots, |term| self.classes.node(term).is_none()) {
             self.assess(terms, term, &mut reading.status);
             let parts: SmallVec<[Term; 16]> = terms.arguments(term).into();
             let arguments: SmallVec<[Term; 16]> =
                 parts.iter().map(|&part| self.form(terms, part, &forms, &mut reading)).collect();
-            forms.insert(term, self.evaluate(terms, term, arguments, &mut reading)?);
+            let (form, degree) = self.evaluate(terms, term, arguments, &mut reading)?;
+            degrees.insert(term, degree);
+            reading.inner_degree =
+                parts.iter().filter_map(|part| degrees.get(part)).fold(reading.inner_degree, |a, &b| a.max(b));
+            reading.degree = reading.degree.max(degree);
+            forms.insert(term, form);
         }
         Ok((roots.map(|root| self.form(terms, root, &forms, &mut reading)), reading))
     }
@@ -53,13 +59,14 @@ impl Solver {
         self.classes.leaf(terms, to)
     }
 
+    /// The form of a term whose arguments have theirs, and the size of the multiset at its root.
     fn evaluate(
         &mut self,
         terms: &mut Terms,
         term: Term,
         mut arguments: SmallVec<[Term; 16]>,
         reading: &mut Reading,
-    ) -> Result<Term, Stop> {
+    ) -> Result<(Term, Degree), Stop> {
         let Some(engine) = self.engine_of(terms, term) else {
             let form = terms.rebuild(term, &arguments)?;
             let nodes: Option<SmallVec<[Node; 4]>> =
@@ -67,7 +74,7 @@ impl Solver {
             let found =
                 nodes.filter(|nodes| !nodes.is_empty()).and_then(|nodes| self.classes.congruent(terms, form, &nodes));
             reading.used.extend(found.map(|found| found.1));
-            return Ok(found.map_or(form, |(node, _)| self.class_leaf(terms, node, reading)));
+            return Ok((found.map_or(form, |(node, _)| self.class_leaf(terms, node, reading)), 1));
         };
         for argument in &mut arguments {
             if let Some(root) = Classes::named(terms, *argument)
@@ -77,14 +84,16 @@ impl Solver {
             }
         }
         let mut form = terms.rebuild(term, &arguments)?;
-        if let View::Bag(_, _, counts) = terms.view(form) {
-            reading.degree = reading.degree.max(counts.iter().map(|&count| u64::from(count)).sum());
-        }
+        let degree = if let View::Bag(_, _, counts) = terms.view(form) {
+            counts.iter().map(|&count| u64::from(count)).sum()
+        } else {
+            1
+        };
         if self.engine_of(terms, form) == Some(engine) {
             form =
                 self.with_engine(terms, engine, |engine, context| engine.normalize(context, form, &mut reading.used))?;
         }
-        Ok(Classes::named(terms, form).map_or(form, |node| self.class_leaf(terms, node, reading)))
+        Ok((Classes::named(terms, form).map_or(form, |node| self.class_leaf(terms, node, reading)), degree))
     }
 
     /// A term that equals `term` under the assumed equations, and is the same for all that do.

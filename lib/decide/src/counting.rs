@@ -14,12 +14,12 @@ const CONSTANT: u32 = u32::MAX;
 
 /// Whether the root of a term can be read as a linear map.
 fn is_countable(terms: &Terms, term: Term) -> bool {
-    matches!(terms.signature.sort_kind(terms.sort(term)), SortKind::Uninterpreted | SortKind::Rat)
+    matches!(terms.signature.sort_kind(terms.sort(term)), SortKind::Uninterpreted | SortKind::Int | SortKind::Rat)
         && terms.theory_of(term).is_none_or(|theory| match terms.theory(theory).ground() {
             Ground::Commutative => true,
             Ground::Multiset(multiset) => !multiset.idempotent,
             Ground::Group(group) => group.ring() == Ring::Integers,
-            Ground::Arithmetic(_) => !matches!(terms.view(term), View::Bag(..)),
+            Ground::Arithmetic(numbers) => numbers.ring() == RING && !matches!(terms.view(term), View::Bag(..)),
             _ => false,
         })
 }
@@ -60,22 +60,41 @@ fn counts(terms: &mut Terms, (left, right): (Term, Term)) -> Result<Option<Spars
     Ok(Some(RING.collect(entries)))
 }
 
-/// The positions of some equations without each of which the others do not entail the goal.
-pub(crate) fn needed(
-    terms: &mut Terms,
-    equations: &[(Term, Term)],
-    goal: (Term, Term),
-) -> Result<Option<Vec<usize>>, Stop> {
-    let mut echelon = Echelon::new(RING);
-    for (position, &equation) in (0..).zip(equations) {
-        let Some(column) = counts(terms, equation)? else { return Ok(None) };
-        echelon.add_column(position, column);
+pub(crate) enum Counted {
+    /// Counting does not apply.
+    Nothing,
+    /// The equations do not entail the goal.
+    Refuted,
+    /// Without any one of the equations with these numbers, the others do not entail it.
+    Needs(Vec<usize>),
+}
+
+/// The counts of each assumption, by its number.
+#[derive(Default)]
+pub(crate) struct Counts(Map<usize, Option<Sparse>>);
+
+impl Counts {
+    pub fn test(
+        &mut self,
+        terms: &mut Terms,
+        equations: &[(usize, (Term, Term))],
+        goal: (Term, Term),
+    ) -> Result<Counted, Stop> {
+        let mut echelon = Echelon::new(RING);
+        for (position, &(number, equation)) in (0..).zip(equations) {
+            if !self.0.contains_key(&number) {
+                self.0.insert(number, counts(terms, equation)?);
+            }
+            let Some(column) = &self.0[&number] else { return Ok(Counted::Nothing) };
+            terms.tick(column.len())?;
+            echelon.add_column(position, column.clone());
+        }
+        let has_model = echelon.solve(&vec![(CONSTANT, Rational::ONE)]).is_none();
+        let Some(goal) = counts(terms, goal)?.filter(|_| has_model) else { return Ok(Counted::Nothing) };
+        let Some(combination) = echelon.solve(&goal) else { return Ok(Counted::Refuted) };
+        let mut is_replaceable = vec![false; equations.len()];
+        echelon.kernel().iter().flatten().for_each(|entry| is_replaceable[entry.0 as usize] = true);
+        let positions = combination.iter().map(|entry| entry.0 as usize).filter(|&position| !is_replaceable[position]);
+        Ok(Counted::Needs(positions.map(|position| equations[position].0).collect()))
     }
-    let has_model = echelon.solve(&vec![(CONSTANT, Rational::ONE)]).is_none();
-    let Some(combination) = counts(terms, goal)?.filter(|_| has_model).and_then(|goal| echelon.solve(&goal)) else {
-        return Ok(None);
-    };
-    let mut is_replaceable = vec![false; equations.len()];
-    echelon.kernel().iter().flatten().for_each(|entry| is_replaceable[entry.0 as usize] = true);
-    Ok(Some(combination.iter().map(|entry| entry.0 as usize).filter(|&position| !is_replaceable[position]).collect()))
 }

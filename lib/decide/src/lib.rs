@@ -18,7 +18,7 @@ mod reason;
 mod search;
 mod solver;
 
-pub use cores::irredundant;
+pub use cores::Cores;
 pub use data::{Constructor, DataTypes};
 pub use formula::{Connective, Formula};
 pub use present::System;

@@ -117,29 +117,43 @@ impl Solver {
 
     /// Completes until the sides have one form. What it completes stays for later goals.
     fn join(&mut self, terms: &mut Terms, (left, right): (Term, Term)) -> Result<Option<Verdict>, Stop> {
+        /// How many tries of an equation on a monomial cost as much as one step of completion.
+        const TRIES_PER_STEP: u64 = 200;
         self.propagate(terms)?;
-        let (mut effort, mut complete_up_to) = (8, 0);
+        let (mut effort, mut complete_up_to) = (8u64, 0);
         while self.classes.conflict.is_none() {
             let (terms_before, reasons_before) = (terms.mark(), self.classes.reasons.mark());
             let ([s, t], mut reading) = self.forms(terms, [left, right])?;
             if let (Some(a), Some(b), true) = (self.classes.node(left), self.classes.node(right), s == t) {
                 reading.used = vec![self.classes.reasons.equal(a, b)];
             }
-            let sources = (s == t).then(|| self.classes.sources(terms, reading.used)).transpose()?;
+            let mut is_equal = (s == t || reading.degree <= complete_up_to).then_some(s == t);
+            let engine = self.engine_of(terms, s).filter(|_| terms.head(s) == terms.head(t));
+            if let Some(engine) = engine.filter(|_| is_equal.is_none() && reading.inner_degree <= complete_up_to) {
+                let tries = effort.saturating_mul(TRIES_PER_STEP);
+                is_equal = self.with_engine(terms, engine, |engine, context| {
+                    engine.connect(context, [s, t], tries, &mut reading.used)
+                })?;
+            }
+            let sources = (is_equal == Some(true)).then(|| self.classes.sources(terms, reading.used)).transpose()?;
             self.classes.reasons.truncate(reasons_before);
             terms.bank.truncate(terms_before);
             if let Some(sources) = sources {
                 return Ok(Some(verdict(&sources)));
             }
-            if reading.degree <= complete_up_to {
+            if is_equal.is_some() {
                 let without_search = reading.status.doubt.map_or(Verdict::Satisfiable, Verdict::Unknown);
                 return Ok((!reading.status.needs_search).then_some(without_search));
             }
             if self.steps >= self.allowance {
                 return Ok(Some(Verdict::Unknown(OUT_OF_STEPS)));
             }
-            complete_up_to = if self.complete(terms, reading.degree, effort)? { reading.degree } else { 0 };
-            effort = effort.saturating_mul(2).min(1 << 12);
+            for degree in [reading.inner_degree, reading.degree] {
+                if degree > complete_up_to && self.complete(terms, degree, effort)? {
+                    complete_up_to = degree;
+                }
+            }
+            effort = effort.saturating_mul(2);
         }
         self.check(terms).map(Some)
     }

@@ -228,7 +228,7 @@ impl Bank {
     }
 
     /// The root of a term.
-    #[inline]
+    #[inline(always)]
     pub fn view(&self, term: Term) -> View<'_> {
         let node = self.node(term);
         let (symbol, weights) = (Symbol(node.head), node.extra as usize..node.extra as usize + node.arity as usize);

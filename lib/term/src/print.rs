@@ -35,6 +35,9 @@ impl Bank {
 impl Printed<'_> {
     /// Writes the term. This is quicker than going through a formatter.
     pub fn write_to<W: Write>(self, out: &mut W) -> fmt::Result {
+        if let Some(written) = write_leaf(self.bank, self.term, out) {
+            return written;
+        }
         let mut printer = Printer { bank: self.bank, order: PrintOrder::new(self.bank), tasks: SmallVec::new(), out };
         printer.term(self.term, 0)?;
         printer.run()
@@ -45,6 +48,24 @@ impl fmt::Display for Printed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_to(f)
     }
+}
+
+/// Writes a variable or a constant, and nothing for any other term.
+#[inline(always)]
+fn write_leaf<W: Write>(bank: &Bank, term: Term, out: &mut W) -> Option<fmt::Result> {
+    Some(match bank.view(term) {
+        View::Variable(name) => out.write_str(bank.signature.variable(name).spelling()),
+        View::Apply(symbol, []) => out.write_str(bank.signature.symbol(symbol).name.spelling()),
+        View::Fresh(number @ 100..) => write!(out, "_{number}"),
+        View::Fresh(number) => {
+            let digit = |value: u32| char::from(b'0' + (value % 10) as u8);
+            let tens = out
+                .write_char('_')
+                .and_then(|()| if number < 10 { Ok(()) } else { out.write_char(digit(number / 10)) });
+            tens.and_then(|()| out.write_char(digit(number)))
+        }
+        _ => return None,
+    })
 }
 
 /// What remains to be written. A level is the loosest operator that needs no brackets.
@@ -160,8 +181,9 @@ impl<'a, W: Write> Printer<'a, '_, W> {
     fn term(&mut self, term: Term, level: u8) -> fmt::Result {
         let signature = &self.bank.signature;
         match self.bank.view(term) {
-            View::Variable(name) => self.out.write_str(signature.variable(name).spelling()),
-            View::Fresh(number) => self.fresh(number),
+            View::Variable(_) | View::Fresh(_) | View::Apply(_, []) => {
+                write_leaf(self.bank, term, self.out).unwrap_or(Ok(()))
+            }
             View::Number(value) => {
                 if let SortKind::Bits(width) = signature.sort_kind(self.bank.sort(term)) {
                     self.out.write_str("0b")?;
@@ -173,7 +195,6 @@ impl<'a, W: Write> Printer<'a, '_, W> {
                 self.bracket_if(own < level && (value.is_negative() || !value.is_integer()))?;
                 write!(self.out, "{value}")
             }
-            View::Apply(symbol, []) => self.out.write_str(signature.symbol(symbol).name.spelling()),
             View::Apply(symbol, arguments) => self.operands(symbol, level, arguments.iter().map(|&t| (t, 1, false))),
             View::Bag(symbol, arguments, counts) => {
                 let positions = self.order.positions(term);
@@ -184,15 +205,27 @@ impl<'a, W: Write> Printer<'a, '_, W> {
         }
     }
 
-    fn fresh(&mut self, number: u32) -> fmt::Result {
-        self.out.write_char('_')?;
-        if number >= 100 {
-            return write!(self.out, "{number}");
+    /// Whether a term is a variable, a constant, or a call on one of those.
+    #[inline(always)]
+    fn is_shallow(&self, term: Term) -> bool {
+        let is_leaf = |term| matches!(self.bank.view(term), View::Variable(_) | View::Fresh(_) | View::Apply(_, []));
+        match self.bank.view(term) {
+            View::Apply(symbol, &[only]) => {
+                is_leaf(only) && self.bank.signature.symbol(symbol).notation == Notation::Call
+            }
+            _ => is_leaf(term),
         }
-        if number >= 10 {
-            self.out.write_char(char::from(b'0' + (number / 10) as u8))?;
-        }
-        self.out.write_char(char::from(b'0' + (number % 10) as u8))
+    }
+
+    #[inline(always)]
+    fn shallow(&mut self, term: Term) -> fmt::Result {
+        let View::Apply(symbol, &[only]) = self.bank.view(term) else {
+            return write_leaf(self.bank, term, self.out).unwrap_or(Ok(()));
+        };
+        self.out.write_str(self.bank.signature.symbol(symbol).name.spelling())?;
+        self.out.write_char('(')?;
+        write_leaf(self.bank, only, self.out).transpose()?;
+        self.out.write_char(')')
     }
 
     #[inline]
@@ -202,11 +235,24 @@ impl<'a, W: Write> Printer<'a, '_, W> {
         level: u8,
         operands: impl DoubleEndedIterator<Item = (Term, u64, bool)> + ExactSizeIterator,
     ) -> fmt::Result {
-        self.open(self.bank.signature.symbol(symbol), level)?;
-        let length = operands.len();
-        for (i, (term, copies, inverted)) in operands.enumerate().rev() {
-            self.tasks.push(Task::Operand { symbol, term, copies, first: i == 0, last: i + 1 == length, inverted });
+        let (info, length) = (self.bank.signature.symbol(symbol), operands.len());
+        self.open(info, level)?;
+        let (mut operands, mut waiting) = (operands.enumerate(), None);
+        // Shallow operands at the start need no tasks.
+        for (i, (term, copies, inverted)) in operands.by_ref() {
+            if inverted || !self.is_shallow(term) {
+                waiting = Some(Task::Operand { symbol, term, copies, first: i == 0, last: i + 1 == length, inverted });
+                break;
+            }
+            for copy in 0..copies {
+                self.separate(info, i == 0 && copy == 0, false)?;
+                self.shallow(term)?;
+            }
         }
+        for (i, (term, copies, inverted)) in operands.rev() {
+            self.tasks.push(Task::Operand { symbol, term, copies, first: false, last: i + 1 == length, inverted });
+        }
+        self.tasks.extend(waiting);
         Ok(())
     }
 

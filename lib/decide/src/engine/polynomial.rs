@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use eqkit_arith::{Rational, Ring};
 use eqkit_term::{Stop, index};
 
-use super::monomial::keep_minimal_peaks;
+use super::monomial::minimal_peaks;
 use super::{Context, Monomial};
 use crate::reason::Reason;
 
@@ -51,9 +51,9 @@ impl Basis {
         weight: &Rational,
         member: &Member,
     ) -> Result<(), Stop> {
-        let cofactor = monomial.without(&member.leading, 1);
+        let cofactor = monomial.without(&member.leading);
         for (other, coefficient) in &member.tail {
-            self.add_to(sum, other.with(&cofactor, 1)?, &-&(coefficient * weight));
+            self.add_to(sum, other.with(&cofactor)?, &-&(coefficient * weight));
         }
         Ok(())
     }
@@ -95,10 +95,9 @@ impl Basis {
             return Ok(None);
         };
         monic.values_mut().for_each(|weight| *weight = self.field.quotient(weight, &scale));
-        let excess = |(id, member): (u32, &Member)| (member.leading.without(&leading, 1), id);
-        let mut pairs: Vec<_> = (0..).zip(&self.members).map(excess).collect();
-        context.terms.tick(pairs.len())?;
-        keep_minimal_peaks(&mut pairs);
+        let excess = |(id, member): (u32, &Member)| (member.leading.without(&leading), id);
+        context.terms.tick(self.members.len())?;
+        let mut pairs = minimal_peaks((0..).zip(&self.members).map(excess));
         pairs.retain(|(excess, other)| *excess != self.members[*other as usize].leading);
         for (excess, other) in pairs {
             self.toggle((leading.degree() + excess.degree(), index(self.members.len()), other));
@@ -114,8 +113,7 @@ impl Basis {
         let Some(&pair) = self.pairs.first() else { return Ok(None) };
         self.toggle(pair);
         let [first, second] = [pair.1, pair.2].map(|id| &self.members[id as usize]);
-        let (peak, mut difference) =
-            (second.leading.without(&first.leading, 1).with(&first.leading, 1)?, Polynomial::new());
+        let (peak, mut difference) = (second.leading.without(&first.leading).with(&first.leading)?, Polynomial::new());
         self.add_rewritten(&mut difference, &peak, &Rational::ONE, first)?;
         self.add_rewritten(&mut difference, &peak, &Rational::MINUS_ONE, second)?;
         Ok(Some((difference, vec![first.reason, second.reason])))

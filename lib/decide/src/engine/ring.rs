@@ -88,7 +88,7 @@ impl WithProducts {
     fn term(&self, terms: &mut Terms, polynomial: Polynomial) -> Result<Term, Stop> {
         let mut summands = Vec::new();
         for (monomial, weight) in polynomial {
-            let factors = monomial.powers().iter().map(|&(atom, exponent)| (self.atoms.term(atom), exponent));
+            let factors = monomial.powers().map(|(atom, exponent)| (self.atoms.term(atom), exponent));
             let product = if monomial.degree() == 0 {
                 self.algebra.one(terms)
             } else {

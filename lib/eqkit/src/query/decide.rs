@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eqkit_decide::{Formula, Solver, Verdict, irredundant};
+use eqkit_decide::{Cores, Formula, Solver, Verdict};
 use eqkit_rewrite::Rule;
 use eqkit_term::{Stop, Term};
 
@@ -65,6 +65,7 @@ impl<V: Copy> Decision<V> {
 
 pub(crate) struct Decider {
     pub solver: Solver,
+    pub cores: Option<Cores>,
     /// How many assumptions and watched terms the solver has.
     pub fed: (usize, usize),
     /// How many equalities between watched terms were handed out.
@@ -111,18 +112,25 @@ impl Session {
             self.caches.decider.take().filter(|cached| cached.0.solver.is_for(&state.terms, &state.shared.data));
         let (mut decider, depth) = cached.unwrap_or_else(|| {
             (
-                Decider { solver: Solver::new(&state.terms, state.shared.data.clone()), fed: (0, 0), reported: 0 },
+                Decider {
+                    solver: Solver::new(&state.terms, state.shared.data.clone()),
+                    cores: None,
+                    fed: (0, 0),
+                    reported: 0,
+                },
                 state.scopes.len(),
             )
         });
-        let before = (decider.fed, decider.solver.version());
+        let version =
+            |decider: &Decider| (decider.fed, decider.solver.version(), decider.cores.as_ref().map(Cores::version));
+        let before = version(&decider);
         for (number, assumption) in state.assumptions.iter().enumerate().skip(decider.fed.0) {
             decider.solver.assume(&mut state.terms, &assumption.formula, number)?;
         }
         state.watched[decider.fed.1..].iter().try_for_each(|&term| decider.solver.watch(&mut state.terms, term))?;
         decider.fed = (state.assumptions.len(), state.watched.len());
         let result = work(&mut decider, state)?;
-        if before != (decider.fed, decider.solver.version()) {
+        if before != version(&decider) {
             state.pin();
         }
         self.caches.decider = Some((decider, depth));
@@ -138,7 +146,7 @@ impl Session {
     }
 
     fn decide<V: Copy>(&mut self, goal: Option<Formula>, [refuted, satisfied, unknown]: [V; 3]) -> Decision<V> {
-        let outcome = self.with_solver(|Decider { solver, .. }, state| {
+        let outcome = self.with_solver(|Decider { solver, cores, .. }, state| {
             let normal = |mut goal: Formula| goal.map_terms(|term| state.normalize(term)).map(|()| Arc::new(goal));
             let goal = goal.map(normal).transpose()?;
             let verdict = match &goal {
@@ -146,8 +154,9 @@ impl Session {
                 None => solver.check(&mut state.terms)?,
             };
             let Verdict::Unsatisfiable(core) = verdict else { return Ok((goal, verdict, false)) };
+            let cores = cores.get_or_insert_with(|| Cores::new(&state.terms, solver));
             let (core, is_irredundant) =
-                irredundant(&mut state.terms, solver, &|n| state.assumptions[n].formula.clone(), goal.as_ref(), core);
+                cores.shrink(&mut state.terms, solver, &|n| state.assumptions[n].formula.clone(), goal.as_ref(), core);
             Ok((goal, Verdict::Unsatisfiable(core), is_irredundant))
         });
         let undecided = |reason| Decision { result: unknown, core: None, is_irredundant: false, reason: Some(reason) };

@@ -108,6 +108,7 @@ impl Session {
         rewriter.take_if(|cached| cached.1 > self.state.scopes.len());
         decider.take_if(|cached| cached.1 > self.state.scopes.len() || !cached.0.solver.pop());
         if let Some((decider, _)) = decider {
+            decider.cores = None;
             decider.fed = (self.state.assumptions.len(), self.state.watched.len());
             decider.reported = decider.reported.min(decider.solver.equalities().len());
         }

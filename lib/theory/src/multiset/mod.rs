@@ -54,7 +54,9 @@ impl Multiset {
     #[inline]
     pub(crate) fn build(self, terms: &mut Terms, elements: &mut [(Term, u32)]) -> Result<Term, Stop> {
         terms.tick(elements.len())?;
-        elements.sort_by_key(|element| element.0);
+        if !elements.is_sorted_by_key(|element| element.0) {
+            elements.sort_by_key(|element| element.0);
+        }
         let mut arguments: SmallVec<[Term; 16]> = SmallVec::with_capacity(elements.len());
         let mut counts: SmallVec<[u32; 16]> = SmallVec::with_capacity(elements.len());
         for &(term, count) in elements.iter().filter(|element| element.1 > 0) {

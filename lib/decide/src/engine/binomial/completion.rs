@@ -4,11 +4,12 @@
 use std::cmp::Ordering;
 
 use eqkit_term::Stop;
+use smallvec::{SmallVec, smallvec};
 
 use super::Binomials;
 use super::rules::{Rule, RuleId, Status};
 use crate::classes::Classes;
-use crate::engine::monomial::keep_minimal_peaks;
+use crate::engine::monomial::minimal_peaks;
 use crate::engine::{Context, Monomial};
 use crate::reason::{Cause, Reason};
 
@@ -24,7 +25,7 @@ pub(super) struct Task {
 #[derive(Default)]
 struct Side {
     monomial: Monomial,
-    reasons: Vec<Reason>,
+    reasons: SmallVec<[Reason; 12]>,
     /// What each step started from, if a proof is recorded.
     before: Vec<Monomial>,
 }
@@ -45,7 +46,7 @@ pub(super) struct Equation {
 impl Equation {
     pub fn given(left: Monomial, right: Monomial, reason: Reason) -> Self {
         let sugar = left.degree().max(right.degree());
-        let right = Side { monomial: right, reasons: vec![reason], before: vec![left.clone()] };
+        let right = Side { monomial: right, reasons: smallvec![reason], before: vec![left.clone()] };
         Self { sides: [Side { monomial: left, ..Side::default() }, right], sugar }
     }
 }
@@ -61,10 +62,10 @@ impl Binomials {
     fn compare(&self, a: &Monomial, b: &Monomial) -> Ordering {
         let weight = |monomial: &Monomial| -> u128 {
             let of =
-                |&(atom, n): &(u32, u32)| self.weights.get(atom as usize).map_or(0, |&w| u128::from(w) * u128::from(n));
-            monomial.powers().iter().map(of).sum()
+                |(atom, n): (u32, u32)| self.weights.get(atom as usize).map_or(0, |&w| u128::from(w) * u128::from(n));
+            monomial.powers().map(of).sum()
         };
-        weight(a).cmp(&weight(b)).then_with(|| a.cmp(b))
+        if self.weights.is_empty() { a.cmp(b) } else { weight(a).cmp(&weight(b)).then_with(|| a.cmp(b)) }
     }
 
     fn trace(&self, context: &mut Context<'_>, inference: &str, sign: &str, sides: [&Monomial; 2]) -> Result<(), Stop> {
@@ -81,10 +82,14 @@ impl Binomials {
         while is_normal != [true; 2] && sides[0].monomial != sides[1].monomial {
             let next = usize::from(is_normal[0] || (!is_normal[1] && sides[0].monomial < sides[1].monomial));
             let side = &mut sides[next];
-            context.terms.tick(4 + side.monomial.powers().len())?;
+            context.terms.tick(4 + side.monomial.width())?;
             match self.rules.reducer(&side.monomial) {
-                Some((rule, times)) => {
-                    side.step(rule.apply(&side.monomial, if records { 1 } else { times })?, rule.reason, records);
+                Some(rule) => {
+                    side.step(
+                        if records { rule.apply(&side.monomial) } else { rule.apply_fully(&side.monomial) }?,
+                        rule.reason,
+                        records,
+                    );
                     has_changed = true;
                 }
                 None => is_normal[next] = true,
@@ -160,9 +165,9 @@ impl Binomials {
             return Ok(());
         }
         let mut sides = Equation::given(rule.left.clone(), rule.right.clone(), rule.reason).sides;
-        while let Some((rule, _)) = self.rules.reducer(&sides[1].monomial) {
+        while let Some(rule) = self.rules.reducer(&sides[1].monomial) {
             context.terms.tick(4)?;
-            sides[1].step(rule.apply(&sides[1].monomial, 1)?, rule.reason, context.classes.records);
+            sides[1].step(rule.apply(&sides[1].monomial)?, rule.reason, context.classes.records);
         }
         self.trace(context, "Compose", "->", [&sides[0].monomial, &sides[1].monomial])?;
         let reason = self.reason(context, &sides)?;
@@ -175,11 +180,11 @@ impl Binomials {
         // A pair is kept even if one of its rules has collapsed, since dropped pairs rely on it.
         let Some(other) = task.other else { return self.activate(context, task.rule) };
         let rules = [task.rule, other].map(|id| self.rules.get(id));
-        let peak = rules[1].left.without(&rules[0].left, 1).with(&rules[0].left, 1)?;
+        let peak = rules[1].left.without(&rules[0].left).with(&rules[0].left)?;
         let mut sides = [Side::default(), Side::default()];
         for (side, rule) in sides.iter_mut().zip(rules) {
             side.before.extend(context.classes.records.then(|| peak.clone()));
-            (side.monomial, side.reasons) = (rule.apply(&peak, 1)?, vec![rule.reason]);
+            (side.monomial, side.reasons) = (rule.apply(&peak)?, smallvec![rule.reason]);
         }
         self.trace(context, "Deduce", "=", [&sides[0].monomial, &sides[1].monomial])?;
         self.insert(context, Equation { sides, sugar: task.sugar })
@@ -191,10 +196,9 @@ impl Binomials {
         }
         self.compose(context, id)?;
         let left = self.rules.get(id).left.clone();
-        let excess = |other| (self.rules.get(other).left.without(&left, 1), other);
-        let mut pairs: Vec<_> = self.rules.overlapping(&left).into_iter().map(excess).collect();
-        context.terms.tick(4 * pairs.len())?;
-        keep_minimal_peaks(&mut pairs);
+        let mut overlaps = 0;
+        let pairs = minimal_peaks(self.rules.overlaps(&left).inspect(|_| overlaps += 1));
+        context.terms.tick(overlaps)?;
         for (excess, other) in pairs {
             let peak = left.degree() + excess.degree();
             let sugar = |rule: &Rule| rule.sugar + peak - rule.left.degree();

@@ -4,6 +4,7 @@
 //! rule `x * x -> x` for each atom. The order is by degree first, so a name rewrites only to a name.
 
 mod completion;
+mod connect;
 mod rules;
 
 use eqkit_term::{Stop, Term};
@@ -17,6 +18,7 @@ use crate::reason::Reason;
 #[derive(Clone, Copy)]
 struct Checkpoint {
     atoms: usize,
+    given: usize,
     rules: rules::RulesMark,
     tasks: usize,
     is_homogeneous: bool,
@@ -26,6 +28,7 @@ struct Checkpoint {
 pub(crate) struct Binomials {
     theory: Multiset,
     atoms: Atoms,
+    given: Vec<(Monomial, Monomial, Reason)>,
     rules: Rules,
     tasks: std::collections::BTreeSet<Task>,
     /// The tasks that were added or taken since the oldest checkpoint.
@@ -41,8 +44,8 @@ pub(crate) struct Binomials {
 
 impl Binomials {
     pub fn new(theory: Multiset) -> Self {
-        let (atoms, rules, tasks, toggled, weights, checkpoints) = Default::default();
-        Self { theory, atoms, rules, tasks, toggled, is_homogeneous: true, unit: None, weights, checkpoints }
+        let (atoms, given, rules, tasks, toggled, weights, checkpoints) = Default::default();
+        Self { theory, atoms, given, rules, tasks, toggled, is_homogeneous: true, unit: None, weights, checkpoints }
     }
 
     /// A completion over these leaves that orders monomials by their total weight first.
@@ -57,7 +60,7 @@ impl Binomials {
     }
 
     fn term(&self, context: &mut Context<'_>, monomial: &Monomial) -> Result<Term, Stop> {
-        self.theory.sum(context.terms, monomial.powers().iter().map(|&(atom, n)| (self.atoms.term(atom), n)))
+        self.theory.sum(context.terms, monomial.powers().map(|(atom, n)| (self.atoms.term(atom), n)))
     }
 }
 
@@ -72,8 +75,25 @@ impl Engine for Binomials {
     }
 
     fn equate(&mut self, context: &mut Context<'_>, left: Term, right: Term, reason: Reason) -> Result<(), Stop> {
-        let equation = Equation::given(self.monomial(context, left), self.monomial(context, right), reason);
-        self.insert(context, equation)
+        let (left, right) = (self.monomial(context, left), self.monomial(context, right));
+        self.given.push((left.clone(), right.clone(), reason));
+        self.insert(context, Equation::given(left, right, reason))
+    }
+
+    fn connect(
+        &mut self,
+        context: &mut Context<'_>,
+        ends: [Term; 2],
+        effort: u64,
+        used: &mut Vec<Reason>,
+    ) -> Result<Option<bool>, Stop> {
+        if !self.is_homogeneous || self.theory.idempotent {
+            return Ok(None);
+        }
+        let known = self.atoms.terms.len();
+        let ends = ends.map(|end| self.monomial(context, end));
+        self.atoms.truncate(known);
+        connect::connect(context.terms, &self.given, ends, effort, used)
     }
 
     fn deduce(&mut self, context: &mut Context<'_>, degree: Degree) -> Result<bool, Stop> {
@@ -87,10 +107,10 @@ impl Engine for Binomials {
     fn normalize(&mut self, context: &mut Context<'_>, term: Term, used: &mut Vec<Reason>) -> Result<Term, Stop> {
         let known = self.atoms.terms.len();
         let mut monomial = self.monomial(context, term);
-        while let Some((rule, times)) = self.rules.reducer(&monomial) {
-            context.terms.tick(monomial.powers().len())?;
+        while let Some(rule) = self.rules.reducer(&monomial) {
+            context.terms.tick(monomial.width())?;
             used.push(rule.reason);
-            monomial = rule.apply(&monomial, times)?;
+            monomial = rule.apply_fully(&monomial)?;
         }
         if let Some((atom, reason)) = self.unit.filter(|_| monomial.degree() == 0) {
             used.push(reason);
@@ -119,7 +139,7 @@ impl Engine for Binomials {
     fn checkpoint(&mut self) {
         let Self { is_homogeneous, unit, .. } = *self;
         let (atoms, rules, tasks) = (self.atoms.terms.len(), self.rules.mark(), self.toggled.len());
-        self.checkpoints.push(Checkpoint { atoms, rules, tasks, is_homogeneous, unit });
+        self.checkpoints.push(Checkpoint { atoms, given: self.given.len(), rules, tasks, is_homogeneous, unit });
     }
 
     fn rollback(&mut self) {
@@ -127,6 +147,7 @@ impl Engine for Binomials {
         for task in self.toggled.split_off(checkpoint.tasks) {
             _ = self.tasks.remove(&task) || self.tasks.insert(task);
         }
+        self.given.truncate(checkpoint.given);
         self.rules.undo(checkpoint.rules);
         self.atoms.truncate(checkpoint.atoms);
         (self.is_homogeneous, self.unit) = (checkpoint.is_homogeneous, checkpoint.unit);
