@@ -1,5 +1,4 @@
 //! AC(X): the families C1 and C2 of Iguernelala's thesis, and a chain of congruences.
-#![expect(missing_docs, reason = "criterion's macros make the public items")]
 
 use std::fmt::Write;
 

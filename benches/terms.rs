@@ -1,5 +1,4 @@
 //! Interning, rewriting, AC matching and AC unification.
-#![expect(missing_docs, reason = "criterion's macros make the public items")]
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use eqkit::{Session, Solutions};

@@ -111,7 +111,13 @@ proptest! {
     ) {
         let header = if integers { header.replace(RAT.0, "use int") } else { header };
         let mut session = assuming(&header, &holding(&equations));
-        prop_assume!(verdict(&mut session, "set timeout 20\ncomplete") != "inconsistent");
+        let system = ask(&mut session, "complete").remove(0);
+        prop_assume!(system != "inconsistent");
+        // The printed rules alone must say as much as the equations.
+        let rules: String = system.split("; ").skip(1).map(|rule| format!("assume {}\n", rule.replace("->", "="))).collect();
+        for (s, t) in equations.iter().filter(|_| system != "unknown") {
+            prop_assert_eq!(verdict(&mut crate::support::session(&format!("{header}{rules}")), &format!("prove {s} = {t}")), "valid", "{}", system);
+        }
         for ((s, t), _) in pairs(&probes) {
             let found = ask(&mut session, &format!("reduce {s}\nreduce {t}\nprove {s} = {t}"));
             prop_assert_eq!(found[0] == found[1], found[2].starts_with("valid"), "{:?}", found);
@@ -162,9 +168,15 @@ fn what_is_not_decided_is_unknown_and_never_sat() {
         "theory own { dec(enc(M)) -> M }\nassume enc(a) = enc(b)\nassume a != b",
         "data Bit = o | i\nop x : Bit, Bit -> Bit\ntheory AC(x)\nassume x(o, o) = i\nassume x(i, i) = o",
         "use rat\nassume a * a = 2",
+        "op c : Term -> Bool\ntheory own { d(c(X)) -> X }\nassume a != b and b != e and a != e",
+        "data E = a | b | c\nop x : E, E -> E\ntheory XOR(x, z)",
     ] {
         assert_eq!(answers(&format!("{script}\ncheck")), ["unknown"], "{script}");
     }
+    assert_eq!(
+        answers("op p : Bool\nop g : Bool -> Term\ntheory own { g(true) -> a, g(false) -> a }\nprove g(p) = a"),
+        ["unknown"]
+    );
     assert_eq!(answers("assume f(X) = a\ncomplete\nassume X = b\ncomplete"), ["unknown", "inconsistent"]);
 }
 

@@ -161,3 +161,13 @@ fn a_failed_statement_or_file_leaves_nothing_behind() {
     }
     assert_eq!(ask(&mut session, "reduce f(c)\nprove g(c) = g(e)"), ["f(d)", "valid 1"]);
 }
+
+#[test]
+fn quotes_do_not_make_another_symbol() {
+    assert_eq!(answers("equal a + b = `+`(a, b)\nreset\nuse int\nreduce `+`(`1`, 2)"), ["true", "3"]);
+}
+
+#[test]
+fn a_query_does_not_change_what_the_truth_values_mean() {
+    assert_eq!(answers("reduce true\nequal true = false\nprove true != false"), ["true", "false", "valid"]);
+}

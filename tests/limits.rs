@@ -61,3 +61,14 @@ fn a_stopped_query_says_why_and_the_session_goes_on() {
     session.set_tracer(move |_, _| cancel.cancel());
     assert_eq!(ask(&mut session, "set trace on\nreduce spin(a)\nreduce b"), ["Cancelled", "b"]);
 }
+
+#[test]
+fn huge_numbers_and_shared_terms_do_not_hang() {
+    let script = "use rat\nequal 3 ^ 300000 * a / 5 ^ 200000 = 1\nreset\nuse int\nset timeout 0.05\nunify 3 ^ 200000 * X + 5 ^ 140000 * Y = 1";
+    assert_eq!(answers(script), ["Memory", "Timeout"]);
+    let huge = format!("{}a{}", "d(".repeat(40), ")".repeat(40));
+    assert!(
+        answers(&format!("theory own {{ d(X) -> g(X, X) }}\nassume {huge} = b\nprove b = {huge}\nwhy"))[1]
+            .contains("<a term of")
+    );
+}

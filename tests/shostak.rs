@@ -215,3 +215,11 @@ fn reduce_is_canonical_where_the_rules_need_names() {
     assert!(found[0].starts_with("convergent") && found[1] == found[2], "{found:?}");
     assert_eq!(answers("use rat\nassume a * b = 1\ncomplete\nreduce a * a * b + c")[1], "a + c");
 }
+
+#[test]
+fn a_system_with_names_writes_bound_classes_as_their_values() {
+    assert_eq!(answers("theory BR(x, n, z, o)\nassume f(z) = z\ncomplete"), ["convergent; f(z) -> z"]);
+    let found = answers("use rat\nassume f(1) = a * b\ncomplete\nequal k1 = k1\nreduce k1 - f(1)");
+    assert_eq!([&found[0], &found[2]], ["convergent; f(1) -> k1; a * b -> k1", "0"]);
+    assert_eq!(answers("use int\ntheory XOR(x, z)\nassume z = 1\ncomplete\nreduce x(a, 1)"), ["unknown", "a"]);
+}

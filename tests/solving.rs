@@ -203,3 +203,19 @@ fn analysis_names_the_axiom_that_breaks_a_property() {
         [true, true, true, false]
     );
 }
+
+#[test]
+fn a_rule_that_takes_any_context_must_be_confluent_with_its_extension() {
+    assert!(error("theory AC(u)\ntheory own { u(X, a) -> b }").message().contains("not confluent"));
+}
+
+#[test]
+fn a_condition_that_only_an_instance_of_the_matcher_meets_gives_no_result() {
+    for script in [
+        "use int\nrule g(X + Y) -> yes if X = 1, Y = 2\nrule g(Z) -> no\nreduce g(3)",
+        "theory own { dec(enc(M, K), K) -> M }\nrule g(dec(X, K)) -> yes if K = b\nreduce g(a)",
+    ] {
+        assert!(answers(script)[0].starts_with("Incomplete"), "{script}");
+    }
+    assert_eq!(answers("theory own { dec(enc(M, K), K) -> M }\nrule enc(a, k) -> c\nreduce dec(enc(a, k), k)"), ["a"]);
+}

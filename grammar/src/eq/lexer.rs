@@ -73,6 +73,8 @@ pub enum Token<'s> {
     Power,
     /// The first name of a statement.
     Command(&'s str),
+    /// A name that is a whole argument, which spares the parser every level of precedence.
+    Argument(&'s str),
     If,
 }
 
@@ -83,7 +85,10 @@ fn inner<'s>(lexer: &logos::Lexer<'s, Token<'s>>) -> &'s str {
 impl Token<'_> {
     /// Whether a term can end with this token.
     pub(super) fn ends_operand(self) -> bool {
-        matches!(self, Self::Name(_) | Self::Quoted(_) | Self::Numeral(_) | Self::Binary(_) | Self::Close)
+        matches!(
+            self,
+            Self::Name(_) | Self::Argument(_) | Self::Quoted(_) | Self::Numeral(_) | Self::Binary(_) | Self::Close
+        )
     }
 
     /// Whether a statement can end with this token.

@@ -78,11 +78,17 @@ impl<'s> Statements<'s> {
                 }
                 Token::Newline | Token::Comment => continue,
                 Token::Name(word) if previous.is_none() && has_command => Token::Command(word),
+                Token::Name(word) if self.is_argument(&line, &brackets) => Token::Argument(word),
                 Token::Name(word) => self.keyword(word, &span, previous.is_some_and(Token::ends_operand), &line),
                 token => token,
             };
             match token {
-                Token::Open | Token::OpenBrace => brackets.push(span.clone()),
+                Token::Open | Token::OpenBrace => {
+                    let has_terms =
+                        !matches!(line.first(), Some((_, Token::Command("op" | "var" | "data" | "theory"), _)));
+                    brackets
+                        .push((span.clone(), has_terms && matches!(previous, Some(Token::Name(_) | Token::Quoted(_)))));
+                }
                 Token::Close | Token::CloseBrace if brackets.pop().is_none() => {
                     return Err(SyntaxError::new("this bracket closes nothing", span));
                 }
@@ -91,13 +97,19 @@ impl<'s> Statements<'s> {
             line.push((span.start, token, span.end));
         }
         let error = match (brackets.pop(), line.last()) {
-            (Some(bracket), _) => SyntaxError::new("this bracket is never closed", bracket),
+            (Some((bracket, _)), _) => SyntaxError::new("this bracket is never closed", bracket),
             (_, Some(&(start, last, end))) if !last.ends_statement() => {
                 SyntaxError::new(format!("expected more after `{}`", &self.source[start..end]), start..end)
             }
             _ => return Ok(line),
         };
         Err(SyntaxError { is_unfinished: true, ..error })
+    }
+
+    /// Whether the name just read is all of one argument. Each open bracket says whether it is of a call.
+    fn is_argument(&mut self, line: &[Spanned<'s>], brackets: &[(Span, bool)]) -> bool {
+        matches!((line.last(), brackets.last()), (Some((_, Token::Open | Token::Comma, _)), Some((_, true))))
+            && matches!(self.tokens.peek(), Some((Ok(Token::Comma | Token::Close), _)))
     }
 
     /// No word is reserved: `and`, `or`, `if` and `not` are keywords only where a name cannot stand.
@@ -155,7 +167,7 @@ pub fn expression(source: &str) -> Result<(Tree<'_>, Expr), SyntaxError> {
 
 fn plain(terminal: &str) -> String {
     match terminal {
-        "name" | "quoted" => "a name".into(),
+        "name" | "argument" | "quoted" => "a name".into(),
         "numeral" | "binary" => "a number".into(),
         "text" => "a file name in double quotes".into(),
         "label" => "a `[name]`".into(),

@@ -40,7 +40,9 @@ impl Ring {
             later.0 == first.0
         });
         entries.retain_mut(|(_, value)| {
-            *value = self.reduce(std::mem::replace(value, Rational::ZERO));
+            if self == Self::Bits {
+                *value = self.reduce(value.clone());
+            }
             !value.is_zero()
         });
         entries
@@ -48,8 +50,8 @@ impl Ring {
 
     /// How often `divisor`, which is not 0, goes into `dividend`; rounded down over the integers.
     pub fn quotient(self, dividend: &Rational, divisor: &Rational) -> Rational {
-        let exact = dividend.checked_div(divisor).expect("a leading entry is not zero");
-        if self == Self::Integers { exact.floor() } else { exact }
+        let quotient = if self == Self::Integers { dividend.floor_div(divisor) } else { dividend.checked_div(divisor) };
+        quotient.expect("a leading entry is not zero")
     }
 
     /// Takes a multiple of `source` from `target`.
@@ -98,19 +100,28 @@ impl Echelon {
     }
 
     /// Adds the column of the unknown `unknown`. Earlier unknowns are solved for in preference.
-    pub fn add_column(&mut self, unknown: u32, column: Sparse) {
+    ///
+    /// `tick` gets the size of each step, and its error stops the work.
+    pub fn add_column<E>(
+        &mut self,
+        unknown: u32,
+        column: Sparse,
+        mut tick: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<(), E> {
         let mut new = Combination { weights: vec![(unknown, Rational::ONE)], value: column };
         while let Some(row) = new.leading_row() {
             let Some(pivot) = self.pivots.get_mut(&row) else {
                 self.pivots.insert(row, new);
-                return;
+                return Ok(());
             };
+            tick((pivot.value.len() + pivot.weights.len()) * (1 + pivot.value[0].1.bits() as usize / 64))?;
             new.reduce(self.ring, pivot);
             if new.leading_row() == Some(row) {
                 std::mem::swap(&mut new, pivot);
             }
         }
         self.kernel.push(new.weights);
+        Ok(())
     }
 
     /// A basis of the solutions of `matrix * x = 0`.
@@ -140,6 +151,10 @@ mod tests {
 
     use super::*;
 
+    fn unlimited(_: usize) -> Result<(), ()> {
+        Ok(())
+    }
+
     fn sparse(ring: Ring, dense: &[i64]) -> Sparse {
         ring.collect((0..).zip(dense).map(|(i, &n)| (i, n.into())).collect())
     }
@@ -160,7 +175,7 @@ mod tests {
         ) {
             let columns: Vec<Sparse> = matrix.iter().map(|column| sparse(ring, column)).collect();
             let mut echelon = Echelon::new(ring);
-            (0..).zip(&columns).for_each(|(j, column)| echelon.add_column(j, column.clone()));
+            (0..).zip(&columns).for_each(|(j, column)| echelon.add_column(j, column.clone(), unlimited).unwrap());
             let planted = sparse(ring, &planted);
             let found = echelon.solve(&product(ring, &columns, &planted)).unwrap();
             let difference = ring.collect([found, planted].concat());
@@ -168,7 +183,7 @@ mod tests {
             let mut kernel = Echelon::new(ring);
             for (j, vector) in (0..).zip(echelon.kernel()) {
                 prop_assert!(product(ring, &columns, vector).is_empty());
-                kernel.add_column(j, vector.clone());
+                kernel.add_column(j, vector.clone(), unlimited).unwrap();
             }
             prop_assert!(kernel.solve(&difference).is_some());
         }
@@ -177,8 +192,8 @@ mod tests {
     #[test]
     fn integers_do_not_divide() {
         let mut echelon = Echelon::new(Ring::Integers);
-        echelon.add_column(0, sparse(Ring::Integers, &[6]));
-        echelon.add_column(1, sparse(Ring::Integers, &[10]));
+        echelon.add_column(0, sparse(Ring::Integers, &[6]), unlimited).unwrap();
+        echelon.add_column(1, sparse(Ring::Integers, &[10]), unlimited).unwrap();
         assert!(echelon.solve(&sparse(Ring::Integers, &[3])).is_none());
     }
 }

@@ -109,9 +109,29 @@ impl Rational {
         }
     }
 
+    /// The reciprocal, or `None` for 0.
+    pub fn reciprocal(&self) -> Option<Self> {
+        (!self.is_zero()).then(|| Self::from_big(self.to_big().recip()))
+    }
+
+    /// The quotient rounded down, or `None` when `divisor` is 0.
+    pub fn floor_div(&self, divisor: &Self) -> Option<Self> {
+        if self.words(divisor).is_some() || divisor.is_zero() {
+            return self.checked_div(divisor).map(|exact| exact.floor());
+        }
+        let (a, b) = (self.to_big(), divisor.to_big());
+        Some(Self::from_big((a.numer() * b.denom()).div_floor(&(a.denom() * b.numer())).into()))
+    }
+
+    /// Whether an operation on the two numbers is sure to be quick. Fractions need a greatest common
+    /// divisor, which takes quadratic time and cannot be interrupted.
+    pub fn is_tractable_with(&self, other: &Self) -> bool {
+        self.bits() + other.bits() <= if self.is_integer() && other.is_integer() { 1 << 22 } else { 1 << 16 }
+    }
+
     /// The remainder of the division that rounds down; this number itself when `divisor` is 0.
     pub fn modulo(&self, divisor: &Self) -> Self {
-        self.checked_div(divisor).map_or_else(|| self.clone(), |quotient| self - &(divisor * &quotient.floor()))
+        self.floor_div(divisor).map_or_else(|| self.clone(), |quotient| self - &(divisor * &quotient))
     }
 
     /// The quotient, or `None` when `divisor` is 0.
@@ -284,6 +304,7 @@ mod tests {
             prop_assert_eq!(&a - &b, Rational::from_big(&x - &y));
             prop_assert_eq!(&a * &b, Rational::from_big(&x * &y));
             prop_assert_eq!(a.floor(), Rational::from_big(x.floor()));
+            prop_assert_eq!(a.floor_div(&b), (!b.is_zero()).then(|| Rational::from_big((&x / &y).floor())));
             prop_assert_eq!(a.cmp(&b), x.cmp(&y));
             prop_assert_eq!(a.checked_div(&b), (!b.is_zero()).then(|| Rational::from_big(&x / &y)));
         }

@@ -68,6 +68,12 @@ impl Matcher {
         &self.bindings
     }
 
+    /// Whether the present matcher has variables of its own, and so stands for many.
+    pub fn has_parameters(&self, terms: &Terms) -> bool {
+        let given = || terms.first_unused(self.given.iter().flat_map(|&(pattern, subject)| [pattern, subject]));
+        self.has_unified && terms.first_unused(self.bindings.entries().iter().map(|entry| entry.1)) > given()
+    }
+
     /// Why the search so far may have missed matchers.
     pub fn gap(&self) -> Option<Gap> {
         self.gap

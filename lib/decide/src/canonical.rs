@@ -34,7 +34,7 @@ impl Solver {
             self.assess(terms, term, &mut reading.status);
             let parts: SmallVec<[Term; 16]> = terms.arguments(term).into();
             let arguments: SmallVec<[Term; 16]> =
-                parts.iter().map(|&part| self.form(terms, part, &forms, &mut reading)).collect();
+                parts.iter().map(|&part| self.form(part, &forms, &mut reading)).collect();
             let (form, degree) = self.evaluate(terms, term, arguments, &mut reading)?;
             degrees.insert(term, degree);
             reading.inner_degree =
@@ -42,21 +42,21 @@ impl Solver {
             reading.degree = reading.degree.max(degree);
             forms.insert(term, form);
         }
-        Ok((roots.map(|root| self.form(terms, root, &forms, &mut reading)), reading))
+        Ok((roots.map(|root| self.form(root, &forms, &mut reading)), reading))
     }
 
-    fn form(&mut self, terms: &mut Terms, term: Term, forms: &Map<Term, Term>, reading: &mut Reading) -> Term {
-        self.classes.node(term).map_or_else(|| forms[&term], |node| self.class_leaf(terms, node, reading))
+    fn form(&mut self, term: Term, forms: &Map<Term, Term>, reading: &mut Reading) -> Term {
+        self.classes.node(term).map_or_else(|| forms[&term], |node| self.class_leaf(node, reading))
     }
 
-    fn class_leaf(&mut self, terms: &mut Terms, node: Node, reading: &mut Reading) -> Term {
+    fn class_leaf(&mut self, node: Node, reading: &mut Reading) -> Term {
         let root = self.classes.find(node);
-        self.switch(terms, node, root, reading)
+        self.switch(node, root, reading)
     }
 
-    fn switch(&mut self, terms: &mut Terms, from: Node, to: Node, reading: &mut Reading) -> Term {
+    fn switch(&mut self, from: Node, to: Node, reading: &mut Reading) -> Term {
         reading.used.extend((from != to).then(|| self.classes.reasons.equal(from, to)));
-        self.classes.leaf(terms, to)
+        self.classes.leaf(to)
     }
 
     /// The form of a term whose arguments have theirs, and the size of the multiset at its root.
@@ -74,13 +74,13 @@ impl Solver {
             let found =
                 nodes.filter(|nodes| !nodes.is_empty()).and_then(|nodes| self.classes.congruent(terms, form, &nodes));
             reading.used.extend(found.map(|found| found.1));
-            return Ok((found.map_or(form, |(node, _)| self.class_leaf(terms, node, reading)), 1));
+            return Ok((found.map_or(form, |(node, _)| self.class_leaf(node, reading)), 1));
         };
         for argument in &mut arguments {
             if let Some(root) = Classes::named(terms, *argument)
                 && let Some(&member) = self.slots[engine].members.get(&root)
             {
-                *argument = self.switch(terms, root, member, reading);
+                *argument = self.switch(root, member, reading);
             }
         }
         let mut form = terms.rebuild(term, &arguments)?;
@@ -93,7 +93,7 @@ impl Solver {
             form =
                 self.with_engine(terms, engine, |engine, context| engine.normalize(context, form, &mut reading.used))?;
         }
-        Ok((Classes::named(terms, form).map_or(form, |node| self.class_leaf(terms, node, reading)), degree))
+        Ok((Classes::named(terms, form).map_or(form, |node| self.class_leaf(node, reading)), degree))
     }
 
     /// A term that equals `term` under the assumed equations, and is the same for all that do.
@@ -120,7 +120,7 @@ impl Solver {
             // A class that a solver has bound is shown as its value.
             let mut value = leaf;
             for slot in self.slots.iter().rev() {
-                let member = slot.members.get(&self.classes.find(node)).map(|&member| self.classes.leaf(terms, member));
+                let member = slot.members.get(&self.classes.find(node)).map(|&member| self.classes.leaf(member));
                 value = member
                     .map(|member| slot.engine.value(member))
                     .filter(|&value| !terms.is_variable(value))

@@ -33,6 +33,7 @@ pub(crate) struct Edge {
 #[derive(Clone)]
 struct Entry {
     term: Term,
+    leaf: Term,
     parent: Node,
     size: u32,
     edge: Option<Edge>,
@@ -117,9 +118,8 @@ impl Classes {
     }
 
     /// The leaf that stands for a node in pure terms.
-    pub fn leaf(&self, terms: &mut Terms, node: Node) -> Term {
-        let sort = terms.sort(self.term(node));
-        terms.bank.fresh(FIRST_NODE + node.0, sort)
+    pub fn leaf(&self, node: Node) -> Term {
+        self.entry(node).leaf
     }
 
     /// The node that a leaf stands for.
@@ -149,10 +149,12 @@ impl Classes {
     }
 
     /// Names a term. Congruence applies to it if it is given arguments.
-    pub fn add(&mut self, terms: &Terms, term: Term, arguments: SmallVec<[Node; 2]>) -> Node {
+    pub fn add(&mut self, terms: &mut Terms, term: Term, arguments: SmallVec<[Node; 2]>) -> Node {
         let node = Node(index(self.entries.len()));
         arguments.iter().for_each(|&argument| self.add_use(argument, Use::Argument(node)));
-        self.entries.push(Entry { term, parent: node, size: 1, edge: None, arguments, uses: SmallVec::new() });
+        let sort = terms.sort(term);
+        let leaf = terms.bank.fresh(FIRST_NODE + node.0, sort);
+        self.entries.push(Entry { term, leaf, parent: node, size: 1, edge: None, arguments, uses: SmallVec::new() });
         self.by_term.insert(term, node);
         if !self.arguments(node).is_empty() {
             self.sign(terms, node);

@@ -4,6 +4,8 @@
 //! of its own. That is a model of the theories over the rationals, in which equations are linear.
 //! If the goal is not a combination of the other equations, some such model refutes it.
 
+use std::collections::BTreeMap;
+
 use eqkit_arith::{Echelon, Rational, Ring, Sparse};
 use eqkit_term::{Map, SortKind, Stop, Term, View, index};
 use eqkit_theory::{Ground, Module, Terms};
@@ -26,38 +28,34 @@ fn is_countable(terms: &Terms, term: Term) -> bool {
 
 /// How often the left side has each symbol, less how often the right side has it.
 fn counts(terms: &mut Terms, (left, right): (Term, Term)) -> Result<Option<Sparse>, Stop> {
-    let mut weights: Map<Term, Rational> = Map::default();
-    let add = |weights: &mut Map<Term, Rational>, term, weight: Rational| {
-        weights.entry(term).and_modify(|sum| *sum = &*sum + &weight).or_insert(weight);
-    };
-    add(&mut weights, left, Rational::ONE);
-    add(&mut weights, right, Rational::MINUS_ONE);
-    let mut entries = Sparse::new();
-    for term in terms.subterms([left, right], |_| true).into_iter().rev() {
-        let weight = weights.remove(&term).unwrap_or(Rational::ZERO);
-        terms.tick(1 + weight.bits() as usize / 64)?;
-        if !is_countable(terms, term) {
-            return Ok(None);
-        }
-        let view = terms.view(term);
-        for (position, &argument) in terms.arguments(term).iter().enumerate() {
-            let share = match view {
-                View::Bag(_, _, counts) => &weight * &i64::from(counts[position]).into(),
-                View::Sum(_, _, coefficients) => &weight * &coefficients[position],
-                _ => weight.clone(),
-            };
-            add(&mut weights, argument, share);
-        }
-        match (view, terms.head(term)) {
-            (View::Number(value), _) => entries.push((CONSTANT, &weight * value)),
-            (_, Some(symbol)) if terms.theory_of(term).is_none() => {
-                entries.push((CONSTANT - 1 - index(symbol.index()), weight))
+    // A term is younger than its arguments, so the newest has all its weight. Leaves need no queue.
+    let (mut open, mut entries) = (BTreeMap::<Term, Rational>::new(), Sparse::new());
+    let mut shares = vec![(left, Rational::ONE), (right, Rational::MINUS_ONE)];
+    loop {
+        for (term, weight) in shares.drain(..) {
+            terms.tick(1 + weight.bits() as usize / 64)?;
+            match (terms.view(term), terms.head(term)) {
+                _ if !is_countable(terms, term) => return Ok(None),
+                (View::Number(value), _) => entries.push((CONSTANT, &weight * value)),
+                (_, Some(symbol)) if terms.theory_of(term).is_none() => {
+                    entries.push((CONSTANT - 1 - index(symbol.index()), weight.clone()))
+                }
+                (_, None) => entries.push((term.to_word(), weight.clone())),
+                _ => {}
             }
-            (_, None) => entries.push((term.to_word(), weight)),
-            _ => {}
+            if !terms.arguments(term).is_empty() {
+                open.entry(term).and_modify(|sum| *sum = &*sum + &weight).or_insert(weight);
+            }
         }
+        let Some((term, weight)) = open.pop_last() else { return Ok(Some(RING.collect(entries))) };
+        let share = |position: usize| match terms.view(term) {
+            View::Bag(_, _, counts) if counts[position] > 1 => &weight * &i64::from(counts[position]).into(),
+            View::Sum(_, _, coefficients) => &weight * &coefficients[position],
+            _ => weight.clone(),
+        };
+        shares
+            .extend(terms.arguments(term).iter().enumerate().map(|(position, &argument)| (argument, share(position))));
     }
-    Ok(Some(RING.collect(entries)))
 }
 
 pub(crate) enum Counted {
@@ -87,7 +85,7 @@ impl Counts {
             }
             let Some(column) = &self.0[&number] else { return Ok(Counted::Nothing) };
             terms.tick(column.len())?;
-            echelon.add_column(position, column.clone());
+            echelon.add_column(position, column.clone(), |work| terms.tick(work))?;
         }
         let has_model = echelon.solve(&vec![(CONSTANT, Rational::ONE)]).is_none();
         let Some(goal) = counts(terms, goal)?.filter(|_| has_model) else { return Ok(Counted::Nothing) };

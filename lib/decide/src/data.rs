@@ -51,7 +51,8 @@ impl DataTypes {
         self.constructors.contains_key(&symbol) || self.selectors.contains(&symbol)
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
+    /// Whether no type is declared.
+    pub fn is_empty(&self) -> bool {
         self.by_sort.is_empty()
     }
 

@@ -118,7 +118,7 @@ impl Solver {
     /// Completes until the sides have one form. What it completes stays for later goals.
     fn join(&mut self, terms: &mut Terms, (left, right): (Term, Term)) -> Result<Option<Verdict>, Stop> {
         /// How many tries of an equation on a monomial cost as much as one step of completion.
-        const TRIES_PER_STEP: u64 = 200;
+        const TRIES_PER_STEP: u64 = 400;
         self.propagate(terms)?;
         let (mut effort, mut complete_up_to) = (8u64, 0);
         while self.classes.conflict.is_none() {
@@ -216,9 +216,9 @@ impl Solver {
     }
 
     /// What an engine has bound a class to.
-    fn value(&self, terms: &mut Terms, engine: usize, node: Node) -> Term {
+    fn value(&self, engine: usize, node: Node) -> Term {
         let member = self.slots[engine].members.get(&self.classes.find(node)).copied().unwrap_or(node);
-        self.slots[engine].engine.value(self.classes.leaf(terms, member))
+        self.slots[engine].engine.value(self.classes.leaf(member))
     }
 
     /// A split that the theories need before a consistent state is known to have a model.
@@ -235,7 +235,7 @@ impl Solver {
             let term = self.classes.term(node);
             let sort = terms.sort(term);
             let Some(engine) = self.engine_of_sort(terms, sort) else { continue };
-            let value = self.value(terms, engine, node);
+            let value = self.value(engine, node);
             if let Some(bits) = terms.bit_vectors().filter(|_| terms.signature.sort_kind(sort) != SortKind::Data) {
                 let Some(open) = bits.bits(terms, value).iter().position(|bit| matches!(bit, Bit::Of(..))) else {
                     continue;
@@ -263,7 +263,7 @@ impl Solver {
             let Some(engine) = self.engine_of(terms, product).filter(|_| is_product) else { continue };
             for factor in terms.arguments(product).to_vec() {
                 let node = self.classes.node(factor)?;
-                let value = self.value(terms, engine, node);
+                let value = self.value(engine, node);
                 if !terms.is_ground(value) {
                     // A value of its own is the most likely to keep the disequations.
                     let values =

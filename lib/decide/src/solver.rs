@@ -16,6 +16,8 @@ use crate::engine::{self, Context, Degree, Engine, Form};
 use crate::reason::{Cause, Reason};
 use crate::search::Clause;
 
+const ON_FINITE_SORT: &str = "a theory on a finite sort can have consequences that are not searched for";
+
 pub(crate) struct Slot {
     pub engine: Box<dyn Engine>,
     /// `None` for the data types.
@@ -86,7 +88,15 @@ impl Solver {
             terms.theories().filter_map(|id| Some(slot(engine::of_theory(terms, id)?, Some(id)))).collect();
         slots.extend((!data.is_empty()).then(|| slot(engine::of_data(data.clone()), None)));
         slots.sort_by_key(|slot| matches!(slot.engine.form(), Form::Multiset(_)));
-        let (classes, status, clauses, lemmas, watched, equalities, trail, checkpoints) = Default::default();
+        // Not every finite set carries a Boolean ring, for one.
+        let constrains_size = |id| {
+            let is_finite = |&symbol: &_| data.is_finite(&terms.signature, terms.signature.symbol(symbol).result);
+            !matches!(terms.theory(id).ground(), Ground::Commutative | Ground::Multiset(_))
+                && terms.theory(id).symbols().iter().any(is_finite)
+        };
+        let status =
+            Status { doubt: terms.theories().any(constrains_size).then_some(ON_FINITE_SORT), ..Status::default() };
+        let (classes, clauses, lemmas, watched, equalities, trail, checkpoints) = Default::default();
         let (theory_count, steps, allowance) = (terms.theories().len(), 0, u64::MAX);
         Self {
             classes,
@@ -155,7 +165,7 @@ impl Solver {
                 status.doubt = Some("ground equations are not decided modulo A, AU or a theory without a solver")
             }
             Some(_) if self.data.is_finite(&terms.signature, sort) => {
-                status.doubt = Some("a theory on a finite sort can have consequences that are not searched for");
+                status.doubt = Some(ON_FINITE_SORT);
             }
             Some(Ground::Boolean(_)) => status.needs_search = true,
             Some(Ground::Arithmetic(ring)) => status.needs_search |= terms.head(term) == Some(ring.operations()[2]),
@@ -230,13 +240,13 @@ impl Solver {
 
     /// A term of an engine over the names of its aliens, which must have them.
     pub(crate) fn pure(&mut self, terms: &mut Terms, engine: usize, term: Term) -> Result<Term, Stop> {
-        let mut leaves = eqkit_term::Substitution::default();
         for alien in self.aliens(terms, term) {
-            if let Some(node) = self.classes.node(alien).filter(|_| leaves.get(alien).is_none()) {
-                leaves.bind(alien, self.enrol(terms, engine, node)?);
-            }
+            self.enrol(terms, engine, self.classes.node(alien).expect("an alien is named first"))?;
         }
-        terms.replace(term, |_, part| leaves.get(part))
+        let is_alien = |terms: &Terms, part| part != term && !self.absorbs(terms, engine, part);
+        terms.replace(term, |terms, part| {
+            self.classes.node(part).filter(|_| is_alien(terms, part)).map(|node| self.classes.leaf(node))
+        })
     }
 
     /// Introduces a name to an engine, and returns its leaf.
@@ -250,18 +260,18 @@ impl Solver {
                 self.name(terms, one)?;
             }
         }
-        let leaf = self.classes.leaf(terms, node);
+        let leaf = self.classes.leaf(node);
         if self.slots[engine].names.insert(node) {
             self.trail.push(Undo::Name(engine, node));
             self.with_engine(terms, engine, |engine, context| engine.add(context, leaf))?;
-            self.admit(terms, engine, self.classes.find(node), node);
+            self.admit(engine, self.classes.find(node), node);
         }
         Ok(leaf)
     }
 
-    fn admit(&mut self, terms: &mut Terms, engine: usize, root: Node, node: Node) {
+    fn admit(&mut self, engine: usize, root: Node, node: Node) {
         if let Some(&member) = self.slots[engine].members.get(&root) {
-            let (left, right) = (self.classes.leaf(terms, node), self.classes.leaf(terms, member));
+            let (left, right) = (self.classes.leaf(node), self.classes.leaf(member));
             self.slots[engine].queue.push_back((left, right, self.classes.reasons.equal(node, member)));
         } else {
             self.slots[engine].members.insert(root, node);
@@ -312,7 +322,7 @@ impl Solver {
             terms.tick(2)?;
             if let Some((from, edge)) = self.classes.pending.pop() {
                 if let Some((root, absorbed)) = self.classes.merge(terms, from, edge) {
-                    self.pass_on(terms, root, absorbed);
+                    self.pass_on(root, absorbed);
                 }
             } else if let Some((left, right)) = self.lemmas.pop() {
                 let (a, b) = (self.name(terms, left)?, self.name(terms, right)?);
@@ -329,10 +339,10 @@ impl Solver {
         Ok(())
     }
 
-    fn pass_on(&mut self, terms: &mut Terms, root: Node, absorbed: Node) {
+    fn pass_on(&mut self, root: Node, absorbed: Node) {
         for engine in 0..self.slots.len() {
             if let Some(&member) = self.slots[engine].members.get(&absorbed) {
-                self.admit(terms, engine, root, member);
+                self.admit(engine, root, member);
             }
         }
         if let Some(&node) = self.watched.get(&absorbed) {

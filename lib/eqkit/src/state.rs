@@ -37,8 +37,9 @@ pub(crate) struct UserTheory {
 /// What `complete` has left for `reduce`.
 pub(crate) struct Completed {
     pub equations: Vec<Arc<Formula>>,
-    /// The system, if it needs no new constants.
-    pub rules: Option<Vec<Rule>>,
+    /// The system, or if the solver gives the normal forms, what each new constant stands for.
+    pub rules: Vec<Rule>,
+    pub uses_solver: bool,
     /// How many of the user's rules it replaces.
     pub replaces: usize,
 }
@@ -156,6 +157,7 @@ impl State {
 
     pub fn stored_symbols(&self) -> Set<Symbol> {
         let theories = self.user_theories.iter().flat_map(|theory| &theory.rules);
+        let theories = theories.chain(self.shared.completed.iter().flat_map(|completed| &completed.rules));
         let rules = self.rules.iter().map(|rule| &rule.1).chain(theories).flat_map(Rule::terms);
         let completed = self.shared.completed.iter().flat_map(|completed| &completed.equations);
         let formulas = self.assumptions.iter().map(|assumption| &assumption.formula).chain(completed);

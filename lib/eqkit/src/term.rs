@@ -37,6 +37,11 @@ pub enum Root<'s> {
 }
 
 impl<'s> TermRef<'s> {
+    /// Its text for a message, which leaves out a huge term.
+    pub(crate) fn brief(self) -> impl fmt::Display + 's {
+        self.state.terms.display(self.id)
+    }
+
     /// A handle that outlives this answer.
     pub fn keep(self) -> Term {
         self.state.keep(self.id)

@@ -80,12 +80,13 @@ impl Rule {
     }
 
     /// Rules that, applied at the root only, reach every redex of this one in a flattened term.
-    pub(crate) fn extensions(&self, terms: &mut Terms) -> Result<Vec<Extended>, Stop> {
+    /// For every reduct, and not just one, it takes `is_exhaustive`.
+    pub(crate) fn extensions(&self, terms: &mut Terms, is_exhaustive: bool) -> Result<Vec<Extended>, Stop> {
         let (root, core) = (self.root(terms), (self.left, self.right));
         let (first, sort) = (terms.first_unused([self.left]), terms.sort(self.left));
         let cancels = self.has_cancelling_root(terms);
         let contexts: &[(bool, bool)] = match terms.shape(root) {
-            Shape::Multiset if cancels || !self.absorbs_context(terms) => &[(false, true)],
+            Shape::Multiset if cancels || is_exhaustive || !self.absorbs_context(terms) => &[(false, true)],
             Shape::Sequence => &[(false, true), (true, false), (true, true)],
             _ => &[],
         };

@@ -75,7 +75,7 @@ impl Convergent {
     pub fn new(terms: &mut Terms, rules: Vec<Rule>) -> Result<Self, Stop> {
         let mut extended = Vec::new();
         for rule in &rules {
-            extended.extend(rule.extensions(terms)?.into_iter().map(|extension| extension.rule));
+            extended.extend(rule.extensions(terms, true)?.into_iter().map(|extension| extension.rule));
         }
         let defined = rules.iter().map(|rule| rule.root(terms)).collect();
         Ok(Self { program: Program::compile(terms, &rules)?, rules, extended, defined })
@@ -173,16 +173,12 @@ impl Convergent {
         Ok(None)
     }
 
-    /// Rules that rewrite normal forms as `rule` rewrites modulo this theory: one for each variant
-    /// of its left side. `None` if the variants do not come to an end.
-    pub fn variants(&self, terms: &mut Terms, rule: &Rule) -> Result<Option<Vec<Rule>>, Stop> {
-        if !self.occurs_in(terms, [rule.left]) {
-            return Ok(Some(vec![rule.clone()]));
-        }
-        let variables = terms.variables([rule.left]);
+    /// The variants of a term, each a normal form followed by the values of the term's variables.
+    /// `None` if they do not come to an end.
+    pub fn variants(&self, terms: &mut Terms, term: Term) -> Result<Option<Vec<Vec<Term>>>, Stop> {
+        let variables = terms.variables([term]);
         let renaming = Unknowns(1).rename(terms, &variables);
-        // A variant is the left side, followed by the values of the variables.
-        let start = [terms.substitute(rule.left, &renaming)?].into_iter().chain(renaming.entries().iter().map(|e| e.1));
+        let start = [terms.substitute(term, &renaming)?].into_iter().chain(renaming.entries().iter().map(|e| e.1));
         let (mut open, mut found) = (VecDeque::from([Vec::from_iter(start)]), Vec::<Vec<Term>>::new());
         let mut gap = None;
         'open: while let Some(mut variant) = open.pop_front() {
@@ -207,16 +203,28 @@ impl Convergent {
                 return Ok(None);
             }
         }
-        let mut rules = Vec::new();
-        for variant in found {
-            let values = variables.iter().copied().zip(variant[1..].iter().copied()).collect();
-            let instance = Rule { left: variant[0], ..rule.instance(terms, &values)? };
-            // A variant that is a variable, or has lost one, would make every term a redex, or guess.
-            if terms.head(instance.left).is_some()
-                && terms.variables(instance.terms()).len() == terms.variables([instance.left]).len()
-            {
-                rules.push(instance);
+        Ok(Some(found))
+    }
+
+    /// Rules that rewrite normal forms as `rule` rewrites modulo this theory: one for each variant of its
+    /// left side. `None` if those are too many, or if a rule would have to guess the value of a variable.
+    pub fn specialize(&self, terms: &mut Terms, rule: &Rule) -> Result<Option<Vec<Rule>>, Stop> {
+        if !self.occurs_in(terms, [rule.left]) {
+            return Ok(Some(vec![rule.clone()]));
+        }
+        let (Some(variants), mut rules) = (self.variants(terms, rule.left)?, Vec::new()) else { return Ok(None) };
+        // A variant that is a variable would make every term a redex.
+        for variant in variants.into_iter().filter(|variant| terms.head(variant[0]).is_some()).collect::<Vec<_>>() {
+            let values = terms.variables([rule.left]).into_iter().zip(variant[1..].iter().copied()).collect();
+            let mut normal = Rule { left: variant[0], ..rule.instance(terms, &values)? };
+            let sides = normal.conditions.iter_mut().flat_map(|condition| [&mut condition.left, &mut condition.right]);
+            for side in sides.chain([&mut normal.right]) {
+                *side = self.normalize(terms, *side)?;
             }
+            if terms.variables(normal.terms()).len() > terms.variables([normal.left]).len() {
+                return Ok(None);
+            }
+            rules.push(normal);
         }
         Ok(Some(rules))
     }

@@ -307,7 +307,7 @@ impl Bank {
     /// what is only below them.
     pub fn subterms(&self, roots: impl IntoIterator<Item = Term>, mut enter: impl FnMut(Term) -> bool) -> Vec<Term> {
         let mut order = Vec::new();
-        let mut seen = Set::default();
+        let mut seen = Set::with_capacity_and_hasher(28, Default::default());
         let mut stack: SmallVec<[(Term, usize); 16]> = SmallVec::new();
         for root in roots {
             if enter(root) && seen.insert(root) {

@@ -18,7 +18,7 @@ pub mod precedence {
     pub const PREFIX: u8 = 70;
 }
 
-/// A term that can be displayed.
+/// A term that can be displayed. In a message, one that sharing has made huge is only described.
 #[derive(Clone, Copy)]
 pub struct Printed<'a> {
     bank: &'a Bank,
@@ -46,7 +46,12 @@ impl Printed<'_> {
 
 impl fmt::Display for Printed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_to(f)
+        const LARGEST: u32 = 1 << 24;
+        if self.bank.size(self.term) > LARGEST {
+            write!(f, "<a term of more than {LARGEST} symbols>")
+        } else {
+            self.write_to(f)
+        }
     }
 }
 

@@ -12,7 +12,7 @@ use eqkit_term::Stop;
 /// that its multiple lacks, and with few atoms and small exponents the converse holds too.
 pub(crate) type Mask = u128;
 
-type Words = [u64; 4];
+pub(super) type Words = [u64; 4];
 /// An atom and its exponent.
 type Power = (u32, u32);
 
@@ -21,7 +21,7 @@ const ONES: u64 = 0x0101_0101_0101_0101;
 const SPARE: u64 = ONES << 7;
 
 /// It is packed whenever it can be, so equal monomials are equal values.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Monomial {
     Packed(Words),
     /// By increasing atom.
@@ -61,7 +61,17 @@ fn pairwise(a: &Words, b: &Words, operation: impl Fn(u64, u64) -> u64) -> Words 
     std::array::from_fn(|i| operation(a[i], b[i]))
 }
 
+#[inline]
+pub(super) fn packed_divides(divisor: &Words, multiple: &Words) -> bool {
+    pairwise(multiple, divisor, at_least).iter().fold(SPARE, |all, bits| all & bits) == SPARE
+}
+
 impl Monomial {
+    /// The words, if every monomial of this degree over these lanes is packed.
+    pub(super) fn packed(&self) -> Option<Words> {
+        if let (Packed(words), ..=127) = (self, self.degree()) { Some(*words) } else { None }
+    }
+
     /// The atoms in increasing order, with their exponents.
     #[inline]
     pub fn powers(&self) -> impl Iterator<Item = Power> + Clone {
@@ -123,7 +133,7 @@ impl Monomial {
     #[inline]
     pub fn divides(&self, multiple: &Self) -> bool {
         match (self, multiple) {
-            (Packed(a), Packed(b)) => pairwise(b, a, at_least).iter().fold(SPARE, |all, bits| all & bits) == SPARE,
+            (Packed(a), Packed(b)) => packed_divides(a, b),
             _ => multiple.multiplicity(self) > 0,
         }
     }

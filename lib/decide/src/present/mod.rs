@@ -7,7 +7,7 @@ mod named;
 mod ranking;
 
 use eqkit_arith::Ring;
-use eqkit_term::{Map, Set, Sort, Stop, Term};
+use eqkit_term::{Map, Set, Stop, Term};
 use eqkit_theory::{Module, Multiset, Terms};
 
 use self::ranking::{Candidate, Ranking, Way};
@@ -24,6 +24,8 @@ pub enum System {
     Plain(Vec<(Term, Term)>),
     /// Rules that need new constants as names of subterms.
     Named(Vec<(Term, Term)>),
+    /// The solver has canonical forms, but no rules describe them.
+    Unwritten,
     /// There is no model, or only one in which a sort has one value.
     Inconsistent,
     /// There is no system, for this reason.
@@ -40,11 +42,11 @@ struct Reweighted {
 }
 
 impl Solver {
-    /// Completes the assumed equations. `name` makes a new constant, in case any is needed.
+    /// Completes the assumed equations. `name` makes a new constant for a term, in case any is needed.
     pub fn system(
         &mut self,
         terms: &mut Terms,
-        name: &mut dyn FnMut(&mut Terms, Sort) -> Term,
+        name: &mut dyn FnMut(&mut Terms, Term) -> Term,
     ) -> Result<System, Stop> {
         self.complete(terms, Degree::MAX, u64::MAX)?;
         if let Verdict::Unsatisfiable(_) = self.check(terms)? {
@@ -69,16 +71,18 @@ impl Solver {
             self.slots.iter().any(|slot| !slot.members.is_empty() && matches!(slot.engine.form(), Form::Opaque));
         let plain = if is_opaque { None } else { self.plain_rules(terms, &relations)? };
         let is_plain = plain.is_some();
-        let mut rules = plain.map_or_else(|| self.named_rules(terms, &relations, name), Ok)?;
+        let Some(mut rules) = (if is_plain { plain } else { self.named_rules(terms, &relations, name)? }) else {
+            return Ok(System::Unwritten);
+        };
         let mut seen = Set::default();
-        rules.retain(|&(left, right)| left != right && seen.insert(left));
+        rules.retain(|&(left, right)| left != right && seen.insert((left, right)));
         rules.sort_by_key(|&(left, _)| terms.size(left));
         Ok(if is_plain { System::Plain(rules) } else { System::Named(rules) })
     }
 
     fn over_roots(&self, terms: &mut Terms, pure: Term) -> Result<Term, Stop> {
         terms.replace(pure, |terms, part| {
-            Classes::named(terms, part).map(|node| self.classes.leaf(terms, self.classes.find(node)))
+            Classes::named(terms, part).map(|node| self.classes.leaf(self.classes.find(node)))
         })
     }
 
@@ -171,7 +175,7 @@ impl Solver {
                 }
                 Way::Monomial(author, _) => {
                     let completion = completions.get_mut(&author).expect("each multiset is completed");
-                    let monomial = completion.expansions[&self.classes.leaf(terms, class)];
+                    let monomial = completion.expansions[&self.classes.leaf(class)];
                     completion.engine.normalize(
                         &mut Context { terms, classes: &mut self.classes, author },
                         monomial,
@@ -227,7 +231,7 @@ fn reweight(
     let mentioned: Set<Term> =
         context.terms.variables(relations.iter().flat_map(|&(l, r)| [l, r])).into_iter().collect();
     for &(class, way, weight) in &ranking.order {
-        let leaf = context.classes.leaf(context.terms, class);
+        let leaf = context.classes.leaf(class);
         match way {
             Way::Monomial(engine, monomial) if engine == context.author => {
                 let expansion = context.terms.replace(monomial, |_, part| expansions.get(&part).copied())?;

@@ -64,7 +64,7 @@ impl Span {
         for (position, &(left, right)) in (0..).zip(relations) {
             let zero = module.combine(terms, [(left, Rational::ONE), (right, Rational::MINUS_ONE)])?;
             let column = span.vector(terms, zero);
-            span.echelon.add_column(position, column);
+            span.echelon.add_column(position, column, |work| terms.tick(work))?;
         }
         if let LinearForm::Arithmetic(arithmetic) = module {
             let one = terms.bank.number(Rational::ONE, arithmetic.sort());
@@ -87,7 +87,7 @@ impl Span {
 
     fn add_generator(&mut self, terms: &mut Terms, leaf: Term) -> Result<(), Stop> {
         let (column, known) = (self.vector(terms, leaf), self.echelon.kernel().len());
-        self.echelon.add_column(self.given + index(self.basis.len()), column);
+        self.echelon.add_column(self.given + index(self.basis.len()), column, |work| terms.tick(work))?;
         self.basis.push(leaf);
         self.has_grown = true;
         if let Some(weights) = self.echelon.kernel().get(known) {
@@ -100,7 +100,7 @@ impl Span {
     fn determined(&mut self, solver: &Solver, terms: &mut Terms) -> Result<Option<(Node, Way)>, Stop> {
         for position in (0..self.open.len()).rev().filter(|_| self.has_grown).collect::<Vec<_>>() {
             terms.tick(8)?;
-            let leaf = solver.classes.leaf(terms, self.open[position]);
+            let leaf = solver.classes.leaf(self.open[position]);
             let target = self.vector(terms, leaf);
             if let Some(weights) = self.echelon.solve(&target) {
                 return Ok(Some((self.open.remove(position), Way::Linear(self.engine, self.sum(terms, &weights)?))));
@@ -182,7 +182,7 @@ impl Ranking {
             for span in &mut ranking.spans {
                 if let Ok(position) = span.open.binary_search(&class) {
                     span.open.remove(position);
-                    let leaf = solver.classes.leaf(terms, class);
+                    let leaf = solver.classes.leaf(class);
                     span.add_generator(terms, leaf)?;
                 }
             }

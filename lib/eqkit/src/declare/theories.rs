@@ -125,6 +125,8 @@ impl State {
                     error.with_hint("declare the theory before the rules, theories and assumptions that have it")
                 );
             }
+            // A completed system knows nothing of the new laws of a constant.
+            self.shared.completed.take_if(|_| in_use.contains(&entry.symbol));
             if entry.is_declared || in_use.contains(&entry.symbol) {
                 profile.get_or_insert((info.arguments.first().copied().unwrap_or(info.result), info.result));
             }

@@ -67,7 +67,7 @@ impl Elaborator<'_, '_> {
             Head::Ready(term) => term,
             Head::Symbol(symbol) => self.state.terms.apply(symbol, &operands)?,
             Head::Quotient(arithmetic) => {
-                let inverse = number(operands[1]).and_then(|divisor| Rational::ONE.checked_div(divisor));
+                let inverse = number(operands[1]).and_then(Rational::reciprocal);
                 let inverse = inverse.ok_or_else(|| {
                     self.error(expr, ErrorKind::Unsupported, "the divisor must be a number other than 0")
                 })?;

@@ -7,7 +7,7 @@ use eqkit_theory::Shape;
 use super::{Elaborator, Head, Request, Role};
 use crate::ErrorKind;
 use crate::error::Result;
-use crate::names::{key, looks_like_variable};
+use crate::names::{is_numeral, key, looks_like_variable};
 
 /// The unknown sort of the node with this number.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,11 +40,16 @@ impl Slots {
     }
 }
 
-fn is_overloaded(kind: Kind, text: &str, arity: usize) -> bool {
-    matches!(
-        (kind, text, arity),
-        (Kind::Numeral, ..) | (Kind::Operator, "+" | "-" | "*" | "/" | "^", _) | (Kind::Name, "true" | "false", 0)
-    )
+pub(super) fn is_truth_value(text: &str) -> bool {
+    matches!(text, "true" | "false")
+}
+
+/// Quotes make no difference, since a symbol prints without them.
+fn is_overloaded(text: &str, arity: usize) -> bool {
+    match arity {
+        0 => is_truth_value(text) || (text.starts_with(|first: char| first.is_ascii_digit()) && is_numeral(text)),
+        _ => matches!((text, arity), ("+" | "*", 2..) | ("-", 1) | ("-" | "/" | "^", 2)),
+    }
 }
 
 impl Elaborator<'_, '_> {
@@ -98,7 +103,7 @@ impl Elaborator<'_, '_> {
                 return declared.flatten().map_or(Ok(()), |sort| self.require(expr, sort)).map(|()| Head::Variable);
             }
         }
-        if is_overloaded(node.kind, text, operands.len())
+        if is_overloaded(text, operands.len())
             && info.is_none_or(|info| info.arguments.iter().all(|&s| s == info.result))
         {
             return operands.iter().try_for_each(|&operand| self.unify(own, operand)).map(|()| Head::Overloaded);
@@ -162,7 +167,9 @@ impl Elaborator<'_, '_> {
                 if operands.len() > 1 && operands.iter().any(|&operand| self.width(operand).is_some()) =>
             {
                 let mut width = |&operand: &Expr| {
-                    let unknown = self.error(operand, ErrorKind::Sort, "expected a bit-vector whose width is declared");
+                    let unknown = self
+                        .error(operand, ErrorKind::Sort, "expected a bit-vector whose width is declared")
+                        .with_hint("declare it as in `var X : Bits(8)`");
                     self.width(operand).map(u64::from).ok_or(unknown)
                 };
                 (Head::Concat, operands.iter().map(&mut width).sum::<Result<u64>>()?)

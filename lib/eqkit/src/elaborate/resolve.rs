@@ -5,7 +5,7 @@ use eqkit_grammar::{Expr, Kind};
 use eqkit_term::{Map, Sort, Symbol, Term};
 use eqkit_theory::{Arithmetic, Module};
 
-use super::infer::Slot;
+use super::infer::{Slot, is_truth_value};
 use super::{Elaborator, Head, Role};
 use crate::ErrorKind;
 use crate::error::Result;
@@ -48,12 +48,14 @@ impl Elaborator<'_, '_> {
             for expr in self.tree.exprs() {
                 let is_overloaded = matches!(self.heads[expr.0], Head::Overloaded);
                 if (is_overloaded || self.roles[expr.0] == Role::Atom) && self.slots.sort(Slot(expr.0)).is_none() {
-                    let is_truth = is_overloaded && self.tree.node(expr).kind == Kind::Name;
+                    let is_truth = is_overloaded && is_truth_value(self.tree.node(expr).head.text);
+                    // A `true` that only a query has made ordinary must not change what a formula means.
+                    let counts = |symbol: &Symbol| match is_truth {
+                        true => !is_logical || self.state.is_established(*symbol),
+                        false => !has_numbers,
+                    };
                     let sort = match is_first_choice {
-                        true => self
-                            .ordinary(expr)
-                            .filter(|_| is_truth || !has_numbers)
-                            .map(|f| self.state.terms.signature.symbol(f).result),
+                        true => self.ordinary(expr).filter(counts).map(|f| self.state.terms.signature.symbol(f).result),
                         false => (self.roles[expr.0] == Role::Atom || (is_truth && is_logical))
                             .then(|| self.state.bool_sort()),
                     };
@@ -76,7 +78,7 @@ impl Elaborator<'_, '_> {
 
     fn overloaded(&mut self, expr: Expr) -> Result<Head> {
         let (node, sort) = (self.tree.node(expr), self.sort(expr));
-        if node.kind == Kind::Name {
+        if is_truth_value(node.head.text) {
             if let Some(symbol) = self.state.truth_value(sort, node.head.text == "true") {
                 return Ok(Head::Symbol(symbol));
             }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use eqkit_rewrite::Rule;
 use eqkit_term::{Bank, Stop, Term, TheoryId};
 use eqkit_theory::{Axiom, Ground};
 
@@ -126,12 +125,7 @@ impl State {
             let variables: Vec<Term> =
                 (1..).zip(sorts).map(|(number, sort)| self.terms.bank.fresh(number, sort)).collect();
             let flat = self.terms.apply(symbol, &variables)?;
-            let variants = self
-                .shared
-                .convergent
-                .clone()
-                .map(|all| all.variants(&mut self.terms, &Rule::new(flat, flat)))
-                .transpose()?;
+            let variants = self.shared.convergent.clone().map(|all| all.variants(&mut self.terms, flat)).transpose()?;
             finitary = if variants.flatten().is_some() { finitary } else { Property::Unknown };
         }
         let axioms: Vec<Axiom> = theory.rules.iter().map(|rule| Axiom { left: rule.left, right: rule.right }).collect();

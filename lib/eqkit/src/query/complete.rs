@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eqkit_decide::{Formula, System};
 use eqkit_rewrite::Rule;
-use eqkit_term::{Sort, Term};
+use eqkit_term::Term;
 use eqkit_theory::Terms;
 
 use crate::names::{Entry, symbol_info};
@@ -73,25 +73,33 @@ impl State {
             return Err(Reason::Incomplete("equations with variables are not completed"));
         }
         let mut solver = self.solver_for(&equations).map_err(Reason::of_stop)?;
-        let (names, mut numbers) = (&mut self.names, 1..);
-        let mut constant = |terms: &mut Terms, sort: Sort| {
+        let (names, mut numbers, mut meanings) = (&mut self.names, 1.., Vec::new());
+        let mut constant = |terms: &mut Terms, meaning: Term| {
             let is_unused = |text: &String| names.symbols.get(text).is_none() && names.variables.get(text).is_none();
             let text = numbers.by_ref().map(|number| format!("k{number}")).find(is_unused).unwrap_or_default();
-            let symbol = terms.bank.signature.add_symbol(symbol_info(&text, Vec::new(), sort, false));
+            let info = symbol_info(&text, Vec::new(), terms.sort(meaning), false);
+            let symbol = terms.bank.signature.add_symbol(info);
             names.symbols.set(&text, Some(Entry { symbol, is_declared: false }));
-            terms.bank.apply(symbol, &[])
+            meanings.push(Rule::new(terms.bank.apply(symbol, &[]), meaning));
+            meanings[meanings.len() - 1].left
         };
-        let (rules, is_plain) = match solver.system(&mut self.terms, &mut constant).map_err(Reason::of_stop)? {
-            System::Plain(rules) => (rules, true),
-            System::Named(rules) => (rules, false),
-            System::Inconsistent => return Ok(None),
-            System::Unknown(why) => return Err(Reason::Incomplete(why)),
-        };
+        let unwritten = Reason::Incomplete(
+            "two theories determine one term, which no rules express; `reduce` has canonical forms all the same",
+        );
+        let (written, rules, uses_solver) =
+            match solver.system(&mut self.terms, &mut constant).map_err(Reason::of_stop)? {
+                System::Plain(rules) => {
+                    (Ok(rules.clone()), rules.into_iter().map(|(left, right)| Rule::new(left, right)).collect(), false)
+                }
+                System::Named(rules) => (Ok(rules), meanings, true),
+                System::Unwritten => (Err(unwritten), meanings, true),
+                System::Inconsistent => return Ok(None),
+                System::Unknown(why) => return Err(Reason::Incomplete(why)),
+            };
         self.user_theory_doubt(equations.iter()).map_or(Ok(()), Err)?;
-        let plain = is_plain.then(|| rules.iter().map(|&(left, right)| Rule::new(left, right)).collect());
-        self.shared.completed = Some(Arc::new(Completed { equations, rules: plain, replaces: self.rules.len() }));
+        self.shared.completed = Some(Arc::new(Completed { equations, rules, uses_solver, replaces: self.rules.len() }));
         self.pin();
-        Ok(Some(rules))
+        written.map(Some)
     }
 }
 

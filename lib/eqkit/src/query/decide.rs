@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eqkit_decide::{Cores, Formula, Solver, Verdict};
 use eqkit_rewrite::Rule;
-use eqkit_term::{Stop, Term};
+use eqkit_term::{Stop, Symbol};
 
 use super::explain::Last;
 use crate::state::State;
@@ -87,8 +87,17 @@ impl State {
     pub(crate) fn user_theory_doubt<'a>(&self, formulas: impl Iterator<Item = &'a Arc<Formula>>) -> Option<Reason> {
         let own = self.user_theories.iter().filter(|theory| theory.data.is_none());
         let symbols = self.symbols_of(own.flat_map(|theory| &theory.rules).flat_map(Rule::terms));
-        let is_affected =
-            !symbols.is_empty() && !self.symbols_of(formulas.flat_map(|formula| formula.terms())).is_disjoint(&symbols);
+        // Through a finite sort, a theory can bound the size of any other.
+        let has_finite_sort = |&symbol: &Symbol| {
+            let info = self.terms.signature.symbol(symbol);
+            info.arguments
+                .iter()
+                .chain([&info.result])
+                .any(|&sort| self.shared.data.is_finite(&self.terms.signature, sort))
+        };
+        let is_affected = symbols.iter().any(has_finite_sort)
+            || !symbols.is_empty()
+                && !self.symbols_of(formulas.flat_map(|formula| formula.terms())).is_disjoint(&symbols);
         is_affected.then_some(Reason::Incomplete("a theory that is given by rules is used only to normalize terms"))
     }
 
@@ -184,10 +193,7 @@ impl Session {
 
     /// Without assumptions, the normal forms are a model that keeps different ones apart.
     fn is_word_problem(&self, goal: Option<&Formula>) -> bool {
-        let has_free_sorts = self.state.user_theories.iter().all(|theory| theory.data.is_none())
-            && self.state.terms.bit_vectors().is_none();
-        let is_plain =
-            |(left, _): (Term, Term)| self.state.shared.data.constructors(self.state.terms.sort(left)).is_empty();
-        self.state.assumptions.is_empty() && has_free_sorts && goal.and_then(Formula::as_equation).is_some_and(is_plain)
+        let has_free_sorts = self.state.shared.data.is_empty() && self.state.terms.bit_vectors().is_none();
+        self.state.assumptions.is_empty() && has_free_sorts && goal.and_then(Formula::as_equation).is_some()
     }
 }

@@ -133,13 +133,25 @@ impl fmt::Display for Explanation<'_> {
                         Origin::Goal => "against the goal",
                         Origin::Case(depth) => &format!("case of split {}", depth + 1),
                     };
-                    writeln!(f, "{left} {} {right}    {origin}", if *is_equality { "=" } else { "!=" })?;
+                    writeln!(
+                        f,
+                        "{} {} {}    {origin}",
+                        left.brief(),
+                        if *is_equality { "=" } else { "!=" },
+                        right.brief()
+                    )?;
                 }
                 Step::Chain { start, links } => {
-                    write!(f, "{start}{}", if links.len() == 1 { " " } else { "\n" })?;
+                    write!(f, "{}{}", start.brief(), if links.len() == 1 { " " } else { "\n" })?;
                     let indent = if links.len() == 1 { 0 } else { width + 3 };
                     let line = |link: &Link<'_>| {
-                        writeln!(f, "{:indent$}= {}    {}", "", link.term, citation(&link.theory, &link.premises))
+                        writeln!(
+                            f,
+                            "{:indent$}= {}    {}",
+                            "",
+                            link.term.brief(),
+                            citation(&link.theory, &link.premises)
+                        )
                     };
                     links.iter().try_for_each(line)?;
                 }
@@ -215,7 +227,7 @@ impl Session {
                 decider.solver.canonical_form(&mut state.terms, right)?,
             ])
         });
-        let [left, right] = forms.map_err(Reason::of_stop)?.map(|form| self.state.view(form));
+        let [left, right] = forms.map_err(Reason::of_stop)?.map(|form| self.state.view(form).brief());
         Ok(format!("the sides have the different canonical forms {left} and {right}"))
     }
 }

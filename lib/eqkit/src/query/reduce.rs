@@ -64,14 +64,14 @@ impl Rewriter {
                 rules.push(rule.clone());
                 continue;
             };
-            let endless =
-                Reason::Incomplete("the left side of a rule has too many variants modulo the declared theories");
-            rules.extend(theory.variants(&mut state.terms, rule).map_err(Reason::of_stop)?.ok_or(endless)?);
+            let endless = Reason::Incomplete(
+                "the left side of a rule has too many variants, or one that loses a variable, modulo the declared theories",
+            );
+            rules.extend(theory.specialize(&mut state.terms, rule).map_err(Reason::of_stop)?.ok_or(endless)?);
         }
-        rules.extend(completed.iter().filter_map(|completed| completed.rules.clone()).flatten());
-        let canonizer = completed
-            .filter(|completed| completed.rules.is_none())
-            .map(|completed| state.solver_for(&completed.equations));
+        rules.extend(completed.iter().flat_map(|completed| completed.rules.clone()));
+        let canonizer =
+            completed.filter(|completed| completed.uses_solver).map(|completed| state.solver_for(&completed.equations));
         let canonizer = canonizer.transpose().map_err(Reason::of_stop)?;
         Ok(Self { program: Program::compile(&mut state.terms, &rules).map_err(Reason::of_stop)?, canonizer })
     }
@@ -89,6 +89,7 @@ impl Rewriter {
         steps: &mut u64,
     ) -> Result<Term, Reason> {
         let mut seen = Vec::new();
+        term = state.normalize(term).map_err(Reason::of_stop)?;
         loop {
             let run = self.program.normalize(&mut state.terms, term, settings);
             *steps += run.steps;

@@ -62,7 +62,7 @@ impl Program {
         let mut by_symbol: Vec<Vec<Extended>> = vec![Vec::new(); terms.signature.symbols().len()];
         let mut covers_all_symbols = false;
         for rule in rules {
-            let (root, extensions) = (rule.root(terms), rule.extensions(terms)?);
+            let (root, extensions) = (rule.root(terms), rule.extensions(terms, false)?);
             let collapsed = collapsed_roots(terms, rule).unwrap_or_else(|| {
                 covers_all_symbols = true;
                 let signature = &terms.signature;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use eqkit_combine::{Matcher, Settings};
 use eqkit_term::{Map, Set, Stop, Term, index};
-use eqkit_theory::Terms;
+use eqkit_theory::{Gap, Terms};
 use smallvec::SmallVec;
 
 use super::heap::{DRAFT, LINK, Value, draft};
@@ -120,6 +120,9 @@ impl Machine<'_> {
     pub(super) fn next_match(&mut self, plan: u32, outputs: Register) -> Result<bool, Stop> {
         let plan = &self.program.plans[plan as usize];
         let matcher = self.matchers.last_mut().expect("a match is open");
+        if matcher.has_parameters(self.terms) {
+            self.gap = Some(Gap::Unsupported("a condition fails for a matcher, but may hold for one of its instances"));
+        }
         while matcher.advance(self.terms)? {
             let bindings = matcher.bindings();
             if let Some((left, right)) = plan.progress

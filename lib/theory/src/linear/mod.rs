@@ -41,12 +41,10 @@ pub trait Module: Copy {
 
 /// A product that is paid for by its size, and refused if it would take long to finish.
 fn product(terms: &mut Terms, a: &Rational, b: &Rational) -> Result<Rational, Stop> {
-    const MOST_BITS: u64 = 1 << 22;
-    let bits = a.bits() + b.bits();
-    if bits > MOST_BITS {
+    if !a.is_tractable_with(b) {
         return Err(Stop::Memory);
     }
-    terms.tick(1 + (bits / 64) as usize)?;
+    terms.tick(1 + ((a.bits() + b.bits()) / 64) as usize)?;
     Ok(a * b)
 }
 

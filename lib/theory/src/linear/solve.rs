@@ -35,8 +35,7 @@ fn attempt(module: impl Module, terms: &mut Terms, problem: &PureProblem) -> Res
     let echelon = |terms: &mut Terms, forbidden: &[Term]| {
         let mut echelon = Echelon::new(module.ring());
         for (position, (_, column)) in (0u32..).zip(&unknowns).filter(|entry| !forbidden.contains(&entry.1.0)) {
-            terms.tick(problem.equations.len())?;
-            echelon.add_column(position, column.clone());
+            echelon.add_column(position, column.clone(), |work| terms.tick(work))?;
         }
         Ok(echelon)
     };
