@@ -20,6 +20,8 @@ pub(crate) struct Reading {
     pub degree: Degree,
     pub inner_degree: Degree,
     pub status: Status,
+    /// For a term that an engine interprets, what the engine was given to normalize.
+    pub drafts: Map<Term, Term>,
 }
 
 impl Solver {
@@ -28,7 +30,7 @@ impl Solver {
         terms: &mut Terms,
         roots: [Term; N],
     ) -> Result<([Term; N], Reading), Stop> {
-        let mut reading = Reading { status: self.status, degree: 1, inner_degree: 1, used: Vec::new() };
+        let mut reading = Reading { status: self.status, degree: 1, inner_degree: 1, ..Reading::default() };
         let (mut forms, mut degrees) = (Map::<Term, Term>::default(), Map::<Term, Degree>::default());
         for term in terms.subterms(roots, |term| self.classes.node(term).is_none()) {
             self.assess(terms, term, &mut reading.status);
@@ -90,6 +92,7 @@ impl Solver {
             1
         };
         if self.engine_of(terms, form) == Some(engine) {
+            reading.drafts.insert(term, form);
             form =
                 self.with_engine(terms, engine, |engine, context| engine.normalize(context, form, &mut reading.used))?;
         }

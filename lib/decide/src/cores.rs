@@ -104,6 +104,8 @@ impl Cores {
             self.assumed.push(number);
         }
         self.solver.allowance = self.solver.steps.saturating_add(problem.allowance);
+        // New assumptions mostly need a few steps, and the goal is not read before them in vain.
+        self.solver.complete(terms, 1, 8)?;
         match problem.goal {
             Some(goal) => self.solver.refute(terms, goal),
             None => self.solver.check(terms),

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use eqkit_arith::{Echelon, Rational, Ring, Sparse};
-use eqkit_term::{Map, SortKind, Stop, Term, View, index};
+use eqkit_term::{Map, Set, SortKind, Stop, Term, View, index};
 use eqkit_theory::{Ground, Module, Terms};
 
 const RING: Ring = Ring::Rationals;
@@ -67,32 +67,64 @@ pub(crate) enum Counted {
     Needs(Vec<usize>),
 }
 
-/// The counts of each assumption, by its number.
-#[derive(Default)]
-pub(crate) struct Counts(Map<usize, Option<Sparse>>);
+/// What is known of the assumptions that were in some core.
+pub(crate) struct Counts {
+    columns: Map<usize, Option<Sparse>>,
+    /// Of all the columns, each under the number of its assumption, for as long as they are independent
+    /// and have a model. Then one solution serves for every subset.
+    all: Option<Echelon>,
+}
+
+impl Default for Counts {
+    fn default() -> Self {
+        Self { columns: Map::default(), all: Some(Echelon::new(RING)) }
+    }
+}
+
+fn has_model(echelon: &Echelon) -> bool {
+    echelon.solve(&vec![(CONSTANT, Rational::ONE)]).is_none()
+}
 
 impl Counts {
+    /// Whether all of the equations can be counted.
+    fn learn(&mut self, terms: &mut Terms, equations: &[(usize, (Term, Term))]) -> Result<bool, Stop> {
+        for &(number, equation) in equations {
+            if !self.columns.contains_key(&number) {
+                let column = counts(terms, equation)?;
+                if let (Some(all), Some(column)) = (&mut self.all, &column) {
+                    all.add_column(index(number), column.clone(), |work| terms.tick(work))?;
+                }
+                self.all.take_if(|all| !all.kernel().is_empty() || !has_model(all));
+                self.columns.insert(number, column);
+            }
+        }
+        Ok(equations.iter().all(|(number, _)| self.columns[number].is_some()))
+    }
+
     pub fn test(
         &mut self,
         terms: &mut Terms,
         equations: &[(usize, (Term, Term))],
         goal: (Term, Term),
     ) -> Result<Counted, Stop> {
-        let mut echelon = Echelon::new(RING);
-        for (position, &(number, equation)) in (0..).zip(equations) {
-            if !self.0.contains_key(&number) {
-                self.0.insert(number, counts(terms, equation)?);
-            }
-            let Some(column) = &self.0[&number] else { return Ok(Counted::Nothing) };
-            terms.tick(column.len())?;
-            echelon.add_column(position, column.clone(), |work| terms.tick(work))?;
+        let (true, Some(goal)) = (self.learn(terms, equations)?, counts(terms, goal)?) else {
+            return Ok(Counted::Nothing);
+        };
+        let mut own = Echelon::new(RING);
+        for (number, _) in equations.iter().filter(|_| self.all.is_none()) {
+            own.add_column(index(*number), self.columns[number].clone().unwrap_or_default(), |work| terms.tick(work))?;
         }
-        let has_model = echelon.solve(&vec![(CONSTANT, Rational::ONE)]).is_none();
-        let Some(goal) = counts(terms, goal)?.filter(|_| has_model) else { return Ok(Counted::Nothing) };
-        let Some(combination) = echelon.solve(&goal) else { return Ok(Counted::Refuted) };
-        let mut is_replaceable = vec![false; equations.len()];
-        echelon.kernel().iter().flatten().for_each(|entry| is_replaceable[entry.0 as usize] = true);
-        let positions = combination.iter().map(|entry| entry.0 as usize).filter(|&position| !is_replaceable[position]);
-        Ok(Counted::Needs(positions.map(|position| equations[position].0).collect()))
+        if !has_model(&own) {
+            return Ok(Counted::Nothing);
+        }
+        let numbers: Set<usize> = equations.iter().map(|equation| equation.0).collect();
+        let is_within = |combination: &Sparse| combination.iter().all(|entry| numbers.contains(&(entry.0 as usize)));
+        let Some(combination) = self.all.as_ref().unwrap_or(&own).solve(&goal).filter(is_within) else {
+            return Ok(Counted::Refuted);
+        };
+        let replaceable: Set<u32> = own.kernel().iter().flatten().map(|entry| entry.0).collect();
+        Ok(Counted::Needs(
+            combination.iter().filter(|entry| !replaceable.contains(&entry.0)).map(|entry| entry.0 as usize).collect(),
+        ))
     }
 }

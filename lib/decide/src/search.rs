@@ -118,7 +118,7 @@ impl Solver {
     /// Completes until the sides have one form. What it completes stays for later goals.
     fn join(&mut self, terms: &mut Terms, (left, right): (Term, Term)) -> Result<Option<Verdict>, Stop> {
         /// How many tries of an equation on a monomial cost as much as one step of completion.
-        const TRIES_PER_STEP: u64 = 400;
+        const TRIES_PER_STEP: u64 = 800;
         self.propagate(terms)?;
         let (mut effort, mut complete_up_to) = (8u64, 0);
         while self.classes.conflict.is_none() {
@@ -128,8 +128,11 @@ impl Solver {
                 reading.used = vec![self.classes.reasons.equal(a, b)];
             }
             let mut is_equal = (s == t || reading.degree <= complete_up_to).then_some(s == t);
-            let engine = self.engine_of(terms, s).filter(|_| terms.head(s) == terms.head(t));
-            if let Some(engine) = engine.filter(|_| is_equal.is_none() && reading.inner_degree <= complete_up_to) {
+            if let [Some(&s), Some(&t)] = [left, right].map(|side| reading.drafts.get(&side))
+                && let Some(engine) = self.engine_of(terms, s).filter(|_| terms.head(s) == terms.head(t))
+                && is_equal.is_none()
+                && reading.inner_degree <= complete_up_to
+            {
                 let tries = effort.saturating_mul(TRIES_PER_STEP);
                 is_equal = self.with_engine(terms, engine, |engine, context| {
                     engine.connect(context, [s, t], tries, &mut reading.used)

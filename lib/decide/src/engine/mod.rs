@@ -117,7 +117,7 @@ pub(crate) trait Engine: Send {
     /// The normal form of a term of the theory over leaves and other aliens: a leaf if it equals one.
     fn normalize(&mut self, context: &mut Context<'_>, term: Term, used: &mut Vec<Reason>) -> Result<Term, Stop>;
 
-    /// Tries to settle whether two normal forms are equal, with less work than a completion.
+    /// Tries to settle whether two terms with different normal forms are equal, with less work than a completion.
     fn connect(
         &mut self,
         _context: &mut Context<'_>,

@@ -77,9 +77,15 @@ pub(super) fn start(
         subject.iter_mut().for_each(|element| element.1 /= copies);
         return Ok(only(part, theory.build(terms, &mut subject)?));
     }
-    let shares = (0..subject.len()).filter(|&i| subject[i].1 >= copies).map(|i| (i, 0)).collect();
+    // A rule takes the first matcher, so that gives a repeated variable all it can have, and others half.
+    let first =
+        |i: usize| if copies > 1 { subject[i].1 / copies } else { (subject[i].1 + u32::from(i.is_multiple_of(2))) / 2 };
+    let shares = (0..subject.len())
+        .filter(|&i| subject[i].1 >= copies)
+        .map(|i| Share { position: i, taken: first(i), first: first(i) })
+        .collect();
     let problem = Rc::new(Problem { theory, pattern: open, subject });
-    Ok(Box::new(ShareChoice { problem, part, copies, shares, offers_empty: theory.unit.is_some() }))
+    Ok(Box::new(ShareChoice { problem, part, copies, shares, started: false }))
 }
 
 fn counts_fit(theory: Multiset, terms: &Terms, pattern: &[(Term, u32)], subject: &[(Term, u32)]) -> bool {
@@ -148,17 +154,27 @@ struct ShareChoice {
     problem: Rc<Problem>,
     part: Term,
     copies: u32,
-    /// For each element that it can take, its position and how many it takes now.
-    shares: Vec<(usize, u32)>,
-    offers_empty: bool,
+    shares: Vec<Share>,
+    started: bool,
+}
+
+/// How many copies of one element are taken. It counts round, from `first` back to `first`.
+struct Share {
+    position: usize,
+    taken: u32,
+    first: u32,
 }
 
 impl ShareChoice {
     fn advance(&mut self) -> bool {
-        std::mem::take(&mut self.offers_empty)
-            || self.shares.iter_mut().any(|(position, taken)| {
-                *taken = if *taken < self.problem.subject[*position].1 / self.copies { *taken + 1 } else { 0 };
-                *taken > 0
+        !std::mem::replace(&mut self.started, true)
+            || self.shares.iter_mut().any(|share| {
+                share.taken = if share.taken < self.problem.subject[share.position].1 / self.copies {
+                    share.taken + 1
+                } else {
+                    0
+                };
+                share.taken != share.first
             })
     }
 }
@@ -168,9 +184,12 @@ impl Branches for ShareChoice {
         while self.advance() {
             terms.tick(self.shares.len())?;
             let Problem { theory, pattern, subject } = &*self.problem;
-            let taken = self.shares.iter().filter(|share| share.1 > 0);
-            let mut value: Elements = taken.clone().map(|&(position, count)| (subject[position].0, count)).collect();
-            let taken = taken.map(|&(position, count)| (position, count * self.copies));
+            let taken = self.shares.iter().filter(|share| share.taken > 0);
+            let mut value: Elements = taken.clone().map(|share| (subject[share.position].0, share.taken)).collect();
+            if value.is_empty() && theory.unit.is_none() {
+                continue;
+            }
+            let taken = taken.map(|share| (share.position, share.taken * self.copies));
             if let [(last, 1)] = pattern[..] {
                 // The common case needs no further choice.
                 let mut rest = Elements::from_slice(subject);

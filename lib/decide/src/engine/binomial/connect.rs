@@ -48,44 +48,62 @@ impl Reached {
     }
 }
 
-/// Whether different ends are in one class, if `effort` tries of an equation show it. A path goes to `used`.
-pub(super) fn connect(
-    terms: &mut Terms,
-    equations: &[(Monomial, Monomial, Reason)],
-    ends: [Monomial; 2],
-    mut effort: u64,
-    used: &mut Vec<Reason>,
-) -> Result<Option<bool>, Stop> {
-    // Each equation is two moves, and the reverse of a move differs from it in the last bit.
-    let moves = equations.iter().flat_map(|(left, right, _)| [(left, right), (right, left)]);
-    let moves: Option<Vec<(Words, Words)>> = moves.map(|(from, to)| from.packed().zip(to.packed())).collect();
-    let (Some(moves), [Some(first), Some(second)]) = (moves, ends.map(|end| end.packed())) else { return Ok(None) };
-    let (mut near, mut far) = (&mut Reached::default(), &mut Reached::default());
-    near.add(first, u32::MAX);
-    far.add(second, u32::MAX);
-    while let Some(rest) = effort.checked_sub(1 + moves.len() as u64) {
-        effort = rest;
-        terms.tick(1 + moves.len() / 16)?;
-        if near.steps.len() > far.steps.len() {
-            std::mem::swap(&mut near, &mut far);
+/// A walk from two ends, which can be taken up again.
+pub(super) struct Walk {
+    pub ends: [Monomial; 2],
+    /// Each equation is two moves, and the reverse of a move differs from it in the last bit.
+    moves: Vec<(Words, Words)>,
+    reached: [Reached; 2],
+}
+
+impl Walk {
+    /// `None` unless all monomials are packed. The ends must differ.
+    pub fn new(equations: &[(Monomial, Monomial, Reason)], ends: [Monomial; 2]) -> Option<Self> {
+        let mut reached = [Reached::default(), Reached::default()];
+        for (side, end) in reached.iter_mut().zip(&ends) {
+            side.add(end.packed()?, u32::MAX);
         }
-        let Some(&(words, _, arrival)) = near.steps.get(near.expanded) else { return Ok(Some(false)) };
-        for (by, (from, to)) in
-            (0u32..).zip(&moves).filter(|(by, (from, _))| packed_divides(from, &words) && by ^ 1 != arrival)
-        {
-            effort = effort.saturating_sub(LOOKUP);
-            let next: Words = std::array::from_fn(|i| words[i] - from[i] + to[i]);
-            if near.position(&next, hash(&next)).is_some() {
-                continue;
-            }
-            if let Some(meeting) = far.position(&next, hash(&next)) {
-                let path = near.moves(index(near.expanded)).chain([by]).chain(far.moves(meeting));
-                used.extend(path.map(|by| equations[by as usize / 2].2));
-                return Ok(Some(true));
-            }
-            near.add(next, by);
-        }
-        near.expanded += 1;
+        let moves = equations.iter().flat_map(|(left, right, _)| [(left, right), (right, left)]);
+        Some(Self {
+            moves: moves.map(|(from, to)| from.packed().zip(to.packed())).collect::<Option<_>>()?,
+            ends,
+            reached,
+        })
     }
-    Ok(None)
+
+    /// Whether the ends are in one class, if `effort` more tries of a move show it. The positions of the
+    /// equations on a path go to `path`.
+    pub fn advance(&mut self, terms: &mut Terms, mut effort: u64, path: &mut Vec<usize>) -> Result<Option<bool>, Stop> {
+        let [near, far] = &mut self.reached;
+        let (mut near, mut far) = (near, far);
+        while let Some(rest) = effort.checked_sub(1 + self.moves.len() as u64) {
+            effort = rest;
+            terms.tick(1 + self.moves.len() / 16)?;
+            if near.steps.len() - near.expanded > far.steps.len() - far.expanded {
+                std::mem::swap(&mut near, &mut far);
+            }
+            let Some(&(words, _, arrival)) = near.steps.get(near.expanded) else { return Ok(Some(false)) };
+            for (by, (from, to)) in
+                (0u32..).zip(&self.moves).filter(|(by, (from, _))| packed_divides(from, &words) && by ^ 1 != arrival)
+            {
+                effort = effort.saturating_sub(LOOKUP);
+                let next: Words = std::array::from_fn(|i| words[i] - from[i] + to[i]);
+                if near.position(&next, hash(&next)).is_some() {
+                    continue;
+                }
+                if let Some(meeting) = far.position(&next, hash(&next)) {
+                    path.extend(
+                        near.moves(index(near.expanded))
+                            .chain([by])
+                            .chain(far.moves(meeting))
+                            .map(|by| by as usize / 2),
+                    );
+                    return Ok(Some(true));
+                }
+                near.add(next, by);
+            }
+            near.expanded += 1;
+        }
+        Ok(None)
+    }
 }

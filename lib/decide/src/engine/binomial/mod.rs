@@ -11,6 +11,7 @@ use eqkit_term::{Stop, Term};
 use eqkit_theory::Multiset;
 
 use self::completion::{Equation, Task};
+use self::connect::Walk;
 use self::rules::Rules;
 use super::{Atoms, Context, Degree, Engine, Form, Monomial};
 use crate::reason::Reason;
@@ -29,6 +30,8 @@ pub(crate) struct Binomials {
     theory: Multiset,
     atoms: Atoms,
     given: Vec<(Monomial, Monomial, Reason)>,
+    /// An unfinished walk along `given`.
+    walk: Option<Walk>,
     rules: Rules,
     tasks: std::collections::BTreeSet<Task>,
     /// The tasks that were added or taken since the oldest checkpoint.
@@ -44,8 +47,20 @@ pub(crate) struct Binomials {
 
 impl Binomials {
     pub fn new(theory: Multiset) -> Self {
-        let (atoms, given, rules, tasks, toggled, weights, checkpoints) = Default::default();
-        Self { theory, atoms, given, rules, tasks, toggled, is_homogeneous: true, unit: None, weights, checkpoints }
+        let (atoms, given, walk, rules, tasks, toggled, weights, checkpoints) = Default::default();
+        Self {
+            theory,
+            atoms,
+            given,
+            walk,
+            rules,
+            tasks,
+            toggled,
+            is_homogeneous: true,
+            unit: None,
+            weights,
+            checkpoints,
+        }
     }
 
     /// A completion over these leaves that orders monomials by their total weight first.
@@ -76,6 +91,7 @@ impl Engine for Binomials {
 
     fn equate(&mut self, context: &mut Context<'_>, left: Term, right: Term, reason: Reason) -> Result<(), Stop> {
         let (left, right) = (self.monomial(context, left), self.monomial(context, right));
+        self.walk = None;
         self.given.push((left.clone(), right.clone(), reason));
         self.insert(context, Equation::given(left, right, reason))
     }
@@ -93,7 +109,14 @@ impl Engine for Binomials {
         let known = self.atoms.terms.len();
         let ends = ends.map(|end| self.monomial(context, end));
         self.atoms.truncate(known);
-        connect::connect(context.terms, &self.given, ends, effort, used)
+        let earlier = self.walk.take().filter(|walk| walk.ends == ends);
+        let (Some(mut walk), mut path) = (earlier.or_else(|| Walk::new(&self.given, ends)), Vec::new()) else {
+            return Ok(None);
+        };
+        let is_connected = walk.advance(context.terms, effort, &mut path)?;
+        self.walk = is_connected.is_none().then_some(walk);
+        used.extend(path.into_iter().map(|position| self.given[position].2));
+        Ok(is_connected)
     }
 
     fn deduce(&mut self, context: &mut Context<'_>, degree: Degree) -> Result<bool, Stop> {
@@ -147,6 +170,7 @@ impl Engine for Binomials {
         for task in self.toggled.split_off(checkpoint.tasks) {
             _ = self.tasks.remove(&task) || self.tasks.insert(task);
         }
+        self.walk = None;
         self.given.truncate(checkpoint.given);
         self.rules.undo(checkpoint.rules);
         self.atoms.truncate(checkpoint.atoms);
