@@ -24,10 +24,13 @@ pub fn assuming(header: &str, literals: &[Literal]) -> Session {
     ))
 }
 
-/// The verdict on a goal. If it is "valid", the core is checked to be irredundant and the proof is replayed.
+/// The verdict on a goal, in either order of the literals and after a scope. If it is "valid", the core is checked to be irredundant and the proof is replayed.
 pub fn audited(header: &str, literals: &[Literal], goal: &Literal) -> Result<String, TestCaseError> {
     let (mut session, query) = (assuming(header, literals), format!("prove {}", text(goal)));
     let answer = ask(&mut session, &query).remove(0);
+    let mut other = assuming(header, &Vec::from_iter(literals.iter().rev().cloned()));
+    ask(&mut other, &format!("push\nassume {}\ncheck\npop", text(goal)));
+    prop_assert!(answer.starts_with(&verdict(&mut other, &query)), "the order or a scope changes the verdict");
     let Some(core) = answer.strip_prefix("valid") else { return Ok(answer) };
     let core: Vec<usize> = core.split_whitespace().map(|name| name.parse().unwrap()).collect();
     let given = core.iter().map(|&i| (Origin::Assumption(i.to_string()), literals[i - 1].0.clone(), literals[i - 1].1));

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use crate::reference::{Tree, leaf, node};
-use crate::support::{Substitution, answers, ask, reduce, seeded, session};
+use crate::support::{Substitution, answers, ask, reduce, seeded, session, solve};
 
 #[derive(Clone, Debug)]
 struct Rule {
@@ -67,6 +67,11 @@ fn rule() -> impl Strategy<Value = Rule> {
     })
 }
 
+fn element(leaves: &'static [&'static str]) -> impl Strategy<Value = Tree> {
+    let atom = || prop::sample::select(leaves).prop_map(leaf);
+    prop_oneof![1 => Just(leaf("a")), 2 => atom().prop_map(|a| node("f", [a])), 4 => (atom(), atom()).prop_map(|(a, b)| node("g", [a, b]))]
+}
+
 fn formula() -> impl Strategy<Value = Tree> {
     prop::sample::select(&["p", "q", "r", "yes", "no"][..]).prop_map(leaf).prop_recursive(4, 16, 2, |inner| {
         (prop::sample::select(&["u", "v", "implies"][..]), inner.clone(), inner)
@@ -113,6 +118,25 @@ proptest! {
         }
     }
 
+    /// The general matcher answers `match`, and a greedy plan serves the rule.
+    #[test]
+    fn a_rule_applies_exactly_when_its_left_side_matches(
+        head in prop::sample::select(&["u", "bag"][..]),
+        mut operands in prop::collection::vec(element(&["X", "Y", "a"]), 1..4),
+        has_rest: bool,
+        elements in prop_oneof![1..5usize, 20..40usize].prop_flat_map(|count| prop::collection::vec(element(&["a", "b", "c", "d", "e"]), count)),
+    ) {
+        operands.extend(has_rest.then(|| leaf("R")));
+        let sum = |mut all: Vec<Tree>| if all.len() == 1 { all.remove(0) } else { node(head, all) };
+        let (left, subject) = (node("top", [leaf("X"), sum(operands)]), node("top", [leaf("b"), sum(elements)]));
+        let (values, condition) = (node("got", left.variables().iter().map(|name| leaf(name))), left.variables().contains(&"Y".into()));
+        let mut session = session(&format!("theory AC(u)\ntheory ACU(bag, nil)\nrule {left} -> {values}{}", if condition { " if Y != a" } else { "" }));
+        let matchers = solve(&mut session, &format!("match {left} = {subject}")).0;
+        let allowed = matchers.iter().filter(|matcher| matcher.get("Y") != Some(&leaf("a")));
+        let (reducts, found) = (Vec::from_iter(allowed.map(|matcher| values.substitute(matcher))), reduce(&mut session, &subject));
+        prop_assert!(if reducts.is_empty() { found.head == "top" } else { reducts.contains(&found) }, "{:?}", found);
+    }
+
     #[test]
     fn ac_rules_decide_propositional_logic(s in formula(), t in formula()) {
         let mut session = session(BOOLEAN_RING);
@@ -149,4 +173,22 @@ fn a_repeated_subterm_is_rewritten_once() {
     let mut session = session("rule tree(z) -> leaf\nrule tree(s(N)) -> both(tree(N), tree(N))\nrule both(X, X) -> X");
     let term = session.parse(&format!("tree({})", peano(100))).unwrap();
     assert_eq!(session.reduce(term).unwrap().steps(), 201);
+}
+
+#[test]
+fn numbers_leave_machine_words_when_they_must() {
+    let rules = "use int\nrule fact(0) -> 1\nrule fact(N) -> N * fact(N - 1) if N > 0\nrule next(N) -> N + 1\nrule same(N, N) -> 1\n";
+    let queries = "reduce fact(25)\nreduce next(9223372036854775807)\nreduce same(next(-9223372036854775809), next(0) - 2 ^ 63 - 1)";
+    assert_eq!(answers(&format!("{rules}{queries}")), ["15511210043330985984000000", "9223372036854775808", "1"]);
+    let sum = "use int\nrule upto(N) -> cons(N * N - 5, upto(N - 1)) if N >= 1\nrule total(cons(N, L)) -> N + total(L)\nreduce total(upto(100000))";
+    assert_eq!(answers(&sum.replace("\nreduce", "\nrule total(upto(0)) -> 0\nreduce")), ["333338332850000"]);
+}
+
+#[test]
+fn a_comparison_holds_only_where_the_difference_is_a_number() {
+    let rules = "use rat\nrule max(X, Y) -> Y if X <= Y\nrule max(X, Y) -> X if X > Y\n";
+    assert_eq!(
+        answers(&format!("{rules}reduce max(1/3, 1/4)\nreduce max(a, a + 1)\nreduce max(a, b)")),
+        ["1/3", "a + 1", "max(a, b)"]
+    );
 }

@@ -47,6 +47,8 @@ fn a_person_can_work_in_the_repl() {
     repl.exchange("redu\t longn\t(\ra)\r", "found(a)");
     repl.exchange("reduce f(a))\r", "closes nothing");
 
+    repl.exchange("rule typed -> ahead\rreduce typed\r", "1 step");
+
     repl.press("reduce");
     repl.expect("\x1b[1;34mreduce");
     repl.exchange(" b\r", "0 steps");

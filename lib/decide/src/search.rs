@@ -6,9 +6,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use eqkit_arith::Rational;
-use eqkit_term::{Set, SortKind, Stop, Term, View};
-use eqkit_theory::{Bit, Module, Terms};
+use eqkit_term::{Set, SortKind, Stop, Term};
+use eqkit_theory::{Bit, Terms};
 
 use crate::classes::Node;
 use crate::proof::Recorder;
@@ -281,9 +280,7 @@ impl Solver {
 
 /// Whether `left` is below `right`, if their difference is a number.
 fn compare(terms: &mut Terms, left: Term, right: Term) -> Result<Option<bool>, Stop> {
-    let Some(arithmetic) = terms.arithmetic(terms.sort(left)) else { return Ok(None) };
-    let difference = arithmetic.combine(terms, [(left, Rational::ONE), (right, Rational::MINUS_ONE)])?;
-    Ok(if let View::Number(value) = terms.view(difference) { Some(value.is_negative()) } else { None })
+    terms.arithmetic(terms.sort(left)).map_or(Ok(None), |arithmetic| arithmetic.is_less(terms, left, right))
 }
 
 fn verdict(blame: &BTreeSet<Source>) -> Verdict {

@@ -2,15 +2,15 @@
 
 use eqkit_decide::{self as decide, Connective};
 
-use crate::Term;
 use crate::error::Result;
 use crate::state::State;
+use crate::{Error, ErrorKind, Term};
 
 /// A quantifier-free formula. `!formula` is its negation.
 #[derive(Clone, Debug)]
 pub struct Formula {
     shape: decide::Formula,
-    /// The sides of its equations, to be checked against the session.
+    /// The sides of its atoms, to be checked against the session.
     sides: Vec<(Term, Term)>,
 }
 
@@ -23,6 +23,13 @@ impl Formula {
     /// `left != right`.
     pub fn different(left: Term, right: Term) -> Self {
         !Self::equal(left, right)
+    }
+
+    /// `left < right`, for numbers. Its negation is `left >= right`.
+    pub fn less(left: Term, right: Term) -> Self {
+        let mut shape = decide::Formula::default();
+        shape.push(Connective::Less(left.id, right.id));
+        Self { shape, sides: vec![(left, right)] }
     }
 
     /// The conjunction.
@@ -48,7 +55,12 @@ impl Formula {
     }
 
     pub(crate) fn resolve(&self, state: &State) -> Result<decide::Formula> {
-        state.resolve_pairs(&self.sides).map(|_| self.shape.clone())
+        state.resolve_pairs(&self.sides)?;
+        let compares_others = |node: &Connective| matches!(*node, Connective::Less(left, _) if state.terms.arithmetic(state.terms.sort(left)).is_none());
+        match self.shape.nodes().iter().any(compares_others) {
+            true => Err(Error::new(ErrorKind::Sort, "`<` compares numbers")),
+            false => Ok(self.shape.clone()),
+        }
     }
 }
 

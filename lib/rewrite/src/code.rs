@@ -7,6 +7,9 @@
 use eqkit_term::{Symbol, Term, index};
 use eqkit_theory::Terms;
 
+use crate::Relation;
+use crate::greedy::Greedy;
+
 pub(crate) type Register = u32;
 /// A position in the code.
 pub(crate) type Address = u32;
@@ -21,9 +24,13 @@ pub(crate) struct List {
 /// The first word of a node that holds a term of the bank: a variable, or a term of a theory.
 pub(crate) const OPAQUE: u32 = 0;
 
+/// The first word of a node that holds a whole number: a term of its sort, and its two halves.
+pub(crate) const NUMBER: u32 = 1;
+pub(crate) const NUMBER_WORDS: usize = 4;
+
 /// The first word of the nodes of a free symbol.
 pub(crate) fn header(symbol: Symbol) -> u32 {
-    index(symbol.index() + 1)
+    index(symbol.index() + 2)
 }
 
 /// A *draft* is a canonical term of the bank that need not be normal. All other values are normal.
@@ -58,7 +65,8 @@ pub(crate) enum Op {
     Compare {
         left: Register,
         right: Register,
-        is_equality: bool,
+        relation: Relation,
+        holds: bool,
         otherwise: Address,
     },
     Goto(Address),
@@ -76,7 +84,7 @@ pub(crate) enum Op {
         header: u32,
         arguments: List,
     },
-    /// The draft of `template` with other arguments.
+    /// The draft of `template` with other arguments, or its value if that is a machine word.
     Canonize {
         target: Register,
         template: Term,
@@ -149,6 +157,8 @@ pub(crate) struct Plan {
     pub patterns: Vec<Term>,
     /// Present if the last pattern is matched summand by summand, with the variable for the rest.
     pub summands: Option<Option<Term>>,
+    /// Present if there is one alien, and it is simple enough.
+    pub greedy: Option<Greedy>,
     /// The variables to load.
     pub outputs: Vec<Term>,
     /// Whether their values are parts of normal terms, and so normal themselves.

@@ -4,6 +4,7 @@
 
 mod code;
 mod compile;
+mod greedy;
 mod machine;
 mod narrowing;
 mod rule;
@@ -13,5 +14,5 @@ mod variants;
 pub use code::Program;
 pub use machine::Run;
 pub use narrowing::Narrowing;
-pub use rule::{Condition, Rule};
+pub use rule::{Condition, Relation, Rule};
 pub use variants::Convergent;

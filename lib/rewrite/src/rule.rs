@@ -3,15 +3,26 @@
 use eqkit_term::{Stop, Substitution, Symbol, Term, View};
 use eqkit_theory::{Shape, Terms};
 
-/// Two terms whose normal forms must be equal, or must differ.
+/// What a condition asks of two normal forms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    /// Whether they are the same.
+    Equal,
+    /// Whether the first is below the second. Unless their difference is a number, there is no answer.
+    Less,
+}
+
+/// A question about two terms, and the answer that it must have.
 #[derive(Clone, Copy, Debug)]
 pub struct Condition {
     /// One side.
     pub left: Term,
     /// The other side.
     pub right: Term,
-    /// Whether they must be equal.
-    pub is_equality: bool,
+    /// The question.
+    pub relation: Relation,
+    /// The answer.
+    pub holds: bool,
 }
 
 /// A rule. Its left side has a root symbol, and all the variables of the rule.

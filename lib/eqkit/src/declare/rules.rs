@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eqkit_decide::{Connective, Formula};
 use eqkit_grammar::Word;
-use eqkit_rewrite::{Condition, Convergent, Rule};
+use eqkit_rewrite::{Condition, Convergent, Relation, Rule};
 use eqkit_term::{Set, Symbol, Term};
 use eqkit_theory::Ground;
 
@@ -21,8 +21,11 @@ impl State {
             let mut open = vec![(formula.root(), true)];
             while let Some((position, holds)) = open.pop() {
                 match (formula.nodes()[position as usize], holds) {
-                    (Connective::Equal(left, right), is_equality) => {
-                        rule.conditions.push(Condition { left, right, is_equality })
+                    (Connective::Equal(left, right), _) => {
+                        rule.conditions.push(Condition { left, right, relation: Relation::Equal, holds })
+                    }
+                    (Connective::Less(left, right), _) => {
+                        rule.conditions.push(Condition { left, right, relation: Relation::Less, holds })
                     }
                     (Connective::Not(inner), _) => open.push((inner, !holds)),
                     (Connective::And(a, b), true) | (Connective::Or(a, b), false) => {
@@ -31,7 +34,7 @@ impl State {
                     _ => {
                         return Err(Error::new(
                             ErrorKind::Unsupported,
-                            "the conditions of a rule are equations and disequations",
+                            "a condition of a rule cannot be a disjunction",
                         ));
                     }
                 }

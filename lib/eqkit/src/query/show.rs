@@ -2,7 +2,7 @@
 
 use eqkit_decide::{Connective, Formula};
 use eqkit_grammar::Word;
-use eqkit_rewrite::Rule;
+use eqkit_rewrite::{Relation, Rule};
 use eqkit_term::{Sort, SortKind, Symbol};
 use eqkit_theory::Ground;
 
@@ -82,7 +82,13 @@ impl State {
         let mut text = format!("{} -> {}", self.terms.display(rule.left), self.terms.display(rule.right));
         for (position, condition) in rule.conditions.iter().enumerate() {
             text += if position == 0 { " if " } else { ", " };
-            text += &self.formula_text(&Formula::literal(condition.left, condition.right, condition.is_equality));
+            let sign = match (condition.relation, condition.holds) {
+                (Relation::Equal, true) => "=",
+                (Relation::Equal, false) => "!=",
+                (Relation::Less, true) => "<",
+                (Relation::Less, false) => ">=",
+            };
+            text += &format!("{} {sign} {}", self.terms.display(condition.left), self.terms.display(condition.right));
         }
         text
     }

@@ -85,7 +85,7 @@ impl Session {
         })
     }
 
-    /// Adds a rule for [`reduce`](Self::reduce). Each condition is an equation or a disequation.
+    /// Adds a rule for [`reduce`](Self::reduce). No condition may have a disjunction.
     pub fn add_rule(
         &mut self,
         name: Option<&str>,

@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 
 use super::tree::Row;
 use super::{Compiler, KnownMark, Value};
-use crate::Condition;
 use crate::code::{Address, EVALUATE, List, Op, Plan, Register, TracedStep, header};
+use crate::greedy::Greedy;
+use crate::{Condition, Relation};
 
 /// The registers of the variables of a rule.
 #[derive(Default)]
@@ -30,7 +31,7 @@ impl Compiler<'_> {
             } else if !self.terms.is_variable(part) {
                 aliens.push((value, part));
             } else if let Some(left) = scope.registers.insert(part, value) {
-                self.emit(Op::Compare { left, right: value, is_equality: true, otherwise });
+                self.emit(Op::Compare { left, right: value, relation: Relation::Equal, holds: true, otherwise });
             }
         }
         let mut known = (self.program.ops.len() > start).then(|| self.known.mark());
@@ -80,7 +81,13 @@ impl Compiler<'_> {
             aliens.push((self.whole_subject(function), rule.left));
         }
         let variables = self.terms.variables(aliens.iter().map(|alien| alien.1).chain(row.rule.rest));
-        let (bound, outputs): (Vec<Term>, Vec<Term>) = variables.iter().partition(|&v| scope.registers.contains_key(v));
+        let (bound, mut outputs): (Vec<Term>, Vec<Term>) =
+            variables.iter().partition(|&v| scope.registers.contains_key(v));
+        let progress = (row.needs_root && !self.terms.is_rigid(rule.left)).then_some(row.rule.core);
+        let shown = (progress.is_some() || self.program.is_traced).then_some(rule.left);
+        let used = self.terms.variables(rule.terms().skip(1).chain(shown));
+        outputs.retain(|variable| used.contains(variable));
+        let greedy = if let [(_, alien)] = aliens[..] { Greedy::new(self.terms, alien, &bound, &used) } else { None };
         let inputs: Vec<(Register, Term)> = bound.into_iter().map(|v| (scope.registers[&v], v)).chain(aliens).collect();
         let is_regular = |term| self.terms.theory_of(term).is_none_or(|theory| self.terms.properties(theory).regular);
         let plan = Plan {
@@ -88,7 +95,8 @@ impl Compiler<'_> {
             summands: rule.has_cancelling_root(self.terms).then_some(row.rule.rest),
             is_normal: !row.needs_root && self.terms.subterms([rule.left], |_| true).into_iter().all(is_regular),
             is_final: rule.conditions.is_empty(),
-            progress: (!self.terms.is_rigid(rule.left)).then_some(row.rule.core),
+            progress,
+            greedy,
             outputs,
         };
         let (number, count) = (index(self.program.plans.len()), index(plan.outputs.len()));
@@ -123,13 +131,13 @@ impl Compiler<'_> {
 
     /// Returns what is known when the condition fails.
     fn condition(&mut self, condition: Condition, scope: &Scope, otherwise: Address) -> Result<KnownMark, Stop> {
-        let Condition { left, right, is_equality } = condition;
+        let Condition { left, right, relation, holds } = condition;
         let value = self.evaluate(left, scope)?;
         let constant =
             self.terms.head(right).filter(|&symbol| self.is_constructor(symbol) && self.terms.size(right) == 1);
-        let test = match constant.filter(|_| is_equality) {
+        let test = match constant.filter(|_| relation == Relation::Equal && holds) {
             Some(symbol) => Op::Test { value, header: header(symbol), fields: 0, arity: 0, otherwise },
-            None => Op::Compare { left: value, right: self.evaluate(right, scope)?, is_equality, otherwise },
+            None => Op::Compare { left: value, right: self.evaluate(right, scope)?, relation, holds, otherwise },
         };
         self.emit(test);
         Ok(self.known.mark())

@@ -9,7 +9,7 @@ use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
 use crate::Rule;
-use crate::code::{Address, Op, Program, Register};
+use crate::code::{Address, NUMBER_WORDS, Op, Program, Register};
 use crate::rule::Extended;
 
 /// What a register holds: a root, as a symbol or a template, applied to registers.
@@ -143,6 +143,7 @@ impl Compiler<'_> {
                 | Op::TailCall { function: label, .. }
                 | Op::Goto(label) => resolve(label),
                 Op::Build { arguments, .. } => allocated += 1 + arguments.length as usize,
+                Op::Canonize { .. } => allocated += NUMBER_WORDS,
                 _ => {}
             }
         }

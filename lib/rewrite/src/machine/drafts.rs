@@ -1,16 +1,12 @@
-//! The instructions that work on terms of the bank: normalizing a draft, and matching modulo theories.
+//! The function that normalizes a draft, arguments first.
 
-use std::rc::Rc;
-
-use eqkit_combine::{Matcher, Settings};
 use eqkit_term::{Map, Set, Stop, Term, index};
-use eqkit_theory::{Gap, Terms};
+use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
 use super::heap::{DRAFT, LINK, Value, draft};
 use super::{Machine, Next};
-use crate::code::{EVALUATE, EVALUATED, List, REMEMBER, Register};
-use crate::summands::Summands;
+use crate::code::{EVALUATE, EVALUATED, REMEMBER};
 
 /// Numbers the subterms that are an argument more than once.
 pub(super) fn shared_subterms(terms: &Terms, root: Term) -> Map<Term, u32> {
@@ -103,45 +99,5 @@ impl Machine<'_> {
         };
         self.release(base);
         Ok(next)
-    }
-
-    pub(super) fn begin_match(&mut self, plan: u32, inputs: List) -> Result<(), Stop> {
-        let plan = &self.program.plans[plan as usize];
-        let mut pairs = plan.patterns.iter().copied().zip(self.export(inputs)?);
-        let root = plan.summands.and_then(|rest| pairs.next_back().map(|pair| (pair, rest)));
-        let mut matcher = Matcher::new(pairs, Settings { recycles: plan.is_final, is_endless: false, ..self.settings });
-        if let Some(((pattern, subject), rest)) = root {
-            matcher.also(pattern, subject, Rc::new(Summands::new(self.terms, pattern, subject, rest)));
-        }
-        self.matchers.push(matcher);
-        Ok(())
-    }
-
-    pub(super) fn next_match(&mut self, plan: u32, outputs: Register) -> Result<bool, Stop> {
-        let plan = &self.program.plans[plan as usize];
-        let matcher = self.matchers.last_mut().expect("a match is open");
-        if matcher.has_parameters(self.terms) {
-            self.gap = Some(Gap::Unsupported("a condition fails for a matcher, but may hold for one of its instances"));
-        }
-        while matcher.advance(self.terms)? {
-            let bindings = matcher.bindings();
-            if let Some((left, right)) = plan.progress
-                && self.terms.substitute(left, bindings)? == self.terms.substitute(right, bindings)?
-            {
-                continue;
-            }
-            for (register, &variable) in self.registers[outputs as usize..].iter_mut().zip(&plan.outputs) {
-                let value = bindings.get(variable).expect("a matcher binds every variable");
-                // A unit is no part of the subject, so it may have rules of its own.
-                if plan.is_normal && self.terms.size(value) > 1 {
-                    self.heap.set_normal(value);
-                }
-                *register = draft(value);
-            }
-            return Ok(true);
-        }
-        self.gap = self.gap.or(matcher.gap());
-        self.matchers.pop();
-        Ok(false)
     }
 }

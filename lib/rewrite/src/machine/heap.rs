@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use eqkit_term::{Stop, Symbol, Term, index};
+use eqkit_term::{Stop, Symbol, Term, View, index};
 use eqkit_theory::Terms;
 
-use crate::code::{OPAQUE, header};
+use crate::code::{NUMBER, NUMBER_WORDS, OPAQUE, header};
 
 /// The address of a node, or a term of the bank under [`DRAFT`].
 pub(super) type Value = u32;
@@ -46,6 +46,16 @@ pub(super) struct Heap {
     normal: Vec<bool>,
 }
 
+fn number(model: Term, word: i64) -> [u32; NUMBER_WORDS] {
+    [NUMBER, model.to_word(), word as u32, (word >> 32) as u32]
+}
+
+/// The term as a machine word, if it is a number that fits one.
+fn as_word(terms: &Terms, term: Term) -> Option<i64> {
+    let View::Number(value) = terms.view(term) else { return None };
+    terms.arithmetic(terms.sort(term)).and(value.to_i64())
+}
+
 fn set<T: Copy>(table: &mut Vec<T>, position: u32, value: T, blank: T) {
     if table.len() <= position as usize {
         table.resize(position as usize + 1, blank);
@@ -59,7 +69,7 @@ fn get(table: &[u32], position: u32) -> Option<u32> {
 
 impl Heap {
     pub fn new(terms: &Terms, allocation: usize) -> Self {
-        let symbols: Vec<_> = [None].into_iter().chain(terms.signature.symbols().map(Some)).collect();
+        let symbols: Vec<_> = [None, None].into_iter().chain(terms.signature.symbols().map(Some)).collect();
         let arities: Vec<_> =
             symbols.iter().map(|f| f.map_or(0, |f| index(terms.signature.symbol(f).arguments.len()))).collect();
         let slack = allocation.max(1 + arities.iter().max().map_or(0, |&arity| arity as usize));
@@ -88,8 +98,27 @@ impl Heap {
 
     /// The term in a node of a variable or a theory.
     #[inline]
-    pub fn opaque(&self, value: Value) -> Option<Term> {
+    fn opaque(&self, value: Value) -> Option<Term> {
         (self.words[value as usize] == OPAQUE).then(|| Term::from_word(self.words[value as usize + 1]))
+    }
+
+    /// Whether a node is this number, or this ground term of a theory.
+    pub fn is(&self, terms: &Terms, value: Value, term: Term) -> bool {
+        self.word(value).map_or(self.opaque(value) == Some(term), |word| as_word(terms, term) == Some(word))
+    }
+
+    /// The number that a value is, if it is a node of a machine word.
+    #[inline]
+    pub fn word(&self, value: Value) -> Option<i64> {
+        let Some(&[NUMBER, _, low, high]) = self.words.get(value as usize..)?.first_chunk() else { return None };
+        Some((u64::from(high) << 32 | u64::from(low)).cast_signed())
+    }
+
+    /// A number of the sort of `model`.
+    pub fn build_number(&mut self, model: Term, word: i64) -> Value {
+        self.words[self.top..][..NUMBER_WORDS].copy_from_slice(&number(model, word));
+        self.top += NUMBER_WORDS;
+        index(self.top - NUMBER_WORDS)
     }
 
     fn fields(&self, value: Value) -> &[Value] {
@@ -126,7 +155,10 @@ impl Heap {
             }
             let mut address = index(self.words.len());
             match symbol {
-                None => self.words.extend([OPAQUE, term.to_word()]),
+                None => match as_word(terms, term) {
+                    Some(word) => self.words.extend(number(term, word)),
+                    None => self.words.extend([OPAQUE, term.to_word()]),
+                },
                 Some(symbol) if arguments.is_empty() => address = header(symbol),
                 Some(symbol) => {
                     self.words.push(header(symbol));
@@ -157,7 +189,11 @@ impl Heap {
             arguments.extend(self.fields(value).iter().map(|&field| Term::from_word(self.interned[field as usize])));
             let term = match self.symbols[self.words[value as usize] as usize] {
                 Some(symbol) => terms.apply(symbol, &arguments)?,
-                None => Term::from_word(self.words[value as usize + 1]),
+                None => {
+                    let held = Term::from_word(self.words[value as usize + 1]);
+                    let sort = terms.sort(held);
+                    self.word(value).map_or(held, |word| terms.bank.number(word.into(), sort))
+                }
             };
             set(&mut self.interned, value, term.to_word(), NONE);
             self.set_normal(term);
@@ -173,7 +209,10 @@ impl Heap {
         pairs.push((left, right));
         for _ in 0..self.words.len() {
             let Some((a, b)) = pairs.pop() else { return Ok(true) };
-            if self.words[a as usize] != self.words[b as usize] || self.opaque(a) != self.opaque(b) {
+            if self.words[a as usize] != self.words[b as usize]
+                || self.opaque(a) != self.opaque(b)
+                || self.word(a) != self.word(b)
+            {
                 return Ok(false);
             }
             terms.tick(1)?;
@@ -239,7 +278,7 @@ impl Heap {
     }
 
     fn size(&self, header: u32) -> usize {
-        1 + (self.arities[header as usize] as usize).max(1)
+        if header == NUMBER { NUMBER_WORDS } else { 1 + (self.arities[header as usize] as usize).max(1) }
     }
 
     /// Cheney's scan: moves the roots, and then the arguments of whatever has moved.

@@ -2,13 +2,18 @@
 
 mod drafts;
 mod heap;
+mod numbers;
+mod search;
 
-use eqkit_combine::{Matcher, Settings};
+use eqkit_combine::Settings;
 use eqkit_term::{Map, Stop, Term};
 use eqkit_theory::{Gap, Terms};
 
 use self::heap::{Heap, LINK, Value, draft};
+use self::search::Search;
+use crate::Relation;
 use crate::code::{Address, EVALUATE, HALT, List, Op, Program};
+use crate::greedy::Indexes;
 
 /// Calls between two looks at the budget.
 const FUEL: u32 = 4096;
@@ -42,7 +47,8 @@ impl Program {
             tasks: Vec::new(),
             results: vec![LINK; shared.len()],
             shared,
-            matchers: Vec::new(),
+            searches: Vec::new(),
+            indexes: Indexes::default(),
             steps: 0,
             gap: None,
         };
@@ -66,7 +72,8 @@ struct Machine<'a> {
     /// The subterms that the input has more than once, with their places in `results`.
     shared: Map<Term, u32>,
     results: Vec<Value>,
-    matchers: Vec<Matcher>,
+    searches: Vec<Search>,
+    indexes: Indexes,
     steps: u64,
     gap: Option<Gap>,
 }
@@ -230,11 +237,15 @@ impl Machine<'_> {
     fn execute(&mut self, op: Op) -> Result<Option<Address>, Stop> {
         let (holds, otherwise) = match op {
             Op::Is { value, term, otherwise } => {
-                (self.heap.opaque(self.registers[value as usize]) == Some(term), otherwise)
+                (self.heap.is(self.terms, self.registers[value as usize], term), otherwise)
             }
-            Op::Compare { left, right, is_equality, otherwise } => {
+            Op::Compare { left, right, relation, holds, otherwise } => {
                 let (left, right) = (self.registers[left as usize], self.registers[right as usize]);
-                ((left == right || self.heap.equal(self.terms, left, right)?) == is_equality, otherwise)
+                let answer = match relation {
+                    Relation::Equal => Some(left == right || self.heap.equal(self.terms, left, right)?),
+                    Relation::Less => self.is_less(left, right)?,
+                };
+                (answer == Some(holds), otherwise)
             }
             Op::NextMatch { plan, outputs, otherwise, .. } => (self.next_match(plan, outputs)?, otherwise),
             _ => {
@@ -249,15 +260,20 @@ impl Machine<'_> {
         match op {
             Op::Ground { target, term } => self.registers[target as usize] = self.heap.import(self.terms, term)?,
             Op::Canonize { target, template, arguments } => {
-                let arguments = self.export(arguments)?;
-                self.registers[target as usize] = draft(self.terms.rebuild(template, &arguments)?);
+                self.registers[target as usize] = match self.calculate(template, arguments) {
+                    Some(word) => self.heap.build_number(template, word),
+                    None => self
+                        .export(arguments)
+                        .and_then(|arguments| self.terms.rebuild(template, &arguments))
+                        .map(draft)?,
+                };
             }
             Op::Draft { target, symbol, arguments } => {
                 let arguments = self.export(arguments)?;
                 self.registers[target as usize] = draft(self.terms.apply(symbol, &arguments)?);
             }
             Op::BeginMatch { plan, inputs } => self.begin_match(plan, inputs)?,
-            Op::EndMatch => drop(self.matchers.pop()),
+            Op::EndMatch => drop(self.searches.pop()),
             Op::Trace { step, values } => self.trace(step, values)?,
             _ => unreachable!("the interpreter handles {op:?} itself"),
         }

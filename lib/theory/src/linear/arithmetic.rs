@@ -55,6 +55,12 @@ impl Arithmetic {
         Ok(self.build(&mut terms.bank, self.ring.collect(all)))
     }
 
+    /// Whether `left` is below `right`, if their difference is a number.
+    pub fn is_less(self, terms: &mut Terms, left: Term, right: Term) -> Result<Option<bool>, Stop> {
+        let difference = self.combine(terms, [(left, Rational::ONE), (right, Rational::MINUS_ONE)])?;
+        Ok(if let View::Number(value) = terms.view(difference) { Some(value.is_negative()) } else { None })
+    }
+
     /// A power of a canonical term.
     pub fn power(self, terms: &mut Terms, base: Term, exponent: u32) -> Result<Term, Stop> {
         let mut result = terms.bank.number(Rational::ONE, self.sort);

@@ -52,7 +52,7 @@ impl Multiset {
 
     /// The sum of aliens in any order. Without a unit there must be at least one.
     #[inline]
-    pub(crate) fn build(self, terms: &mut Terms, elements: &mut [(Term, u32)]) -> Result<Term, Stop> {
+    pub fn build(self, terms: &mut Terms, elements: &mut [(Term, u32)]) -> Result<Term, Stop> {
         terms.tick(elements.len())?;
         if !elements.is_sorted_by_key(|element| element.0) {
             elements.sort_by_key(|element| element.0);
