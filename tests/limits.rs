@@ -13,8 +13,9 @@ fn nest(before: &str, inner: &str, after: &str) -> String {
 #[test]
 fn nothing_recurses_on_the_depth_of_a_term() {
     let (ground, open) = (peano(DEPTH), nest("s(", "X", ")"));
-    let script =
-        format!("{PEANO}reduce plus({ground}, z)\nmatch {open} = {ground}\nunify {open} = {ground}\nunify X = {open}");
+    let script = format!(
+        "{PEANO}reduce plus({ground}, z)\nmatch {open} = {ground}\nset method boudet\nunify {open} = {ground}\nunify X = {open}"
+    );
     assert_eq!(answers(&script), [&ground, "{X = z}", "{X = z}", ""]);
     assert_eq!(answers(&format!("rule f({open}) -> g({open})\nreduce f({ground})")), [format!("g({ground})")]);
     assert_eq!(
@@ -23,7 +24,7 @@ fn nothing_recurses_on_the_depth_of_a_term() {
     );
     let mixed = |inner| nest("u(a, f(", inner, "))");
     let script = format!(
-        "theory AC(u)\nunify {} = {}\nmatch {} = {}\nreduce {}",
+        "theory AC(u)\nset method boudet\nunify {} = {}\nmatch {} = {}\nreduce {}",
         mixed("X"),
         mixed("b"),
         mixed("X"),
@@ -70,5 +71,13 @@ fn huge_numbers_and_shared_terms_do_not_hang() {
     assert!(
         answers(&format!("theory own {{ d(X) -> g(X, X) }}\nassume {huge} = b\nprove b = {huge}\nwhy"))[1]
             .contains("<a term of")
+    );
+}
+
+#[test]
+fn a_ground_side_makes_unification_as_cheap_as_matching() {
+    let wide = Vec::from_iter((0..DEPTH).map(|i| format!("c{i}"))).join(", ");
+    assert!(
+        answers(&format!("theory AC(u)\nunify u({wide}, c7) = u(X, X, Y)"))[0].starts_with("{X = c7, Y = u(c0, c1, ")
     );
 }

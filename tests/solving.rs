@@ -42,7 +42,9 @@ fn planted(theories: &[Theory]) -> impl Strategy<Value = (Tree, Substitution)> +
     let value = || prop_oneof![term(theories, &["a", "b", "X"], 0), term(theories, &["a", "b"], 1)];
     let substitution = [value(), value(), value()]
         .prop_map(|values| ["X", "Y", "Z"].map(String::from).into_iter().zip(values).collect());
-    (term(theories, &["X", "Y", "Z", "a"], 2), substitution)
+    // A variable that cancels is free, which a row could not tell from the constant of its name.
+    let keeps_variables = |pattern: &Tree| canon(pattern).variables() == pattern.variables();
+    (term(theories, &["X", "Y", "Z", "a"], 2).prop_filter("a variable cancels", keeps_variables), substitution)
 }
 
 proptest! {
@@ -74,7 +76,7 @@ proptest! {
         let subject = canon(&pattern.substitute(&values));
         let (matchers, _) = solve(&mut session(&header), &format!("set limit 41\nmatch {pattern} = {subject}"));
         let freeze: Substitution = [("X".to_owned(), leaf("frozen"))].into();
-        if let Some(unifiers) = solved(&header, "unify", &pattern, &subject.substitute(&freeze))? {
+        if let Some(unifiers) = solved(&format!("{header}set method boudet"), "unify", &pattern, &subject.substitute(&freeze))? {
             prop_assert_eq!(matchers.len(), unifiers.len());
             for matcher in matchers {
                 let frozen = matcher.iter().map(|(name, value)| (name.clone(), value.substitute(&freeze))).collect();

@@ -9,7 +9,7 @@ use eqkit_term::{Stop, Substitution, Term, index};
 use eqkit_theory::Terms;
 
 use crate::state::State;
-use crate::{Options, Reason, Session, TermRef};
+use crate::{Method, Options, Reason, Session, TermRef};
 
 /// One solution: values for variables.
 #[derive(Clone, Copy)]
@@ -174,6 +174,15 @@ fn as_unification(terms: &mut Terms, mut pairs: Vec<(Term, Term)>, unknowns: &[T
     Ok(Problem { equations: pairs, unknowns, first_fresh, ..Problem::default() })
 }
 
+/// The patterns and subjects of a problem that the matchers of regular theories solve more cheaply.
+fn as_matching(terms: &Terms, problem: &Problem, settings: Settings) -> Option<Vec<(Term, Term)>> {
+    let is_regular = terms.theories().all(|theory| terms.properties(theory).regular);
+    let applies =
+        settings.method == Method::Auto && is_regular && problem.disequations.is_empty() && terms.tracer.is_none();
+    let orient = |&(s, t): &(Term, Term)| [(s, t), (t, s)].into_iter().find(|pair| terms.is_ground(pair.1));
+    applies.then(|| problem.equations.iter().map(orient).collect())?
+}
+
 fn settings(options: &Options) -> Settings {
     Settings { method: options.method, recycles: !options.minimal, is_endless: options.limit.is_some() }
 }
@@ -212,6 +221,9 @@ impl State {
         let theory = self.theory_of(&[&problem.equations[..], &problem.disequations].concat());
         let solutions: Box<dyn combine::Solutions> = match theory.clone() {
             Some(theory) => Box::new(Narrowing::new(&mut self.terms, theory, problem, settings)?),
+            None if let Some(pairs) = as_matching(&self.terms, &problem, settings) => {
+                Box::new(Matching::new(pairs, problem.unknowns, settings))
+            }
             None => Box::new(Unification::new(&mut self.terms, problem, settings)?),
         };
         Ok(Search { solutions, constants: Vec::new(), theory })
