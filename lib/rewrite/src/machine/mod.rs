@@ -2,6 +2,7 @@
 
 mod drafts;
 mod heap;
+mod inner;
 mod numbers;
 mod search;
 
@@ -14,9 +15,6 @@ use self::search::Search;
 use crate::Relation;
 use crate::code::{Address, EVALUATE, HALT, List, Op, Program};
 use crate::greedy::Indexes;
-
-/// Calls between two looks at the budget.
-const FUEL: u32 = 4096;
 
 /// The end of an evaluation.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +48,7 @@ impl Program {
             searches: Vec::new(),
             indexes: Indexes::default(),
             steps: 0,
+            fuel: inner::FUEL,
             gap: None,
         };
         let result = machine.run().and_then(|value| machine.heap.export(machine.terms, value));
@@ -75,6 +74,8 @@ struct Machine<'a> {
     searches: Vec<Search>,
     indexes: Indexes,
     steps: u64,
+    /// The calls that are left until the inner loop looks at the budget.
+    fuel: u32,
     gap: Option<Gap>,
 }
 
@@ -85,132 +86,52 @@ enum Next {
     Return(Value),
 }
 
+/// Why the inner loop has ended.
+enum Exit {
+    /// The budget or a collection is due.
+    Pause(Next),
+    /// It has come to an instruction that it does not have, with the value of the last return.
+    Rare(Address, Value),
+}
+
 impl Machine<'_> {
     fn run(&mut self) -> Result<Value, Stop> {
-        let program = self.program;
-        let (mut counter, mut result, mut fuel) = (EVALUATE, 0, FUEL);
+        let (mut counter, mut result) = (EVALUATE, 0);
         loop {
-            let op = program.ops[counter as usize];
-            counter += 1;
-            let next = match op {
-                Op::Test { value, header, fields, arity, otherwise } => {
-                    let node = self.registers[value as usize];
-                    if self.heap.words[node as usize] == header {
-                        self.unpack(node, fields, arity);
-                    } else {
-                        counter = otherwise;
-                    }
-                    continue;
-                }
-                Op::Switch { value, first, table, otherwise } => {
-                    let case = self.heap.words[self.registers[value as usize] as usize].wrapping_sub(first);
-                    counter = program.list(table).get(case as usize).copied().unwrap_or(otherwise);
-                    continue;
-                }
-                Op::Unpack { value, fields, arity } => {
-                    self.unpack(self.registers[value as usize], fields, arity);
-                    continue;
-                }
-                Op::Goto(target) => {
-                    counter = target;
-                    continue;
-                }
-                Op::Constant { target, header } => {
-                    self.registers[target as usize] = header;
-                    continue;
-                }
-                Op::Build { target, header, arguments } => {
-                    let node = &mut self.heap.words[self.heap.top..][..=arguments.length as usize];
-                    node[0] = header;
-                    for (field, &argument) in node[1..].iter_mut().zip(program.list(arguments)) {
-                        *field = self.registers[argument as usize];
-                    }
-                    self.registers[target as usize] = self.heap.top as Value;
-                    self.heap.top += node.len();
-                    continue;
-                }
-                Op::Call { function, arguments, saved } => {
-                    self.stack.extend(program.list(saved).iter().map(|&register| self.registers[register as usize]));
-                    self.stack.push(LINK | counter);
-                    self.pass(function, arguments)
-                }
-                Op::Resume { target, saved } => {
-                    let base = self.stack.len() - saved.length as usize;
-                    for (&register, &value) in program.list(saved).iter().zip(&self.stack[base..]) {
-                        self.registers[register as usize] = value;
-                    }
-                    self.release(base);
-                    self.registers[target as usize] = result;
-                    continue;
-                }
-                Op::TailCall { function, arguments } => {
-                    self.steps += 1;
-                    self.pass(function, arguments)
-                }
-                Op::Return { value, steps } => {
-                    self.steps += u64::from(steps);
-                    Next::Return(self.registers[value as usize])
-                }
-                Op::Evaluate => self.evaluate()?,
-                Op::Evaluated => self.evaluated(result)?,
-                Op::Remember => self.remember(result),
-                Op::Settle { value } => self.settle(self.registers[value as usize])?,
-                Op::Halt => return Ok(result),
-                _ => {
-                    counter = self.execute(op)?.unwrap_or(counter);
-                    continue;
+            let exit = if counter <= HALT { Exit::Rare(counter, result) } else { self.run_free(counter, result) };
+            let (next, is_due) = match exit {
+                Exit::Pause(next) => (next, true),
+                Exit::Rare(address, result) => {
+                    let next = match self.program.ops[address as usize] {
+                        Op::Evaluate => self.evaluate()?,
+                        Op::Evaluated => self.evaluated(result)?,
+                        Op::Remember => self.remember(result),
+                        Op::Settle { value } => self.settle(self.registers[value as usize])?,
+                        Op::Halt => return Ok(result),
+                        op => {
+                            counter = self.execute(op)?.unwrap_or(address + 1);
+                            continue;
+                        }
+                    };
+                    (next, self.terms.budget.is_due(1) || self.heap.top > self.heap.limit)
                 }
             };
-            match next {
+            let live = match next {
                 Next::Enter(function, arity) => {
                     counter = function;
-                    fuel -= 1;
-                    if fuel == 0 || self.heap.top > self.heap.limit {
-                        fuel = FUEL;
-                        self.pause(arity)?;
-                    }
+                    arity
                 }
                 Next::Return(value) => {
-                    result = value;
                     counter = self.stack.pop().expect("the stack ends in a halt") & !LINK;
-                    if self.heap.top > self.heap.limit {
-                        self.registers[0] = value;
-                        self.pause(1)?;
-                        result = self.registers[0];
-                    }
+                    self.registers[0] = value;
+                    1
                 }
+            };
+            if is_due {
+                self.pause(live)?;
             }
+            result = self.registers[0];
         }
-    }
-
-    #[inline(always)]
-    fn unpack(&mut self, node: Value, fields: u32, arity: u32) {
-        let (node, fields) = (node as usize + 1, fields as usize);
-        match arity {
-            0 => {}
-            1 => self.registers[fields] = self.heap.words[node],
-            2 => self.registers[fields..][..2].copy_from_slice(&self.heap.words[node..][..2]),
-            _ => self.registers[fields..][..arity as usize].copy_from_slice(&self.heap.words[node..][..arity as usize]),
-        }
-    }
-
-    #[inline(always)]
-    fn pass(&mut self, function: Address, arguments: List) -> Next {
-        let registers = &mut self.registers[..];
-        match *self.program.list(arguments) {
-            [a] => registers[0] = registers[a as usize],
-            [a, b] => [registers[0], registers[1]] = [a, b].map(|register| registers[register as usize]),
-            [a, b, c] => {
-                [registers[0], registers[1], registers[2]] = [a, b, c].map(|register| registers[register as usize])
-            }
-            ref all => {
-                let base = self.stack.len();
-                self.stack.extend(all.iter().map(|&register| registers[register as usize]));
-                registers[..all.len()].copy_from_slice(&self.stack[base..]);
-                self.stack.truncate(base);
-            }
-        }
-        Next::Enter(function, arguments.length as usize)
     }
 
     /// Pops the stack down to `length`. Each return comes here before it pushes again.
