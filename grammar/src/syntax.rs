@@ -21,8 +21,10 @@ pub struct Expr(pub usize);
 /// How the head of a node was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// A plain name. `not`, `and` and `or` are names, however they were written.
+    /// A plain name.
     Name,
+    /// `not`, `and` or `or`, written as an operator.
+    Connective,
     /// A name that is a variable only if it is declared as one.
     Quoted,
     /// Decimal digits.
@@ -33,6 +35,8 @@ pub enum Kind {
     Operator,
     /// One of `= != < <= > >= =>`.
     Relation,
+    /// `if … then … else …`.
+    Conditional,
     /// The term with this number among those that a program passes in.
     Given(usize),
 }
@@ -109,6 +113,7 @@ pub enum Command<'s> {
     Load(Word<'s>),
     Set { option: Word<'s>, value: Word<'s> },
     Reduce(Expr),
+    Profile(Option<Expr>),
     Equal(Expr),
     Match(Vec<Expr>),
     Unify(Vec<Expr>),

@@ -46,15 +46,18 @@ pub struct Arguments {
     /// The ordering for completion: auto
     #[arg(long)]
     order: Option<String>,
-    /// Whether to remember normal forms: off
+    /// Whether to remember normal forms [default: off]
     #[arg(long, value_name = "on|off")]
     memo: Option<String>,
+    /// When to compile rules to machine code [default: auto]
+    #[arg(long, value_name = "auto|on|off")]
+    native: Option<String>,
 }
 
 impl Arguments {
     /// The options that the flags give. A wrong value ends the program with status 2.
     pub fn options(&self) -> Options {
-        let Self { method, minimal, limit, timeout, memory, order, memo, trace, .. } = self;
+        let Self { method, minimal, limit, timeout, memory, order, memo, native, trace, .. } = self;
         let flags = [
             ("method", method),
             ("minimal", minimal),
@@ -63,6 +66,7 @@ impl Arguments {
             ("memory", memory),
             ("order", order),
             ("memo", memo),
+            ("native", native),
             ("trace", trace),
         ];
         let mut options = Options::default();

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use eqkit::{Answer, Cancel, Error, Host, Session, Source};
+use eqkit::{Answer, Cancel, Error, Host, Progress, Session, Source};
 
 use crate::files;
 use crate::output::{Sink, diagnostic, json, text};
@@ -26,12 +26,18 @@ impl Console {
 
     /// Prints inferences among the answers, or beside them if those are JSON.
     pub fn tracer(&self) -> impl Fn(&str, &str) + Send + Sync + use<> {
-        let is_json = self.is_json;
+        let (is_json, progress) = (self.is_json, self.sink.progress.clone());
         move |inference, description| {
+            progress.clear();
             let line = format!("  {inference:<9} {description}\n");
             // A closed pipe shows at the next answer.
             _ = if is_json { io::stderr().write_all(line.as_bytes()) } else { io::stdout().write_all(line.as_bytes()) };
         }
+    }
+
+    pub fn observer(&self) -> impl Fn(Progress) + Send + Sync + use<> {
+        let line = self.sink.progress.clone();
+        move |progress| line.show(progress)
     }
 
     /// From now on Ctrl-C stops the running statements, and not the program.
@@ -53,7 +59,9 @@ impl Console {
     /// Runs a source. After an error, which it reports, it returns `None`.
     pub fn run(&mut self, session: &mut Session, source: &Source) -> Option<ControlFlow<()>> {
         self.sink.interrupted.store(false, Ordering::Relaxed);
-        session.run_source(source, self).map_err(|error| self.report(&error)).ok()
+        let outcome = session.run_source(source, self);
+        self.sink.progress.clear();
+        outcome.map_err(|error| self.report(&error)).ok()
     }
 
     fn report(&mut self, error: &Error) {

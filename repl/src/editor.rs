@@ -33,7 +33,8 @@ impl Assistant {
             ["show"] => vec!["assumptions", "options", "rules", "symbols", "theories"],
             ["set"] => Options::NAMES.into(),
             ["set", "method"] => vec!["auto", "baader-schulz", "boudet"],
-            ["set", "minimal" | "trace"] => vec!["off", "on"],
+            ["set", "minimal" | "memo" | "trace"] => vec!["off", "on"],
+            ["set", "native"] => vec!["auto", "off", "on"],
             ["set", ..] => Vec::new(),
             _ => self.names.iter().map(String::as_str).collect(),
         }

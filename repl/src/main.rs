@@ -28,6 +28,9 @@ fn main() -> ExitCode {
     session.set_memory_gauge(resident_bytes);
     let mut console = Console::new(arguments.json);
     session.set_tracer(console.tracer());
+    if io::stderr().is_terminal() && !arguments.json {
+        session.set_observer(console.observer());
+    }
 
     let has_input = !arguments.files.is_empty() || !arguments.statements.is_empty();
     let is_interactive = arguments.interactive || (!has_input && io::stdin().is_terminal());

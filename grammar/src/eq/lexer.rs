@@ -75,7 +75,14 @@ pub enum Token<'s> {
     Command(&'s str),
     /// A name that is a whole argument, which spares the parser every level of precedence.
     Argument(&'s str),
+    /// The `if` before the conditions of a rule.
     If,
+    /// The `if` of a conditional term.
+    When,
+    Then,
+    Else,
+    /// Stands where the last branch of a conditional term ends, which is as late as can be.
+    EndIf,
 }
 
 fn inner<'s>(lexer: &logos::Lexer<'s, Token<'s>>) -> &'s str {
@@ -89,6 +96,11 @@ impl Token<'_> {
             self,
             Self::Name(_) | Self::Argument(_) | Self::Quoted(_) | Self::Numeral(_) | Self::Binary(_) | Self::Close
         )
+    }
+
+    /// Whether an expression before this token cannot go on after it.
+    pub(super) fn ends_expression(self) -> bool {
+        matches!(self, Self::Close | Self::CloseBrace | Self::Comma | Self::Arrow | Self::If | Self::Then | Self::Else)
     }
 
     /// Whether a statement can end with this token.

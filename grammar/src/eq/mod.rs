@@ -16,8 +16,8 @@ use logos::{Logos, SpannedIter};
 use crate::{Expr, Span, Statement, SyntaxError, Tree};
 
 /// The words that start a statement.
-pub const COMMANDS: [&str; 25] = [
-    "analyze", "assume", "check", "complete", "data", "equal", "help", "load", "match", "op", "pop", "prove", "push",
+pub const COMMANDS: [&str; 26] = [
+    "analyze", "assume", "check", "complete", "data", "equal", "help", "load", "match", "op", "pop", "profile", "prove", "push",
     "quit", "reduce", "reset", "rule", "set", "show", "sort", "theory", "unify", "use", "var", "why",
 ];
 
@@ -55,6 +55,35 @@ pub fn sole_token(text: &str) -> Option<Token<'_>> {
 
 type Spanned<'s> = (usize, Token<'s>, usize);
 
+/// The conditional terms that are open: where each starts, inside how many brackets, and whether its `else` has come.
+#[derive(Default)]
+struct Conditionals(Vec<(Span, usize, bool)>);
+
+impl Conditionals {
+    fn unfinished(&self) -> Option<Span> {
+        self.0.iter().rfind(|open| !open.2).map(|open| open.0.clone())
+    }
+
+    /// Ends those in their last branch that are inside `depth` brackets.
+    fn close(&mut self, depth: usize, line: &mut Vec<Spanned<'_>>) {
+        let end = line.last().map_or(0, |last| last.2);
+        while self.0.pop_if(|open| open.1 == depth && open.2).is_some() {
+            line.push((end, Token::EndIf, end));
+        }
+    }
+
+    fn read(&mut self, token: Token<'_>, span: &Span, depth: usize, line: &mut Vec<Spanned<'_>>) {
+        if token.ends_expression() {
+            self.close(depth, line);
+        }
+        match (token, self.0.last_mut()) {
+            (Token::When, _) => self.0.push((span.clone(), depth, false)),
+            (Token::Else, Some(open)) => open.2 = true,
+            _ => {}
+        }
+    }
+}
+
 /// The statements of a text. After an error there are no more.
 pub struct Statements<'s> {
     source: &'s str,
@@ -70,10 +99,14 @@ impl<'s> Statements<'s> {
     /// The tokens up to the end of a line that leaves nothing open.
     fn line(&mut self, has_command: bool) -> Result<Vec<Spanned<'s>>, SyntaxError> {
         let (mut line, mut brackets) = (Vec::<Spanned<'s>>::new(), Vec::new());
+        let mut conditionals = Conditionals::default();
         while let Some((token, span)) = self.tokens.next() {
             let previous = line.last().map(|last| last.1);
             let token = match token.map_err(|()| SyntaxError::stray(self.source, span.clone()))? {
-                Token::Newline if brackets.is_empty() && previous.is_some_and(Token::ends_statement) => {
+                Token::Newline
+                    if brackets.is_empty() && conditionals.unfinished().is_none() && previous.is_some_and(Token::ends_statement) =>
+                {
+                    conditionals.close(0, &mut line);
                     return Ok(line);
                 }
                 Token::Newline | Token::Comment => continue,
@@ -82,6 +115,7 @@ impl<'s> Statements<'s> {
                 Token::Name(word) => self.keyword(word, &span, previous.is_some_and(Token::ends_operand), &line),
                 token => token,
             };
+            conditionals.read(token, &span, brackets.len(), &mut line);
             match token {
                 Token::Open | Token::OpenBrace => {
                     let has_terms =
@@ -101,7 +135,11 @@ impl<'s> Statements<'s> {
             (_, Some(&(start, last, end))) if !last.ends_statement() => {
                 SyntaxError::new(format!("expected more after `{}`", &self.source[start..end]), start..end)
             }
-            _ => return Ok(line),
+            _ if let Some(start) = conditionals.unfinished() => SyntaxError::new("this `if` needs `then` and `else`", start),
+            _ => {
+                conditionals.close(0, &mut line);
+                return Ok(line);
+            }
         };
         Err(SyntaxError { is_unfinished: true, ..error })
     }
@@ -112,7 +150,7 @@ impl<'s> Statements<'s> {
             && matches!(self.tokens.peek(), Some((Ok(Token::Comma | Token::Close), _)))
     }
 
-    /// No word is reserved: `and`, `or`, `if` and `not` are keywords only where a name cannot stand.
+    /// No word is reserved: each is a keyword only where a name cannot stand.
     fn keyword(&mut self, word: &'s str, span: &Span, follows_operand: bool, line: &[Spanned<'s>]) -> Token<'s> {
         let has_terms =
             !matches!(line.first(), Some((_, Token::Command("op" | "var" | "sort" | "data" | "set" | "help"), _)));
@@ -124,6 +162,10 @@ impl<'s> Statements<'s> {
             ("and", true) => Token::And,
             ("or", true) => Token::Or,
             ("if", true) => Token::If,
+            ("then", true) => Token::Then,
+            ("else", true) => Token::Else,
+            ("div" | "mod", true) => Token::Times(word),
+            ("if", false) if self.tokens.peek().is_some_and(governs) => Token::When,
             ("not", false) if self.tokens.peek().is_some_and(governs) => Token::Not,
             _ => Token::Name(word),
         }
@@ -171,6 +213,8 @@ fn plain(terminal: &str) -> String {
         "numeral" | "binary" => "a number".into(),
         "text" => "a file name in double quotes".into(),
         "label" => "a `[name]`".into(),
+        "when" => "`if`".into(),
+        "end" => "the end of the `else` branch".into(),
         "=>" | "or" | "and" | "not" | "relation" | "|" | "||" | "meet" | "cons" | "+" | "-" | "times" | "prefix"
         | "^" => "an operator".into(),
         _ => format!("`{terminal}`"),

@@ -5,7 +5,7 @@ use std::fmt;
 use eqkit_term::Stop;
 use eqkit_theory::Gap;
 
-use crate::{Analysis, Completion, Decision, Equality, Explanation, Reduction, Satisfiability, Solutions, Validity};
+use crate::{Analysis, Completion, Decision, Equality, Explanation, Profile, Reduction, Satisfiability, Solutions, Validity};
 
 /// Why an answer is unknown or not complete.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +58,8 @@ impl fmt::Display for Reason {
 pub enum Query {
     /// `reduce`.
     Reduce,
+    /// `profile`.
+    Profile,
     /// `equal`.
     Equal,
     /// `match`.
@@ -73,6 +75,8 @@ pub enum Query {
 pub enum Answer<'s> {
     /// Of `reduce`.
     Reduce(Reduction<'s>),
+    /// Of `profile`.
+    Profile(Profile<'s>),
     /// Of `equal`.
     Equal(Equality),
     /// Of `match`.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use eqkit_term::Limits;
 
 use crate::error::Result;
-use crate::{Error, ErrorKind, Method};
+use crate::{Error, ErrorKind, Method, Native};
 
 /// How queries run. Start from [`Options::default`] and change the fields.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,18 +21,23 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// The memory for each query, in MiB.
     pub memory: usize,
+    /// Whether `reduce` remembers normal forms, until the rules change or their scope ends.
+    pub memo: bool,
+    /// When rules are compiled to machine code.
+    pub native: Native,
     /// Whether inferences go to the [tracer](crate::Session::set_tracer).
     pub trace: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, minimal: true, limit: None, timeout: None, memory: 2048, trace: false }
+        Self { method: Method::Auto, minimal: true, limit: None, timeout: None, memory: 2048, memo: false, native: Native::Auto, trace: false }
     }
 }
 
 const METHODS: [(&str, Method); 3] =
     [("auto", Method::Auto), ("boudet", Method::Boudet), ("baader-schulz", Method::BaaderSchulz)];
+const NATIVE: [(&str, Native); 3] = [("auto", Native::Auto), ("on", Native::On), ("off", Native::Off)];
 const SWITCH: [(&str, bool); 2] = [("on", true), ("off", false)];
 
 fn one_of<T: Copy>(option: &str, value: &str, choices: &[(&str, T)]) -> Result<T> {
@@ -43,9 +48,13 @@ fn one_of<T: Copy>(option: &str, value: &str, choices: &[(&str, T)]) -> Result<T
     })
 }
 
+fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> &'static str {
+    choices.iter().find(|choice| choice.1 == value).map_or("auto", |choice| choice.0)
+}
+
 impl Options {
     /// The names that [`set`](Self::set) takes.
-    pub const NAMES: &[&str] = &["method", "minimal", "limit", "timeout", "memory", "order", "memo", "trace"];
+    pub const NAMES: &[&str] = &["method", "minimal", "limit", "timeout", "memory", "order", "memo", "native", "trace"];
 
     /// Changes an option by its name, as the statement `set` does.
     pub fn set(&mut self, option: &str, value: &str) -> std::result::Result<(), Error> {
@@ -56,17 +65,18 @@ impl Options {
             ("method", _) => self.method = one_of(option, value, &METHODS)?,
             ("minimal", _) => self.minimal = one_of(option, value, &SWITCH)?,
             ("trace", _) => self.trace = one_of(option, value, &SWITCH)?,
+            ("memo", _) => self.memo = one_of(option, value, &SWITCH)?,
+            ("native", _) => self.native = one_of(option, value, &NATIVE)?,
             ("limit", "none") => self.limit = None,
             ("limit", _) => self.limit = Some(count().ok_or_else(|| expected("`none` or a whole number above 0"))?),
             ("timeout", "none") => self.timeout = None,
             ("timeout", _) => self.timeout = Some(seconds().ok_or_else(|| expected("`none` or seconds above 0"))?),
             ("memory", _) => self.memory = count().ok_or_else(|| expected("a whole number of MiB above 0"))?,
-            ("order", "auto") | ("memo", "off") => {}
-            ("order", "lpo" | "kbo") | ("memo", "on") => {
+            ("order", "auto") => {}
+            ("order", "lpo" | "kbo") => {
                 return Err(Error::new(ErrorKind::Unsupported, format!("`{option} {value}` is not supported")));
             }
             ("order", _) => return Err(expected("`auto`")),
-            ("memo", _) => return Err(expected("`off`")),
             _ => {
                 let error = Error::new(ErrorKind::Declaration, format!("there is no option `{option}`"));
                 return Err(error.suggesting(option, Self::NAMES.iter().copied()));
@@ -77,14 +87,15 @@ impl Options {
 
     /// The statements that give these options.
     pub(crate) fn statements(&self) -> Vec<String> {
-        let switch = |on| if on { "on" } else { "off" };
-        let method = METHODS.iter().find(|method| method.1 == self.method).map_or("auto", |method| method.0);
+        let switch = |on| name_of(on, &SWITCH);
         vec![
-            format!("set method {method}"),
+            format!("set method {}", name_of(self.method, &METHODS)),
             format!("set minimal {}", switch(self.minimal)),
             format!("set limit {}", self.limit.map_or("none".into(), |limit| limit.to_string())),
             format!("set timeout {}", self.timeout.map_or("none".into(), |time| time.as_secs_f64().to_string())),
             format!("set memory {}", self.memory),
+            format!("set memo {}", switch(self.memo)),
+            format!("set native {}", name_of(self.native, &NATIVE)),
             format!("set trace {}", switch(self.trace)),
         ]
     }

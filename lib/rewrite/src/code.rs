@@ -4,11 +4,13 @@
 //! form. A symbol of a theory takes one argument instead: the whole term, as a draft. A call may
 //! change every register, so the caller saves those that it still needs.
 
-use eqkit_term::{Symbol, Term, index};
-use eqkit_theory::Terms;
+use eqkit_term::{Map, Symbol, Term, index};
+use eqkit_theory::Multiset;
 
-use crate::Relation;
-use crate::greedy::Greedy;
+use crate::multiset::Lookups;
+use crate::multiset::greedy::{Greedy, Sieve};
+use crate::multiset::select::Selection;
+use crate::{Features, Relation};
 
 pub(crate) type Register = u32;
 /// A position in the code.
@@ -21,19 +23,25 @@ pub(crate) struct List {
     pub length: u32,
 }
 
-/// The first word of a node that holds a term of the bank: a variable, or a term of a theory.
+/// The first word of a node that holds a term of the bank: a variable, a term of a theory,
+/// or a conditional that is stuck.
 pub(crate) const OPAQUE: u32 = 0;
 
 /// The first word of a node that holds a whole number: a term of its sort, and its two halves.
 pub(crate) const NUMBER: u32 = 1;
 pub(crate) const NUMBER_WORDS: usize = 4;
 
+/// The first word of a node that holds an AC or ACU sum of two or more normal elements.
+pub(crate) const BAG: u32 = 2;
+pub(crate) const BAG_WORDS: usize = 7;
+
 /// The first word of the nodes of a free symbol.
 pub(crate) fn header(symbol: Symbol) -> u32 {
-    index(symbol.index() + 2)
+    index(symbol.index()) + BAG + 1
 }
 
-/// A *draft* is a canonical term of the bank that need not be normal. All other values are normal.
+/// A *draft* need not be normal. It is a canonical term of the bank, or a bag that is marked so.
+/// All other values are normal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Op {
     /// If the node has this header, loads its arguments into the registers from `fields` on.
@@ -74,17 +82,24 @@ pub(crate) enum Op {
         target: Register,
         header: u32,
     },
-    /// Loads a term that is known to be normal.
+    /// Loads one of [`Program::grounds`].
     Ground {
         target: Register,
-        term: Term,
+        slot: u32,
     },
     Build {
         target: Register,
         header: u32,
         arguments: List,
     },
-    /// The draft of `template` with other arguments, or its value if that is a machine word.
+    /// Computes with numbers. It jumps if an operand is none, or if a sum or product is no machine word.
+    Calculate {
+        target: Register,
+        calculation: u32,
+        arguments: List,
+        otherwise: Address,
+    },
+    /// The draft of `template` with other arguments.
     Canonize {
         target: Register,
         template: Term,
@@ -106,10 +121,16 @@ pub(crate) enum Op {
         target: Register,
         saved: List,
     },
-    /// A call that ends a rewrite step.
+    /// The value of one of [`Program::conditionals`] whose condition, the first of `values`, is stuck.
+    Suspend {
+        target: Register,
+        conditional: u32,
+        values: List,
+    },
     TailCall {
         function: Address,
         arguments: List,
+        steps: u32,
     },
     Return {
         value: Register,
@@ -118,6 +139,13 @@ pub(crate) enum Op {
     /// Returns a draft to which no rule applies.
     Settle {
         value: Register,
+    },
+    /// Skips the patterns from `start` on that cannot match the value. `table` has the code of each.
+    Select {
+        value: Register,
+        selection: u32,
+        start: u32,
+        table: List,
     },
     /// Opens a search for the matchers of a plan.
     BeginMatch {
@@ -136,19 +164,50 @@ pub(crate) enum Op {
         step: u32,
         values: List,
     },
+    Count {
+        rule: u32,
+        has_fired: bool,
+    },
+    /// Returns the normal form of this call if it is known, and else has it memorized.
+    Recall {
+        symbol: Symbol,
+        arguments: List,
+    },
     /// The function that normalizes a draft.
     Evaluate,
     /// Where `Evaluate` gets the normal form of an argument.
     Evaluated,
     /// Where `Evaluate` gets the normal form of a shared subterm of the input.
     Remember,
+    /// Where a call returns to that `Recall` did not know.
+    Memorize,
     Halt,
 }
 
 pub(crate) const EVALUATE: Address = 0;
 pub(crate) const EVALUATED: Address = 1;
 pub(crate) const REMEMBER: Address = 2;
-pub(crate) const HALT: Address = 3;
+pub(crate) const MEMORIZE: Address = 3;
+pub(crate) const HALT: Address = 4;
+
+/// An operation on whole numbers.
+#[derive(Clone)]
+pub(crate) enum Operation {
+    /// With the coefficients.
+    Sum(Vec<i64>),
+    /// With the exponents.
+    Product(Vec<u32>),
+    /// Euclidean, so that a remainder is never negative.
+    Quotient,
+    Remainder,
+}
+
+#[derive(Clone)]
+pub(crate) struct Calculation {
+    pub operation: Operation,
+    /// A term of the sort of the result.
+    pub model: Term,
+}
 
 /// The parts of a left side that need matching modulo theories.
 #[derive(Clone)]
@@ -157,7 +216,9 @@ pub(crate) struct Plan {
     pub patterns: Vec<Term>,
     /// Present if the last pattern is matched summand by summand, with the variable for the rest.
     pub summands: Option<Option<Term>>,
-    /// Present if there is one alien, and it is simple enough.
+    /// Present if the last pattern is an AC or ACU sum.
+    pub sieve: Option<Sieve>,
+    /// Present if that is the only alien, and it is simple enough.
     pub greedy: Option<Greedy>,
     /// The variables to load.
     pub outputs: Vec<Term>,
@@ -167,6 +228,8 @@ pub(crate) struct Plan {
     pub is_final: bool,
     /// For a root that can collapse, the sides of the rule: a match that makes them equal is no step.
     pub progress: Option<(Term, Term)>,
+    /// Whether that can depend on the value of the greedy plan's rest.
+    pub progress_needs_rest: bool,
 }
 
 /// A rule as a trace shows it.
@@ -178,20 +241,34 @@ pub(crate) struct TracedStep {
 }
 
 /// Compiled rules.
-#[derive(Clone)]
-pub struct Program {
-    pub(crate) ops: Vec<Op>,
-    pub(crate) lists: Vec<u32>,
-    pub(crate) plans: Vec<Plan>,
-    pub(crate) traced: Vec<TracedStep>,
+#[derive(Clone, Default)]
+pub(crate) struct Program {
+    pub ops: Vec<Op>,
+    pub lists: Vec<u32>,
+    pub plans: Vec<Plan>,
+    pub traced: Vec<TracedStep>,
+    pub calculations: Vec<Calculation>,
+    pub selections: Vec<Selection>,
+    /// Ground terms that are normal.
+    pub grounds: Vec<Term>,
+    /// Each with its variables.
+    pub conditionals: Vec<(Term, Vec<Term>)>,
+    pub lookups: Lookups,
+    /// By symbol, its theory if that is AC or ACU.
+    pub multisets: Vec<Option<Multiset>>,
+    /// The registers that are in use at each address that is jumped to.
+    pub live: Map<Address, Vec<Register>>,
     /// By symbol; those that are missing have no rules.
-    pub(crate) functions: Vec<Option<Address>>,
-    pub(crate) registers: usize,
+    pub functions: Vec<Option<Address>>,
+    pub registers: usize,
     /// The most words that are allocated between two calls or returns.
-    pub(crate) allocation: usize,
+    pub allocation: usize,
     /// Whether some rule applies to all symbols of a sort, and so to those that are added later.
-    pub(crate) covers_all_symbols: bool,
-    pub(crate) is_traced: bool,
+    pub covers_all_symbols: bool,
+    pub is_traced: bool,
+    pub features: Features,
+    /// How many built-in symbols the signature had.
+    pub builtins: usize,
 }
 
 impl Program {
@@ -210,9 +287,7 @@ impl Program {
         *self.functions.get(symbol.index())?
     }
 
-    /// Whether the same rules would now compile to something else.
-    pub fn is_stale(&self, terms: &Terms) -> bool {
-        self.is_traced != terms.tracer.is_some()
-            || (self.covers_all_symbols && self.functions.len() != terms.signature.symbols().len())
+    pub(crate) fn multiset(&self, symbol: Symbol) -> Option<Multiset> {
+        *self.multisets.get(symbol.index())?
     }
 }

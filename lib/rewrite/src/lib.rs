@@ -4,15 +4,17 @@
 
 mod code;
 mod compile;
-mod greedy;
+mod evaluator;
 mod machine;
+mod multiset;
 mod narrowing;
+mod net;
 mod rule;
 mod summands;
 mod variants;
 
-pub use code::Program;
-pub use machine::Run;
+pub use evaluator::{Evaluator, Features, Native, Run, Usage};
 pub use narrowing::Narrowing;
+pub use net::Net;
 pub use rule::{Condition, Relation, Rule};
 pub use variants::Convergent;

@@ -6,7 +6,9 @@ use eqkit_combine::{Problem, Settings, Solutions, Unification, subsumes};
 use eqkit_term::{Set, Stop, Substitution, Symbol, Term, View};
 use eqkit_theory::{Gap, Terms};
 
-use crate::{Program, Rule};
+use crate::code::Program;
+use crate::evaluator::Retained;
+use crate::{Features, Rule, machine};
 
 /// Unconditional rules that terminate and are confluent modulo the built-in theories.
 #[derive(Clone)]
@@ -78,7 +80,7 @@ impl Convergent {
             extended.extend(rule.extensions(terms, true)?.into_iter().map(|extension| extension.rule));
         }
         let defined = rules.iter().map(|rule| rule.root(terms)).collect();
-        Ok(Self { program: Program::compile(terms, &rules)?, rules, extended, defined })
+        Ok(Self { program: Program::compile(terms, &rules, Features::default())?, rules, extended, defined })
     }
 
     /// The rules as they were given.
@@ -99,7 +101,7 @@ impl Convergent {
     /// The normal form.
     pub fn normalize(&self, terms: &mut Terms, term: Term) -> Result<Term, Stop> {
         match self.occurs_in(terms, [term]) {
-            true => self.program.normalize(terms, term, Settings::default()).result,
+            true => machine::normalize(&self.program, &mut Retained::default(), terms, term, Settings::default()).result,
             false => Ok(term),
         }
     }

@@ -43,6 +43,19 @@ impl Cancel {
 /// Reports how many bytes the process uses.
 pub type MemoryGauge = Arc<dyn Fn() -> usize + Send + Sync>;
 
+/// How far a long query has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time since it started.
+    pub elapsed: Duration,
+    /// How many rules have fired.
+    pub steps: u64,
+}
+
+/// Receives the progress of long queries.
+pub type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
+
 /// What one query may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -56,10 +69,14 @@ pub struct Limits {
 const FUEL: usize = 2048;
 /// The gauge may be a system call, so it is read rarely, and never in a short query.
 const GAUGE_PERIOD: Duration = Duration::from_millis(10);
+const FIRST_REPORT: Duration = Duration::from_secs(1);
+const REPORT_PERIOD: Duration = Duration::from_millis(200);
 
 /// Counts work, and says when the running query must stop.
 #[derive(Clone)]
 pub struct Budget {
+    /// The rewrite steps to report as progress.
+    pub steps: u64,
     fuel: usize,
     deadline: Option<Instant>,
     memory: usize,
@@ -67,11 +84,15 @@ pub struct Budget {
     gauge: Option<MemoryGauge>,
     next_reading: Instant,
     first_reading: Option<usize>,
+    observer: Option<Observer>,
+    started: Instant,
+    next_report: Duration,
 }
 
 impl Default for Budget {
     fn default() -> Self {
         Self {
+            steps: 0,
             fuel: FUEL,
             deadline: None,
             memory: usize::MAX,
@@ -79,6 +100,9 @@ impl Default for Budget {
             gauge: None,
             next_reading: Instant::now(),
             first_reading: None,
+            observer: None,
+            started: Instant::now(),
+            next_report: FIRST_REPORT,
         }
     }
 }
@@ -93,6 +117,7 @@ impl Budget {
         self.cancel.0.store(false, Ordering::Relaxed);
         self.next_reading = now + GAUGE_PERIOD;
         self.first_reading = None;
+        (self.steps, self.started, self.next_report) = (0, now, FIRST_REPORT);
     }
 
     /// The handle that cancels queries under this budget.
@@ -103,6 +128,11 @@ impl Budget {
     /// Counts the growth of the whole process against the limit, and not only the arenas.
     pub fn set_gauge(&mut self, gauge: MemoryGauge) {
         self.gauge = Some(gauge);
+    }
+
+    /// Reports on each query that has run for a second, a few times a second.
+    pub fn set_observer(&mut self, observer: Observer) {
+        self.observer = Some(observer);
     }
 
     /// Counts `work` units, and says whether it is time to [`check`](Self::check).
@@ -133,6 +163,11 @@ impl Budget {
             let first = *self.first_reading.get_or_insert(reading);
             self.admit(reading.saturating_sub(first))?;
             self.next_reading = now + GAUGE_PERIOD;
+        }
+        let elapsed = now - self.started;
+        if let Some(observer) = self.observer.as_ref().filter(|_| elapsed >= self.next_report) {
+            observer(Progress { elapsed, steps: self.steps });
+            self.next_report = elapsed + REPORT_PERIOD;
         }
         self.fuel = FUEL;
         Ok(())

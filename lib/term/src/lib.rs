@@ -5,13 +5,17 @@
 
 mod bank;
 mod budget;
+mod builtin;
+mod compact;
 mod order;
 mod print;
 mod signature;
 mod substitution;
 
 pub use bank::{Bank, Mark, Term, View};
-pub use budget::{Budget, Cancel, Limits, MemoryGauge, Stop};
+pub use budget::{Budget, Cancel, Limits, MemoryGauge, Observer, Progress, Stop};
+pub use builtin::Builtin;
+pub use compact::Renumbering;
 pub use print::{Printed, precedence};
 pub use signature::{
     Associativity, BitsSort, Name, Notation, Signature, SignatureMark, Sort, SortKind, Symbol, SymbolInfo, TheoryId,

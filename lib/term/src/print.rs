@@ -10,6 +10,10 @@ use crate::{Associativity, Bank, Notation, SortKind, Symbol, SymbolInfo, Term, V
 
 /// How tightly the operators that the printer itself writes bind. Looser ones have lower values.
 pub mod precedence {
+    /// `not`, which binds more tightly than `and` and `or`.
+    pub const NEGATION: u8 = 5;
+    /// `=` and `<`.
+    pub const COMPARISON: u8 = 10;
     /// `+` and binary `-`.
     pub const SUM: u8 = 50;
     /// `*` and `/`.
@@ -23,23 +27,29 @@ pub mod precedence {
 pub struct Printed<'a> {
     bank: &'a Bank,
     term: Term,
+    level: u8,
 }
 
 impl Bank {
     /// The term as text.
     pub fn display(&self, term: Term) -> Printed<'_> {
-        Printed { bank: self, term }
+        Printed { bank: self, term, level: 0 }
     }
 }
 
 impl Printed<'_> {
+    /// The term as a side of an equation, in brackets if it needs them there.
+    pub fn as_side(self) -> Self {
+        Self { level: precedence::COMPARISON + 1, ..self }
+    }
+
     /// Writes the term. This is quicker than going through a formatter.
     pub fn write_to<W: Write>(self, out: &mut W) -> fmt::Result {
         if let Some(written) = write_leaf(self.bank, self.term, out) {
             return written;
         }
         let mut printer = Printer { bank: self.bank, order: PrintOrder::new(self.bank), tasks: SmallVec::new(), out };
-        printer.term(self.term, 0)?;
+        printer.term(self.term, self.level)?;
         printer.run()
     }
 }
@@ -137,6 +147,9 @@ impl<'a, W: Write> Printer<'a, '_, W> {
             Notation::Call if first => Ok(0),
             Notation::Call => self.out.write_str(", ").map(|()| 0),
             Notation::Prefix => Ok(precedence::PREFIX + 1),
+            Notation::Negation => Ok(precedence::NEGATION),
+            Notation::Conditional if first => Ok(0),
+            Notation::Conditional => self.out.write_str(if last { " else " } else { " then " }).map(|()| 0),
             Notation::Infix(level, associativity) => {
                 if !first {
                     self.out.write_char(' ')?;
@@ -168,6 +181,8 @@ impl<'a, W: Write> Printer<'a, '_, W> {
                 self.bracket_if(precedence::PREFIX < level)?;
                 self.out.write_str(info.name.text())
             }
+            Notation::Negation => self.bracket_if(precedence::NEGATION < level).and_then(|()| self.out.write_str("not ")),
+            Notation::Conditional => self.bracket_if(level > 0).and_then(|()| self.out.write_str("if ")),
             Notation::Infix(own, _) => self.bracket_if(own < level),
         }
     }
@@ -250,7 +265,7 @@ impl<'a, W: Write> Printer<'a, '_, W> {
                 break;
             }
             for copy in 0..copies {
-                self.separate(info, i == 0 && copy == 0, false)?;
+                self.separate(info, i == 0 && copy == 0, i + 1 == length)?;
                 self.shallow(term)?;
             }
         }

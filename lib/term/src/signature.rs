@@ -4,7 +4,7 @@
 
 use std::cmp::Ordering;
 
-use crate::{Map, index};
+use crate::{Builtin, Map, index};
 
 /// A sort of a signature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -117,6 +117,10 @@ pub enum Notation {
     Call,
     /// `-a`.
     Prefix,
+    /// `not a`.
+    Negation,
+    /// `if a then b else c`.
+    Conditional,
     /// `a + b`, with a precedence from [`precedence`](crate::precedence).
     Infix(u8, Associativity),
 }
@@ -136,12 +140,14 @@ pub struct SymbolInfo {
     pub theory: Option<TheoryId>,
     /// For the sum of a group, the symbol that prints negative coefficients.
     pub inverse: Option<Symbol>,
+    /// What it computes, if it is built in.
+    pub builtin: Option<Builtin>,
 }
 
 impl SymbolInfo {
     /// The declaration of a free symbol.
     pub fn new(name: Name, arguments: Vec<Sort>, result: Sort, notation: Notation) -> Self {
-        Self { name, arguments, result, notation, theory: None, inverse: None }
+        Self { name, arguments, result, notation, theory: None, inverse: None, builtin: None }
     }
 }
 
@@ -161,6 +167,7 @@ pub struct Signature {
     variables: Vec<Name>,
     variable_by_text: Map<Box<str>, VariableName>,
     bits: Map<u32, BitsSort>,
+    builtins: Vec<Symbol>,
 }
 
 impl Signature {
@@ -200,8 +207,15 @@ impl Signature {
 
     /// Adds a symbol.
     pub fn add_symbol(&mut self, info: SymbolInfo) -> Symbol {
+        let symbol = Symbol(index(self.symbols.len()));
+        self.builtins.extend(info.builtin.map(|_| symbol));
         self.symbols.push(info);
-        Symbol(index(self.symbols.len() - 1))
+        symbol
+    }
+
+    /// The built-in symbols that were added, oldest first.
+    pub fn builtins(&self) -> &[Symbol] {
+        &self.builtins
     }
 
     /// The declaration of a symbol.
@@ -246,6 +260,7 @@ impl Signature {
         self.sorts.truncate(mark.sorts);
         self.bits.retain(|_, bits| (bits.sort.0 as usize) < mark.sorts);
         self.symbols.truncate(mark.symbols);
+        self.builtins.retain(|symbol| symbol.index() < mark.symbols);
         for name in self.variables.drain(mark.variables..) {
             self.variable_by_text.remove(name.text());
         }

@@ -23,7 +23,7 @@ pub use identify::{Attempt, identify};
 pub use law::{Axiom, Properties};
 pub use linear::{Arithmetic, Group, Module, Summands};
 pub use matching::{Branches, Goal, Remainder, breadth};
-pub use multiset::Multiset;
+pub use multiset::{Elements, Multiset};
 pub use sequence::Sequence;
 pub use shostak::{Leaves, Shostak, Solved};
 pub use terms::{Terms, Tracer};

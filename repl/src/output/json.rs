@@ -2,7 +2,7 @@
 
 use std::io;
 
-use eqkit::{Analysis, Answer, Decision, Error, Property, Query, Reason, Solution, Solutions, TermRef};
+use eqkit::{Analysis, Answer, Decision, Error, Property, Query, Reason, RuleUsage, Solution, Solutions, TermRef};
 use serde_json::{Value, json};
 
 use super::{Sink, normal_form, satisfiability, system, validity};
@@ -25,7 +25,13 @@ pub fn failure(sink: &mut Sink, message: &str, file: &str, line: usize, column: 
 
 pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
     let reason = match answer {
-        Answer::Reduce(reduction) => reduce(sink, normal_form(&reduction), reduction.steps()),
+        Answer::Reduce(reduction) => reduce(sink, "reduce", normal_form(&reduction), reduction.steps()),
+        Answer::Profile(profile) => {
+            let reason = reduce(sink, "profile", normal_form(&profile.reduction()), profile.reduction().steps());
+            let row = |usage: &RuleUsage| json!({ "name": usage.name(), "rule": usage.rule(), "tried": usage.tried(), "fired": usage.fired() });
+            field(sink, "rules", &profile.rules().iter().map(row).collect());
+            reason
+        }
         Answer::Equal(equality) => open(sink, "equal", [("result", json!(equality.result()))], equality.reason()),
         Answer::Match(all) => solutions(sink, "match", all)?,
         Answer::Unify(all) => solutions(sink, "unify", all)?,
@@ -90,8 +96,8 @@ fn term(text: &mut String, term: TermRef<'_>) {
     }
 }
 
-fn reduce(sink: &mut Sink, result: Result<TermRef<'_>, Reason>, steps: u64) -> Option<Reason> {
-    open(sink, "reduce", [], None);
+fn reduce(sink: &mut Sink, command: &str, result: Result<TermRef<'_>, Reason>, steps: u64) -> Option<Reason> {
+    open(sink, command, [], None);
     sink.text.push_str(r#","result":"#);
     match result {
         Ok(normal) => term(&mut sink.text, normal),
@@ -133,7 +139,8 @@ fn decision<V: Copy>(sink: &mut Sink, command: &str, result: &str, decision: &De
 fn stopped(sink: &mut Sink, query: Query, reason: Reason) -> Option<Reason> {
     let nothing = [("solutions", json!([])), ("complete", json!(false))];
     match query {
-        Query::Reduce => reduce(sink, Err(reason), 0),
+        Query::Reduce => reduce(sink, "reduce", Err(reason), 0),
+        Query::Profile => open(sink, "profile", [("result", Value::Null), ("steps", json!(0)), ("rules", json!([]))], Some(reason)),
         Query::Equal => open(sink, "equal", [("result", Value::Null)], Some(reason)),
         Query::Match => open(sink, "match", nothing, Some(reason)),
         Query::Unify => open(sink, "unify", nothing, Some(reason)),

@@ -2,6 +2,7 @@
 
 pub mod diagnostic;
 pub mod json;
+pub mod progress;
 pub mod text;
 
 use std::io::{self, Write};
@@ -17,11 +18,12 @@ const LARGEST: usize = 1 << 28;
 pub struct Sink {
     pub text: String,
     pub interrupted: Arc<AtomicBool>,
+    pub progress: progress::Line,
 }
 
 impl Sink {
     pub fn new(interrupted: Arc<AtomicBool>) -> Self {
-        Self { text: String::new(), interrupted }
+        Self { text: String::new(), interrupted, progress: progress::Line::default() }
     }
 
     pub fn is_interrupted(&self) -> bool {
@@ -33,6 +35,7 @@ impl Sink {
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
+        self.progress.clear();
         let mut out = io::stdout().lock();
         let written = out.write_all(self.text.as_bytes()).and_then(|()| out.flush());
         self.text.clear();

@@ -2,20 +2,22 @@
 
 use std::io::{self, IsTerminal};
 
-use eqkit::{Analysis, Answer, Decision, Reason, Solution, Solutions};
+use eqkit::{Analysis, Answer, Decision, Reason, Reduction, Solution, Solutions};
 
 use super::{Sink, normal_form, satisfiability, system, validity};
 use crate::help;
 
 pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
     match answer {
-        Answer::Reduce(reduction) => match normal_form(&reduction) {
-            Ok(term) => {
-                term.write_to(&mut sink.text);
-                sink.line(format!("    # {}", counted(reduction.steps(), "step")));
+        Answer::Reduce(reduction) => reduce(sink, &reduction),
+        Answer::Profile(profile) => {
+            sink.line(format!("{:>12} {:>12}  rule", "tried", "fired"));
+            for usage in profile.rules() {
+                let label = usage.name().map_or(String::new(), |name| format!("[{name}] "));
+                sink.line(format!("{:>12} {:>12}  {label}{}", usage.tried(), usage.fired(), usage.rule()));
             }
-            Err(reason) => sink.line(format!("no result after {}: {reason}", counted(reduction.steps(), "step"))),
-        },
+            reduce(sink, &profile.reduction());
+        }
         Answer::Equal(equality) => {
             sink.line(outcome(&equality.result().map_or("unknown".into(), |r| r.to_string()), equality.reason()))
         }
@@ -42,6 +44,16 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
         _ => {}
     }
     Ok(())
+}
+
+fn reduce(sink: &mut Sink, reduction: &Reduction<'_>) {
+    match normal_form(reduction) {
+        Ok(term) => {
+            term.write_to(&mut sink.text);
+            sink.line(format!("    # {}", counted(reduction.steps(), "step")));
+        }
+        Err(reason) => sink.line(format!("no result after {}: {reason}", counted(reduction.steps(), "step"))),
+    }
 }
 
 fn counted(count: u64, noun: &str) -> String {

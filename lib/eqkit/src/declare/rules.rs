@@ -5,7 +5,7 @@ use std::sync::Arc;
 use eqkit_decide::{Connective, Formula};
 use eqkit_grammar::Word;
 use eqkit_rewrite::{Condition, Convergent, Relation, Rule};
-use eqkit_term::{Set, Symbol, Term};
+use eqkit_term::{Builtin, Set, Symbol, Term};
 use eqkit_theory::Ground;
 
 use super::conflict;
@@ -15,7 +15,7 @@ use crate::{Error, ErrorKind};
 
 impl State {
     /// A rule with the conditions that the formulas amount to, if it is one.
-    pub(crate) fn rule(&self, left: Term, right: Term, formulas: &[Formula]) -> Result<Rule> {
+    pub(crate) fn rule(&mut self, left: Term, right: Term, formulas: &[Formula]) -> Result<Rule> {
         let mut rule = Rule::new(left, right);
         for formula in formulas {
             let mut open = vec![(formula.root(), true)];
@@ -32,10 +32,9 @@ impl State {
                         open.extend([(b, holds), (a, holds)])
                     }
                     _ => {
-                        return Err(Error::new(
-                            ErrorKind::Unsupported,
-                            "a condition of a rule cannot be a disjunction",
-                        ));
+                        let (left, right) = (self.formula_term(formula, position)?, self.apply_builtin(Builtin::True, &[])?);
+                        let right = if holds { right } else { self.apply_builtin(Builtin::False, &[])? };
+                        rule.conditions.push(Condition { left, right, relation: Relation::Equal, holds: true });
                     }
                 }
             }
@@ -47,7 +46,26 @@ impl State {
                 format!("the left side of a rule cannot be the {what} `{}`", self.terms.display(left)),
             ));
         }
+        if self.operation_in([left], |builtin| builtin == Builtin::If).is_some() {
+            return Err(Error::new(ErrorKind::Invalid, "the left side of a rule cannot have an `if`"));
+        }
         Ok(rule)
+    }
+
+    /// A part of a formula as a term of sort `Bool`.
+    fn formula_term(&mut self, formula: &Formula, root: u32) -> Result<Term> {
+        let mut parts: Vec<Term> = Vec::new();
+        for &node in &formula.nodes()[..=root as usize] {
+            let part = |position: u32| parts[position as usize];
+            parts.push(match node {
+                Connective::Equal(left, right) => self.apply_builtin(Builtin::Equal, &[left, right])?,
+                Connective::Less(left, right) => self.apply_builtin(Builtin::Less, &[left, right])?,
+                Connective::Not(inner) => self.apply_builtin(Builtin::Not, &[part(inner)])?,
+                Connective::And(a, b) => self.apply_builtin(Builtin::And, &[part(a), part(b)])?,
+                Connective::Or(a, b) => self.apply_builtin(Builtin::Or, &[part(a), part(b)])?,
+            });
+        }
+        Ok(parts[root as usize])
     }
 
     /// A variable of the rule that its left side does not bind.
@@ -79,6 +97,10 @@ impl State {
     }
 
     pub(crate) fn declare_convergent(&mut self, name: &Word<'_>, rules: Vec<Rule>) -> Result<()> {
+        if let Some(operation) = self.operation_in(rules.iter().flat_map(Rule::terms), Builtin::is_operation) {
+            let error = conflict(name, format!("a theory cannot use the built-in `{operation}`"));
+            return Err(error.with_hint("only `reduce` computes it, so write these as `rule`s"));
+        }
         let roots =
             |rules: &[Rule]| -> Set<Symbol> { rules.iter().filter_map(|rule| self.terms.head(rule.left)).collect() };
         let (defined, in_use) = (roots(&rules), self.stored_symbols());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use eqkit_arith::Ring;
 use eqkit_decide::Constructor;
 use eqkit_grammar::{SortName, Word};
-use eqkit_term::{Sort, SortKind, Symbol};
+use eqkit_term::{Builtin, Sort, SortKind, Symbol, Term};
 use eqkit_theory::{Arithmetic, BitVectors};
 
 use super::conflict;
@@ -87,9 +87,8 @@ impl State {
         self.names.sorts.get(BOOL).unwrap_or_else(|| {
             let signature = &mut self.terms.bank.signature;
             let sort = signature.add_sort(&BOOL[1..], SortKind::Data);
-            let mut constant = |text| signature.add_symbol(symbol_info(text, Vec::new(), sort, true));
-            let constructors =
-                ["false", "true"].map(|text| Constructor { symbol: constant(text), selectors: Vec::new() });
+            let constructors = [Builtin::False, Builtin::True]
+                .map(|value| Constructor { symbol: value.symbol(signature, sort, sort), selectors: Vec::new() });
             Arc::make_mut(&mut self.shared.data).add(signature, sort, constructors.into());
             self.names.sorts.set(BOOL, Some(sort));
             sort
@@ -100,6 +99,28 @@ impl State {
     pub(crate) fn truth_value(&self, sort: Sort, value: bool) -> Option<Symbol> {
         (self.names.sorts.get(BOOL) == Some(sort))
             .then(|| self.shared.data.constructors(sort)[usize::from(value)].symbol)
+    }
+
+    /// The symbol of a built-in operation on operands of a sort.
+    pub(crate) fn builtin(&mut self, builtin: Builtin, sort: Sort) -> Symbol {
+        let is_logical = !matches!(builtin, Builtin::Quotient | Builtin::Remainder);
+        let truth = if is_logical { self.bool_sort() } else { sort };
+        builtin.symbol(&mut self.terms.bank.signature, sort, truth)
+    }
+
+    pub(crate) fn apply_builtin(&mut self, builtin: Builtin, operands: &[Term]) -> Result<Term> {
+        let sort = operands.last().map_or(self.shared.default_sort, |&last| self.terms.sort(last));
+        let symbol = self.builtin(builtin, sort);
+        Ok(self.terms.apply(symbol, operands)?)
+    }
+
+    /// A built-in operation in one of the terms.
+    pub(crate) fn operation_in(&self, roots: impl IntoIterator<Item = Term>, is_wanted: fn(Builtin) -> bool) -> Option<&str> {
+        let signature = &self.terms.bank.signature;
+        let wanted = |symbol: &&Symbol| signature.symbol(**symbol).builtin.is_some_and(is_wanted);
+        let mut candidates = signature.builtins().iter().filter(wanted).peekable();
+        let present = candidates.peek().map(|_| self.symbols_of(roots))?;
+        candidates.find(|&symbol| present.contains(symbol)).map(|&symbol| signature.symbol(symbol).name.text())
     }
 
     fn number_sort(&mut self, numbers: Numbers) -> Sort {

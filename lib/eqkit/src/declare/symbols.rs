@@ -25,7 +25,7 @@ impl State {
         if let Some(number) = digits.and_then(|digits| digits.parse().ok()).filter(|&number| number <= LAST_FRESH) {
             return self.terms.bank.fresh(number, sort);
         }
-        let name = self.terms.bank.signature.variable_name(text, || spelled(text, text != "not"));
+        let name = self.terms.bank.signature.variable_name(text, || spelled(text, !matches!(text, "not" | "if")));
         self.terms.bank.variable(name, sort)
     }
 

@@ -2,7 +2,7 @@
 
 use eqkit_arith::Rational;
 use eqkit_grammar::Expr;
-use eqkit_term::{Symbol, Term, View};
+use eqkit_term::{Builtin, Map, Symbol, Term, View};
 use eqkit_theory::{Bit, BitVectors, Module, Shape};
 use smallvec::SmallVec;
 
@@ -20,7 +20,7 @@ impl Elaborator<'_, '_> {
         }
     }
 
-    pub(super) fn build(&mut self) -> Result<Vec<Option<Term>>> {
+    pub(super) fn build(&mut self, truths: &Map<usize, Term>) -> Result<Vec<Option<Term>>> {
         let mut is_inner = vec![false; self.heads.len()];
         for expr in self.tree.exprs() {
             if let Some(symbol) = self.associative(expr) {
@@ -32,7 +32,12 @@ impl Elaborator<'_, '_> {
         }
         let mut built: Vec<Option<Term>> = Vec::with_capacity(self.heads.len());
         for expr in self.tree.exprs() {
-            let term = if is_inner[expr.0] { Ok(None) } else { self.term(expr, &built) };
+            let mut term = if is_inner[expr.0] { Ok(None) } else { self.term(expr, &built) };
+            if let (Ok(Some(atom)), true) = (&term, self.is_embedded[expr.0])
+                && let Some(&truth) = truths.get(&expr.0)
+            {
+                term = self.state.apply_builtin(Builtin::Equal, &[*atom, truth]).map(Some);
+            }
             built.push(term.map_err(|error| error.at(&self.tree.node(expr).head.span))?);
         }
         Ok(built)
@@ -80,10 +85,30 @@ impl Elaborator<'_, '_> {
                 let exponent = exponent.ok_or_else(|| self.error(expr, ErrorKind::Unsupported, message))?;
                 arithmetic.power(&mut self.state.terms, operands[0], exponent)?
             }
+            Head::Logical => self.connective(self.tree.node(expr).head.text, &operands)?,
+            Head::Conditional => self.state.apply_builtin(Builtin::If, &operands)?,
             Head::Concat => self.slice(&operands, 0, BitVectors::WIDEST)?,
             Head::Extract(low, width) => self.slice(&operands, low, width)?,
             _ => return Ok(None),
         }))
+    }
+
+    fn connective(&mut self, text: &str, operands: &[Term]) -> Result<Term> {
+        let mut operands = operands.to_vec();
+        if text.starts_with('>') {
+            operands.reverse();
+        } else if matches!(text, "=>" | "not") {
+            operands[0] = self.state.apply_builtin(Builtin::Not, &operands[..1])?;
+        }
+        let builtin = match text {
+            "=" => Builtin::Equal,
+            "!=" => Builtin::Different,
+            "<" | ">" => Builtin::Less,
+            "<=" | ">=" => Builtin::AtMost,
+            "and" => Builtin::And,
+            _ => Builtin::Or,
+        };
+        operands[1..].iter().try_fold(operands[0], |left, &right| self.state.apply_builtin(builtin, &[left, right]))
     }
 
     fn slice(&mut self, vectors: &[Term], low: u32, width: u32) -> Result<Term> {

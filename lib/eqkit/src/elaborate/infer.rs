@@ -1,10 +1,10 @@
 //! Sort inference, by unification within one statement.
 
 use eqkit_grammar::{Expr, Kind};
-use eqkit_term::{Sort, SortKind, Symbol};
+use eqkit_term::{Builtin, Sort, SortKind, Symbol};
 use eqkit_theory::Shape;
 
-use super::{Elaborator, Head, Request, Role};
+use super::{Elaborator, Head, Request, Role, joins_formulas};
 use crate::ErrorKind;
 use crate::error::Result;
 use crate::names::{is_numeral, key, looks_like_variable};
@@ -42,6 +42,18 @@ impl Slots {
 
 pub(super) fn is_truth_value(text: &str) -> bool {
     matches!(text, "true" | "false")
+}
+
+/// What a name means on `Int` or `Bool`, unless it is declared.
+pub(super) fn operation(text: &str, arity: usize) -> Option<Builtin> {
+    Some(match (text, arity) {
+        ("div", 2) => Builtin::Quotient,
+        ("mod", 2) => Builtin::Remainder,
+        ("not", 1) => Builtin::Not,
+        ("and", 2) => Builtin::And,
+        ("or", 2) => Builtin::Or,
+        _ => return None,
+    })
 }
 
 /// Quotes make no difference, since a symbol prints without them.
@@ -83,10 +95,17 @@ impl Elaborator<'_, '_> {
         let (node, operands) = (self.tree.node(expr), self.tree.operands(expr));
         let (text, own) = (node.head.text, Slot(expr.0));
         if self.roles[expr.0] == Role::Connective {
-            if self.roles[operands[0].0] == Role::Term {
+            if !joins_formulas(self.tree, expr) {
                 self.unify(Slot(operands[0].0), operands[1])?;
             }
-            return Ok(Head::Nothing);
+            if !self.is_embedded[expr.0] {
+                return Ok(Head::Nothing);
+            }
+            let truth = self.state.bool_sort();
+            return self.require(expr, truth).map(|()| Head::Logical);
+        }
+        if node.kind == Kind::Conditional {
+            return operands[1..].iter().try_for_each(|&branch| self.unify(own, branch)).map(|()| Head::Conditional);
         }
         if let Some(head) = self.literal(expr, request)? {
             return Ok(head);
@@ -103,7 +122,8 @@ impl Elaborator<'_, '_> {
                 return declared.flatten().map_or(Ok(()), |sort| self.require(expr, sort)).map(|()| Head::Variable);
             }
         }
-        if is_overloaded(text, operands.len())
+        let is_unclaimed = entry.is_none_or(|entry| !entry.is_declared) && node.kind != Kind::Quoted;
+        if (is_overloaded(text, operands.len()) || (is_unclaimed && operation(text, operands.len()).is_some()))
             && info.is_none_or(|info| info.arguments.iter().all(|&s| s == info.result))
         {
             return operands.iter().try_for_each(|&operand| self.unify(own, operand)).map(|()| Head::Overloaded);

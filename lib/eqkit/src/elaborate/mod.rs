@@ -43,6 +43,9 @@ enum Head {
     },
     Quotient(Arithmetic),
     Power(Arithmetic),
+    /// A connective that is part of a term.
+    Logical,
+    Conditional,
     Concat,
     /// With the lowest position and the width.
     Extract(u32, u32),
@@ -64,6 +67,8 @@ struct Elaborator<'a, 's> {
     state: &'a mut State,
     tree: &'a Tree<'s>,
     roles: Vec<Role>,
+    /// Whether a node is part of a formula inside a term.
+    is_embedded: Vec<bool>,
     heads: Vec<Head>,
     slots: Slots,
     variables: Map<&'s str, Slot>,
@@ -76,6 +81,7 @@ struct Elaborator<'a, 's> {
 pub(crate) struct Elaborated<'a, 's> {
     tree: &'a Tree<'s>,
     roles: Vec<Role>,
+    is_embedded: Vec<bool>,
     terms: Vec<Option<Term>>,
     /// The `true` that each atom is compared with.
     truths: Map<usize, Term>,
@@ -86,34 +92,41 @@ pub(crate) fn elaborate<'a, 's>(
     tree: &'a Tree<'s>,
     request: Request<'_>,
 ) -> Result<Elaborated<'a, 's>> {
-    let (roles, count) = (roles(tree, request.formulas)?, tree.exprs().len());
+    let ((roles, is_embedded), count) = (roles(tree, request.formulas), tree.exprs().len());
     let (variables, new_symbols, new_by_key) = Default::default();
     let (heads, slots) = (Vec::with_capacity(count), Slots::new(count));
-    let mut elaborator = Elaborator { state, tree, roles, heads, slots, variables, new_symbols, new_by_key };
+    let mut elaborator = Elaborator { state, tree, roles, is_embedded, heads, slots, variables, new_symbols, new_by_key };
     elaborator.infer(&request)?;
     elaborator.resolve(request.is_logical)?;
-    let (terms, truths) = (elaborator.build()?, elaborator.truths()?);
-    Ok(Elaborated { tree, roles: elaborator.roles, terms, truths })
+    let truths = elaborator.truths()?;
+    let terms = elaborator.build(&truths)?;
+    Ok(Elaborated { tree, roles: elaborator.roles, is_embedded: elaborator.is_embedded, terms, truths })
 }
 
-fn roles(tree: &Tree<'_>, formulas: &[Expr]) -> Result<Vec<Role>> {
-    let mut roles = vec![Role::Term; tree.exprs().len()];
+fn joins_formulas(tree: &Tree<'_>, expr: Expr) -> bool {
+    matches!(
+        (tree.node(expr).kind, tree.node(expr).head.text, tree.operands(expr).len()),
+        (Kind::Relation, "=>", _) | (Kind::Connective, ..) | (Kind::Name, "not", 1) | (Kind::Name, "and" | "or", 2..)
+    )
+}
+
+/// The role of each node, and whether it is part of a formula inside a term.
+fn roles(tree: &Tree<'_>, formulas: &[Expr]) -> (Vec<Role>, Vec<bool>) {
+    let (mut roles, mut is_embedded) = (vec![Role::Term; tree.exprs().len()], vec![false; tree.exprs().len()]);
     formulas.iter().for_each(|root| roles[root.0] = Role::Atom);
     for expr in tree.exprs().rev() {
-        let (node, operands) = (tree.node(expr), tree.operands(expr));
-        let joins_formulas = matches!(
-            (node.kind, node.head.text, operands.len()),
-            (Kind::Relation, "=>", _) | (Kind::Name, "not", 1) | (Kind::Name, "and" | "or", 2..)
-        );
-        if roles[expr.0] == Role::Atom && (joins_formulas || node.kind == Kind::Relation) {
+        let (kind, operands) = (tree.node(expr).kind, tree.operands(expr));
+        if kind == Kind::Relation || (roles[expr.0] == Role::Atom && joins_formulas(tree, expr)) {
+            is_embedded[expr.0] |= roles[expr.0] == Role::Term;
             roles[expr.0] = Role::Connective;
-            operands.iter().filter(|_| joins_formulas).for_each(|operand| roles[operand.0] = Role::Atom);
-        } else if node.kind == Kind::Relation {
-            let message = format!("expected a term, but `{}` makes a formula", node.head.text);
-            return Err(Error::new(ErrorKind::Syntax, message).at(&node.head.span));
+            for operand in operands.iter().filter(|_| joins_formulas(tree, expr)) {
+                (roles[operand.0], is_embedded[operand.0]) = (Role::Atom, is_embedded[expr.0]);
+            }
+        } else if kind == Kind::Conditional {
+            (roles[operands[0].0], is_embedded[operands[0].0]) = (Role::Atom, true);
         }
     }
-    Ok(roles)
+    (roles, is_embedded)
 }
 
 impl Elaborator<'_, '_> {
@@ -142,10 +155,8 @@ impl Elaborated<'_, '_> {
         while let Some(expr) = open.pop() {
             parts.push(expr);
             let operands = self.tree.operands(expr).iter();
-            open.extend(
-                operands
-                    .filter(|operand| self.roles[expr.0] == Role::Connective && self.roles[operand.0] != Role::Term),
-            );
+            let is_formula = |operand: &&Expr| self.roles[operand.0] != Role::Term && !self.is_embedded[operand.0];
+            open.extend(operands.filter(|_| self.roles[expr.0] == Role::Connective).filter(is_formula));
         }
         let (mut formula, mut positions) = (Formula::default(), Map::<usize, u32>::default());
         for expr in parts.into_iter().rev() {

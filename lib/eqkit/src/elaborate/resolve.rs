@@ -2,10 +2,10 @@
 
 use eqkit_arith::{Rational, Ring};
 use eqkit_grammar::{Expr, Kind};
-use eqkit_term::{Map, Sort, Symbol, Term};
+use eqkit_term::{Builtin, Map, Sort, SortKind, Symbol, Term};
 use eqkit_theory::{Arithmetic, Module};
 
-use super::infer::{Slot, is_truth_value};
+use super::infer::{Slot, is_truth_value, operation};
 use super::{Elaborator, Head, Role};
 use crate::ErrorKind;
 use crate::error::Result;
@@ -26,13 +26,13 @@ impl Elaborator<'_, '_> {
                     Head::Symbol(*self.new_symbols[position].1.insert(symbol))
                 }
                 Head::Overloaded => self.overloaded(expr)?,
-                Head::Nothing if node.kind == Kind::Relation && node.head.text.starts_with(['<', '>']) => {
+                head @ (Head::Nothing | Head::Logical) if node.kind == Kind::Relation && node.head.text.starts_with(['<', '>']) => {
                     let sort = self.sort(self.tree.operands(expr)[0]);
                     let error = self.error(expr, ErrorKind::Sort, format!("`{}` compares numbers", node.head.text));
                     self.state
                         .terms
                         .arithmetic(sort)
-                        .map(|_| Head::Nothing)
+                        .map(|_| head)
                         .ok_or(error.with_hint("say `use int` or `use rat` first"))?
                 }
                 settled => settled,
@@ -44,19 +44,23 @@ impl Elaborator<'_, '_> {
     /// An open sort is that of an overloaded symbol in it, or `Bool` for a formula, or the default.
     fn settle_sorts(&mut self, is_logical: bool) {
         let has_numbers = self.state.terms.arithmetic(self.state.shared.default_sort).is_some();
+        // Among numbers, or beside `if` and `and`, a truth value is meant as one.
+        let is_operator = |expr| matches!(self.tree.node(expr).kind, Kind::Connective | Kind::Conditional);
+        let is_logical = is_logical || has_numbers || self.tree.exprs().any(is_operator);
         for is_first_choice in [true, false] {
             for expr in self.tree.exprs() {
                 let is_overloaded = matches!(self.heads[expr.0], Head::Overloaded);
                 if (is_overloaded || self.roles[expr.0] == Role::Atom) && self.slots.sort(Slot(expr.0)).is_none() {
                     let is_truth = is_overloaded && is_truth_value(self.tree.node(expr).head.text);
+                    let is_connective = self.tree.node(expr).kind == Kind::Connective;
                     // A `true` that only a query has made ordinary must not change what a formula means.
                     let counts = |symbol: &Symbol| match is_truth {
                         true => !is_logical || self.state.is_established(*symbol),
-                        false => !has_numbers,
+                        false => !has_numbers && (!is_connective || self.state.is_established(*symbol)),
                     };
                     let sort = match is_first_choice {
                         true => self.ordinary(expr).filter(counts).map(|f| self.state.terms.signature.symbol(f).result),
-                        false => (self.roles[expr.0] == Role::Atom || (is_truth && is_logical))
+                        false => (self.roles[expr.0] == Role::Atom || is_connective || (is_truth && is_logical))
                             .then(|| self.state.bool_sort()),
                     };
                     sort.map(|sort| self.slots.offer(Slot(expr.0), sort));
@@ -81,6 +85,14 @@ impl Elaborator<'_, '_> {
         if is_truth_value(node.head.text) {
             if let Some(symbol) = self.state.truth_value(sort, node.head.text == "true") {
                 return Ok(Head::Symbol(symbol));
+            }
+        } else if let Some(builtin) = operation(node.head.text, self.tree.operands(expr).len()) {
+            let fits = match builtin {
+                Builtin::Quotient | Builtin::Remainder => self.state.terms.signature.sort_kind(sort) == SortKind::Int,
+                _ => self.state.truth_value(sort, true).is_some(),
+            };
+            if fits && self.ordinary(expr).is_none_or(|own| self.state.terms.signature.symbol(own).result != sort) {
+                return Ok(Head::Symbol(self.state.builtin(builtin, sort)));
             }
         } else if let Some(arithmetic) = self.state.terms.arithmetic(sort) {
             return self.arithmetic(expr, arithmetic);
@@ -124,11 +136,14 @@ impl Elaborator<'_, '_> {
         })
     }
 
-    /// The `true` of the sort of each term that stands for a formula.
+    /// The `true` of the sort of each term that stands for a formula, but for one of sort `Bool` inside a term.
     pub(super) fn truths(&mut self) -> Result<Map<usize, Term>> {
         let mut truths = Map::default();
         for expr in self.tree.exprs().filter(|expr| self.roles[expr.0] == Role::Atom).collect::<Vec<_>>() {
             let sort = self.sort(expr);
+            if self.is_embedded[expr.0] && self.state.truth_value(sort, true).is_some() {
+                continue;
+            }
             let signature = &self.state.terms.signature;
             let is_truth = |&symbol: &Symbol| {
                 signature.symbol(symbol).result == sort && signature.symbol(symbol).arguments.is_empty()

@@ -96,7 +96,7 @@ impl State {
                 System::Inconsistent => return Ok(None),
                 System::Unknown(why) => return Err(Reason::Incomplete(why)),
             };
-        self.user_theory_doubt(equations.iter()).map_or(Ok(()), Err)?;
+        self.user_theory_doubt(equations.iter()).or(self.builtin_doubt(equations.iter())).map_or(Ok(()), Err)?;
         self.shared.completed = Some(Arc::new(Completed { equations, rules, uses_solver, replaces: self.rules.len() }));
         self.pin();
         written.map(Some)

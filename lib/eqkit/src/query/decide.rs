@@ -83,6 +83,12 @@ impl State {
         Ok(solver)
     }
 
+    /// Why a model of these formulas need not give the built-in operations their meaning.
+    pub(crate) fn builtin_doubt<'a>(&self, formulas: impl Iterator<Item = &'a Arc<Formula>>) -> Option<Reason> {
+        let found = self.operation_in(formulas.flat_map(|formula| formula.terms()), eqkit_term::Builtin::is_operation);
+        found.map(|_| Reason::Incomplete("only `reduce` computes `if`, `div`, `mod` and the formulas inside terms"))
+    }
+
     /// Why a model of these formulas need not be one of the user's theories.
     pub(crate) fn user_theory_doubt<'a>(&self, formulas: impl Iterator<Item = &'a Arc<Formula>>) -> Option<Reason> {
         let own = self.user_theories.iter().filter(|theory| theory.data.is_none());
@@ -183,7 +189,8 @@ impl Session {
             },
             Verdict::Satisfiable => {
                 let formulas = self.state.assumptions.iter().map(|assumption| &assumption.formula).chain(&goal);
-                let doubt = self.state.user_theory_doubt(formulas).filter(|_| !self.is_word_problem(goal.as_deref()));
+                let doubt = self.state.user_theory_doubt(formulas.clone()).filter(|_| !self.is_word_problem(goal.as_deref()));
+                let doubt = doubt.or(self.state.builtin_doubt(formulas));
                 doubt.map_or(Decision { result: satisfied, core: None, is_irredundant: false, reason: None }, undecided)
             }
         };

@@ -4,6 +4,7 @@ pub(crate) mod analyze;
 pub(crate) mod complete;
 pub(crate) mod decide;
 pub(crate) mod explain;
+pub(crate) mod profile;
 pub(crate) mod reduce;
 mod show;
 pub(crate) mod solve;
@@ -15,4 +16,6 @@ pub(crate) struct Caches {
     pub decider: Option<(decide::Decider, usize)>,
     /// The last `check` or `prove`, if nothing has happened since.
     pub last: Option<explain::Last>,
+    /// Likewise the term of the last `reduce`.
+    pub reduced: Option<eqkit_term::Term>,
 }

@@ -78,7 +78,7 @@ impl State {
         symbols.chain(self.names.variables.sorted().into_iter().map(variable)).collect()
     }
 
-    fn rule_text(&self, rule: &Rule) -> String {
+    pub(crate) fn rule_text(&self, rule: &Rule) -> String {
         let mut text = format!("{} -> {}", self.terms.display(rule.left), self.terms.display(rule.right));
         for (position, condition) in rule.conditions.iter().enumerate() {
             text += if position == 0 { " if " } else { ", " };
@@ -88,7 +88,7 @@ impl State {
                 (Relation::Less, true) => "<",
                 (Relation::Less, false) => ">=",
             };
-            text += &format!("{} {sign} {}", self.terms.display(condition.left), self.terms.display(condition.right));
+            text += &format!("{} {sign} {}", self.terms.display(condition.left).as_side(), self.terms.display(condition.right).as_side());
         }
         text
     }
@@ -114,10 +114,10 @@ impl State {
         let (mut text, mut pieces) = (String::new(), vec![Piece::Node(formula.root(), 0)]);
         let atom = |connective, holds: bool| match connective {
             Connective::Equal(s, t) => {
-                Some(format!("{} {} {}", self.terms.display(s), if holds { "=" } else { "!=" }, self.terms.display(t)))
+                Some(format!("{} {} {}", self.terms.display(s).as_side(), if holds { "=" } else { "!=" }, self.terms.display(t).as_side()))
             }
             Connective::Less(s, t) => {
-                Some(format!("{} {} {}", self.terms.display(s), if holds { "<" } else { ">=" }, self.terms.display(t)))
+                Some(format!("{} {} {}", self.terms.display(s).as_side(), if holds { "<" } else { ">=" }, self.terms.display(t).as_side()))
             }
             _ => None,
         };

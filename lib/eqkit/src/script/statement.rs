@@ -14,6 +14,8 @@ impl Session {
         let tree = &statement.tree;
         Ok(Some(match &statement.command {
             Command::Reduce(root) => return self.query(Query::Reduce, tree, &[*root]),
+            Command::Profile(Some(root)) => return self.query(Query::Profile, tree, &[*root]),
+            Command::Profile(None) => Answer::Profile(self.profile_last()?),
             Command::Equal(root) => return self.query(Query::Equal, tree, &[*root]),
             Command::Match(roots) => return self.query(Query::Match, tree, roots),
             Command::Unify(roots) => return self.query(Query::Unify, tree, roots),
@@ -50,7 +52,7 @@ impl Session {
         let is_expected = |&&root: &&Expr| {
             matches!(
                 (query, sign(root)),
-                (Query::Reduce | Query::Prove, _) | (_, Some("=")) | (Query::Unify, Some("!="))
+                (Query::Reduce | Query::Profile | Query::Prove, _) | (_, Some("=")) | (Query::Unify, Some("!="))
             )
         };
         if let Some(&root) = roots.iter().find(|root| !is_expected(root)) {
@@ -58,7 +60,7 @@ impl Session {
         }
         self.begin();
         let request = Request {
-            formulas: if query == Query::Reduce { &[] } else { roots },
+            formulas: if matches!(query, Query::Reduce | Query::Profile) { &[] } else { roots },
             is_logical: query == Query::Prove,
             ..Request::default()
         };
@@ -72,6 +74,7 @@ impl Session {
         };
         Ok(Some(match query {
             Query::Reduce => Answer::Reduce(self.run_reduce(built.term(roots[0]))),
+            Query::Profile => Answer::Profile(self.run_profile(built.term(roots[0]))),
             Query::Equal => Answer::Equal(self.run_equal(pairs("=")[0].0, pairs("=")[0].1)),
             Query::Match => Answer::Match(self.run_match(pairs("="))),
             Query::Unify => Answer::Unify(self.run_unify(pairs("="), pairs("!="), &self.options.clone())),
@@ -130,17 +133,14 @@ impl State {
     }
 
     fn written_rule(
-        &self,
+        &mut self,
         tree: &Tree<'_>,
         built: &Elaborated<'_, '_>,
         (left, right): (Expr, Expr),
         conditions: &[Expr],
     ) -> Result<Rule> {
         let formulas: Vec<_> = conditions.iter().map(|&condition| built.formula(condition)).collect();
-        let place = |error: Error| {
-            let culprit = conditions.first().filter(|_| error.kind() == ErrorKind::Unsupported).unwrap_or(&left);
-            error.at(&tree.node(*culprit).head.span)
-        };
+        let place = |error: Error| error.at(&tree.node(left).head.span);
         let rule = self.rule(built.term(left), built.term(right), &formulas).map_err(place)?;
         let Some(variable) = self.unbound_variable(&rule) else { return Ok(rule) };
         let culprit = tree.exprs().skip(left.0 + 1).find(|&expr| built.is(expr, variable)).unwrap_or(right);

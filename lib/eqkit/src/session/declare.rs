@@ -25,7 +25,7 @@ impl State {
         self.sort(&sort_name(text)?)
     }
 
-    fn given_rule(&self, sides: (Term, Term), conditions: &[Formula]) -> Result<Rule, Error> {
+    fn given_rule(&mut self, sides: (Term, Term), conditions: &[Formula]) -> Result<Rule, Error> {
         let (left, right) = self.resolve_pairs(&[sides])?[0];
         let conditions: Vec<_> =
             conditions.iter().map(|condition| condition.resolve(self)).collect::<Result<_, _>>()?;
@@ -85,7 +85,7 @@ impl Session {
         })
     }
 
-    /// Adds a rule for [`reduce`](Self::reduce). No condition may have a disjunction.
+    /// Adds a rule for [`reduce`](Self::reduce).
     pub fn add_rule(
         &mut self,
         name: Option<&str>,

@@ -12,7 +12,7 @@ use eqkit_theory::Tracer;
 use crate::error::Result;
 use crate::query::Caches;
 use crate::state::State;
-use crate::{Cancel, Error, ErrorKind, Options};
+use crate::{Cancel, Error, ErrorKind, Options, Progress};
 
 /// Declarations, rules and assumptions, and the queries on them.
 ///
@@ -85,6 +85,11 @@ impl Session {
         self.state.terms.budget.set_gauge(Arc::new(gauge));
     }
 
+    /// Sets a function that hears, a few times a second, from each query that has run for a second.
+    pub fn set_observer(&mut self, observer: impl Fn(Progress) + Send + Sync + 'static) {
+        self.state.terms.budget.set_observer(Arc::new(observer));
+    }
+
     /// Opens a scope for declarations, rules, assumptions and terms.
     pub fn push(&mut self) {
         self.begin();
@@ -104,7 +109,7 @@ impl Session {
             .pop()
             .ok_or_else(|| Error::new(ErrorKind::Invalid, "there is no `push` for this `pop`"))?;
         self.state.restore(checkpoint);
-        let Caches { rewriter, decider, last } = &mut self.caches;
+        let Caches { rewriter, decider, last, reduced } = &mut self.caches;
         rewriter.take_if(|cached| cached.1 > self.state.scopes.len());
         decider.take_if(|cached| cached.1 > self.state.scopes.len() || !cached.0.solver.pop());
         if let Some((decider, _)) = decider {
@@ -112,7 +117,7 @@ impl Session {
             decider.fed = (self.state.assumptions.len(), self.state.watched.len());
             decider.reported = decider.reported.min(decider.solver.equalities().len());
         }
-        *last = None;
+        (*last, *reduced) = (None, None);
         Ok(())
     }
 
@@ -136,7 +141,7 @@ impl Session {
 
     /// Starts a statement after which the last answer is gone.
     pub(crate) fn begin(&mut self) {
-        self.caches.last = None;
+        (self.caches.last, self.caches.reduced) = (None, None);
         self.state.release();
         self.start();
     }

@@ -1,7 +1,7 @@
 //! Queries from a program. An error means that a term is stale or of the wrong sort.
 
 use crate::{
-    Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Options, Reason, Reduction, Satisfiability,
+    Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Options, Profile, Reason, Reduction, Satisfiability,
     Session, Solutions, Term, TermRef, Validity,
 };
 
@@ -11,6 +11,13 @@ impl Session {
         let term = self.state.resolve(term)?;
         self.begin();
         Ok(self.run_reduce(term))
+    }
+
+    /// Like [`reduce`](Self::reduce), and counts how often each rule is tried and fires.
+    pub fn profile(&mut self, term: Term) -> Result<Profile<'_>, Error> {
+        let term = self.state.resolve(term)?;
+        self.begin();
+        Ok(self.run_profile(term))
     }
 
     /// Whether two terms are equal modulo the theories. Variables count as constants.

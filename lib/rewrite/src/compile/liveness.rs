@@ -3,21 +3,29 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use eqkit_term::{Map, Set, Stop, index};
+use eqkit_term::{Set, Stop, index};
 use eqkit_theory::Terms;
 
 use crate::code::{Address, Op, Program, Register};
 
 #[derive(Default)]
-struct Effect {
+pub(crate) struct Effect {
     reads: Vec<Register>,
     /// Written only on the way to the next instruction.
     writes: Range<Register>,
-    jumps: Vec<Address>,
-    falls_through: bool,
+    pub jumps: Vec<Address>,
+    pub falls_through: bool,
 }
 
-fn effect(program: &Program, op: Op) -> Effect {
+#[cfg(native)]
+impl Effect {
+    /// The instruction and its operands.
+    pub fn size(&self) -> usize {
+        1 + self.reads.len() + self.writes.len() + self.jumps.len() / 8
+    }
+}
+
+pub(crate) fn effect(program: &Program, op: Op) -> Effect {
     let list = |list| program.list(list).to_vec();
     let step = |reads, first, count, jumps| Effect { reads, writes: first..first + count, jumps, falls_through: true };
     let leave = |reads, jumps| Effect { reads, jumps, ..Effect::default() };
@@ -31,47 +39,75 @@ fn effect(program: &Program, op: Op) -> Effect {
         }
         Op::Build { target, arguments, .. }
         | Op::Canonize { target, arguments, .. }
+        | Op::Suspend { target, values: arguments, .. }
         | Op::Draft { target, arguments, .. } => step(list(arguments), target, 1, vec![]),
-        Op::Call { arguments: read, .. } | Op::BeginMatch { inputs: read, .. } | Op::Trace { values: read, .. } => {
+        Op::Calculate { target, arguments, otherwise, .. } => step(list(arguments), target, 1, vec![otherwise]),
+        // The patterns that it skips would fail into the one that it jumps to.
+        Op::Select { value, .. } => step(vec![value], 0, 0, vec![]),
+        Op::Call { arguments: read, .. } | Op::Recall { arguments: read, .. } | Op::BeginMatch { inputs: read, .. } | Op::Trace { values: read, .. } => {
             step(list(read), 0, 0, vec![])
         }
         Op::NextMatch { outputs, count, otherwise, .. } => step(vec![], outputs, count, vec![otherwise]),
-        Op::EndMatch => step(vec![], 0, 0, vec![]),
+        Op::EndMatch | Op::Count { .. } => step(vec![], 0, 0, vec![]),
         Op::Switch { value, table, otherwise, .. } => leave(vec![value], [list(table), vec![otherwise]].concat()),
         Op::Goto(target) => leave(vec![], vec![target]),
         Op::TailCall { arguments, .. } => leave(list(arguments), vec![]),
         Op::Return { value, .. } | Op::Settle { value } => leave(vec![value], vec![]),
-        Op::Evaluate | Op::Evaluated | Op::Remember | Op::Halt => Effect::default(),
+        Op::Evaluate | Op::Evaluated | Op::Remember | Op::Memorize | Op::Halt => Effect::default(),
     }
+}
+
+/// Turns the registers that are in use after an instruction into those before it.
+fn step_back(program: &Program, op: Op, live: &mut BTreeSet<Register>, at_resume: impl FnOnce(&BTreeSet<Register>)) {
+    let Effect { reads, writes, jumps, falls_through } = effect(program, op);
+    if !falls_through {
+        live.clear();
+    }
+    writes.for_each(|register| _ = live.remove(&register));
+    if matches!(op, Op::Resume { .. }) {
+        at_resume(live);
+    }
+    live.extend(reads);
+    live.extend(jumps.iter().filter_map(|target| program.live.get(target)).flatten());
 }
 
 pub(super) fn save_live_registers(program: &mut Program, terms: &mut Terms) -> Result<(), Stop> {
     let targets: Set<Address> = program.ops.iter().flat_map(|&op| effect(program, op).jumps).collect();
-    let mut live_at: Map<Address, Vec<Register>> = Map::default();
-    // The only backward jumps retry a match, and such loops do not nest, so two passes suffice.
-    for is_last_pass in [false, true].into_iter().skip(usize::from(program.plans.is_empty())) {
+    let mut saved = Vec::new();
+    // The only backward jumps retry a match.
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
         let mut live = BTreeSet::new();
+        saved.clear();
         for address in (0..program.ops.len()).rev() {
-            let Effect { reads, writes, jumps, falls_through } = effect(program, program.ops[address]);
-            if !falls_through {
-                live.clear();
-            }
-            writes.for_each(|register| _ = live.remove(&register));
-            if is_last_pass && matches!(program.ops[address], Op::Resume { .. }) {
-                terms.tick(live.len())?;
-                let list = program.add_list(live.iter().copied());
-                for op in &mut program.ops[address - 1..=address] {
-                    if let Op::Call { saved, .. } | Op::Resume { saved, .. } = op {
-                        *saved = list;
-                    }
-                }
-            }
-            live.extend(reads);
-            live.extend(jumps.iter().filter_map(|target| live_at.get(target)).flatten());
+            step_back(program, program.ops[address], &mut live, |live| saved.push((address, Vec::from_iter(live.clone()))));
+            terms.tick(if matches!(program.ops[address], Op::Resume { .. }) { live.len() } else { 1 })?;
             if targets.contains(&index(address)) {
-                live_at.insert(index(address), live.iter().copied().collect());
+                let old = program.live.insert(index(address), live.iter().copied().collect());
+                has_changed |= !program.plans.is_empty() && old.is_none_or(|old| old.len() != live.len());
+            }
+        }
+    }
+    for (address, registers) in saved {
+        let list = program.add_list(registers);
+        for op in &mut program.ops[address - 1..=address] {
+            if let Op::Call { saved, .. } | Op::Resume { saved, .. } = op {
+                *saved = list;
             }
         }
     }
     Ok(())
+}
+
+/// The registers that are in use before an instruction of a finished program, other than a `Resume`.
+#[cfg(native)]
+pub(crate) fn live_before(program: &Program, start: Address) -> BTreeSet<Register> {
+    let (ops, mut live) = (&program.ops[start as usize..], BTreeSet::new());
+    let ends = |&op: &Op| matches!(op, Op::Call { .. }) || !effect(program, op).falls_through;
+    let last = ops.iter().position(ends).expect("a function ends");
+    if let Op::Call { saved, .. } = ops[last] {
+        live.extend(program.list(saved));
+    }
+    ops[..=last].iter().rev().for_each(|&op| step_back(program, op, &mut live, |_| {}));
+    live
 }

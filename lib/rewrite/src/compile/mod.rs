@@ -1,22 +1,37 @@
 //! Compiles the rules of each symbol into one function. The first rule that applies is the one taken.
 
 mod body;
-mod liveness;
+mod builtin;
+mod leaf;
+pub(crate) mod liveness;
+mod search;
 mod tree;
 
 use eqkit_term::{Map, Stop, Symbol, Term, index};
 use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
-use crate::Rule;
-use crate::code::{Address, NUMBER_WORDS, Op, Program, Register};
+use self::body::Lifted;
+use crate::code::{Address, BAG_WORDS, NUMBER_WORDS, Op, Program, Register};
 use crate::rule::Extended;
+use crate::{Features, Rule, multiset};
+
+/// An extension of a rule, in the function of one symbol.
+#[derive(Clone)]
+struct Clause {
+    extended: Extended,
+    /// The rule's position among those that were given; a built-in one has none.
+    origin: Option<u32>,
+    /// Whether it is the rule as it was written.
+    is_first: bool,
+}
 
 /// What a register holds: a root, as a symbol or a template, applied to registers.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Value {
     Applied(Symbol, SmallVec<[Register; 4]>),
     Canonized(Term, SmallVec<[Register; 4]>),
+    Conditional(Term, SmallVec<[Register; 4]>),
     Ground(Term),
     Normalized(Register),
 }
@@ -54,38 +69,53 @@ struct Compiler<'a> {
     program: Program,
     labels: Vec<Address>,
     known: Known,
+    /// The conditionals that are called and not yet compiled.
+    lifted: Vec<Lifted>,
 }
 
 impl Program {
     /// Compiles rules. The terms that this makes must stay as long as the program.
-    pub fn compile(terms: &mut Terms, rules: &[Rule]) -> Result<Self, Stop> {
-        let mut by_symbol: Vec<Vec<Extended>> = vec![Vec::new(); terms.signature.symbols().len()];
-        let mut covers_all_symbols = false;
-        for rule in rules {
+    pub fn compile(terms: &mut Terms, rules: &[Rule], features: Features) -> Result<Self, Stop> {
+        let signature = &terms.signature;
+        let mut program = Self {
+            ops: vec![Op::Evaluate, Op::Evaluated, Op::Remember, Op::Memorize, Op::Halt],
+            multisets: signature.symbols().map(|symbol| multiset::theory_of(terms, symbol)).collect(),
+            registers: 3,
+            is_traced: terms.tracer.is_some(),
+            builtins: signature.builtins().len(),
+            features,
+            ..Self::default()
+        };
+        let mut by_symbol: Vec<Vec<Clause>> = vec![Vec::new(); signature.symbols().len()];
+        let builtin = if features.builtins { builtin::rules(terms) } else { Vec::new() };
+        for (origin, rule) in (0..).map(Some).zip(rules).chain(builtin.iter().map(|rule| (None, rule))) {
             let (root, extensions) = (rule.root(terms), rule.extensions(terms, false)?);
+            let clause = |(position, extended)| Clause { extended, origin, is_first: position == 0 };
+            let clauses: Vec<Clause> = extensions.into_iter().enumerate().map(clause).collect();
             let collapsed = collapsed_roots(terms, rule).unwrap_or_else(|| {
-                covers_all_symbols = true;
+                program.covers_all_symbols = true;
                 let signature = &terms.signature;
                 signature.symbols().filter(|&f| signature.symbol(f).result == signature.symbol(root).result).collect()
             });
             for symbol in collapsed.into_iter().filter(|&symbol| symbol != root) {
-                by_symbol[symbol.index()].push(extensions[0].clone());
+                by_symbol[symbol.index()].push(clauses[0].clone());
             }
-            by_symbol[root.index()].extend(extensions);
+            by_symbol[root.index()].extend(clauses);
         }
-        let ops = vec![Op::Evaluate, Op::Evaluated, Op::Remember, Op::Halt];
-        let (labels, is_traced) = ((0..index(ops.len())).collect(), terms.tracer.is_some());
-        let (lists, plans, traced, functions) = Default::default();
-        let program =
-            Self { ops, lists, plans, traced, functions, registers: 1, allocation: 0, covers_all_symbols, is_traced };
-        let mut compiler = Compiler { terms, program, labels, known: Known::default() };
-        compiler.program.functions =
-            by_symbol.iter().map(|rules| (!rules.is_empty()).then(|| compiler.label())).collect();
-        for (symbol, rules) in compiler.terms.signature.symbols().zip(&by_symbol) {
+        let labels = (0..index(program.ops.len())).collect();
+        let mut compiler = Compiler { terms, program, labels, known: Known::default(), lifted: Vec::new() };
+        for (symbol, clauses) in compiler.terms.signature.symbols().zip(&by_symbol) {
+            let entry = (!clauses.is_empty() || compiler.division(symbol).is_some()).then(|| compiler.label());
+            compiler.program.functions.push(entry);
+        }
+        for (symbol, clauses) in compiler.terms.signature.symbols().zip(&by_symbol) {
             if let Some(entry) = compiler.program.function(symbol) {
                 compiler.place(entry);
-                compiler.function(symbol, rules)?;
+                compiler.function(symbol, clauses)?;
             }
+        }
+        while let Some(lifted) = compiler.lifted.pop() {
+            compiler.conditional(lifted)?;
         }
         compiler.link();
         liveness::save_live_registers(&mut compiler.program, compiler.terms)?;
@@ -130,20 +160,26 @@ impl Compiler<'_> {
         self.program.functions.iter_mut().flatten().for_each(resolve);
         let mut allocated = 0;
         for op in &mut self.program.ops {
+            allocated += match op {
+                Op::Build { arguments, .. } => 1 + arguments.length as usize,
+                Op::Calculate { .. } => NUMBER_WORDS,
+                Op::Canonize { .. } => BAG_WORDS,
+                Op::NextMatch { count, .. } => BAG_WORDS * *count as usize,
+                _ => 0,
+            };
+            if let Op::Switch { table, .. } | Op::Select { table, start: 0, .. } = op {
+                self.program.lists[table.start as usize..][..table.length as usize].iter_mut().for_each(resolve);
+            }
             match op {
-                Op::Switch { table, otherwise, .. } => {
-                    self.program.lists[table.start as usize..][..table.length as usize].iter_mut().for_each(resolve);
-                    resolve(otherwise);
-                }
-                Op::Test { otherwise: label, .. }
+                Op::Switch { otherwise: label, .. }
+                |                 Op::Test { otherwise: label, .. }
                 | Op::Is { otherwise: label, .. }
                 | Op::Compare { otherwise: label, .. }
                 | Op::NextMatch { otherwise: label, .. }
+                | Op::Calculate { otherwise: label, .. }
                 | Op::Call { function: label, .. }
                 | Op::TailCall { function: label, .. }
                 | Op::Goto(label) => resolve(label),
-                Op::Build { arguments, .. } => allocated += 1 + arguments.length as usize,
-                Op::Canonize { .. } => allocated += NUMBER_WORDS,
                 _ => {}
             }
         }

@@ -7,9 +7,8 @@ use std::collections::BTreeMap;
 
 use eqkit_term::{Stop, Symbol, Term, index};
 
-use super::{Compiler, KnownMark, Value};
+use super::{Clause, Compiler, KnownMark, Value};
 use crate::code::{Address, Op, Register, header};
-use crate::rule::Extended;
 
 /// Up to this many cases are tested one after the other.
 const TESTED: usize = 3;
@@ -17,7 +16,7 @@ const TESTED: usize = 3;
 /// What is left of matching one rule.
 #[derive(Clone)]
 pub(super) struct Row<'r> {
-    pub rule: &'r Extended,
+    pub clause: &'r Clause,
     /// Patterns with a free root; the last is tested first.
     tests: Vec<(Register, Term)>,
     /// Variables, and patterns with the root of a theory.
@@ -36,22 +35,26 @@ struct Branch<'r> {
 }
 
 impl Compiler<'_> {
-    pub(super) fn function(&mut self, symbol: Symbol, rules: &[Extended]) -> Result<(), Stop> {
+    pub(super) fn function(&mut self, symbol: Symbol, clauses: &[Clause]) -> Result<(), Stop> {
         let info = self.terms.signature.symbol(symbol);
         let (is_free, arity) = (info.theory.is_none(), index(info.arguments.len()));
         self.known.undo(KnownMark(0, 0));
         self.allocate(if is_free { arity } else { 1 });
+        if self.program.features.memo && self.terms.signature.symbol(symbol).builtin.is_none() {
+            let arguments = self.program.add_list(0..self.known.next_register);
+            self.emit(Op::Recall { symbol, arguments });
+        }
         let mut rows = Vec::new();
-        for rule in rules {
-            let needs_root = self.terms.theory_of(rule.rule.left).is_some();
-            let mut row = Row { rule, tests: Vec::new(), leaves: Vec::new(), needs_root };
+        for clause in clauses {
+            let needs_root = self.terms.theory_of(clause.extended.rule.left).is_some();
+            let mut row = Row { clause, tests: Vec::new(), leaves: Vec::new(), needs_root };
             if !needs_root {
-                self.open(&mut row, rule.rule.left, 0);
+                self.open(&mut row, clause.extended.rule.left, 0);
             }
             rows.push(row);
         }
         let (label, irreducible, entry) = (self.label(), self.label(), self.known.mark());
-        let mut spare_copies = 256 + 16 * rules.len();
+        let mut spare_copies = 256 + 16 * clauses.len();
         let mut branches = vec![Branch { label, rows, known: entry, case: None, otherwise: irreducible }];
         while let Some(branch) = branches.pop() {
             self.terms.tick(branch.rows.len())?;
@@ -59,6 +62,7 @@ impl Compiler<'_> {
         }
         self.known.undo(entry);
         self.place(irreducible);
+        self.divide(symbol);
         let end = match is_free {
             true => Op::Return { value: self.construct(symbol, &Vec::from_iter(0..arity)), steps: 0 },
             false => Op::Settle { value: 0 },
@@ -107,13 +111,10 @@ impl Compiler<'_> {
                 }
             }
         }
-        let mut rows = rows.into_iter().peekable();
-        while let Some(row) = rows.next_if(|row| row.tests.is_empty()) {
-            let Some((failure, known)) = self.leaf(function, &row)? else { return Ok(()) };
-            self.known.undo(known);
-            self.place(failure);
+        let leaves: Vec<Row<'r>> = rows.drain(..rows.iter().take_while(|row| row.tests.is_empty()).count()).collect();
+        if !self.leaves(function, &leaves)? {
+            return Ok(());
         }
-        let mut rows: Vec<Row<'r>> = rows.collect();
         let Some(&(value, _)) = rows.first().and_then(|row| row.tests.last()) else {
             self.emit(Op::Goto(otherwise));
             return Ok(());

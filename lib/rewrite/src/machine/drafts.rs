@@ -1,12 +1,12 @@
 //! The function that normalizes a draft, arguments first.
 
-use eqkit_term::{Map, Set, Stop, Term, index};
+use eqkit_term::{Builtin, Map, Set, Stop, Term, index};
 use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
 use super::heap::{DRAFT, LINK, Value, draft};
 use super::{Machine, Next};
-use crate::code::{EVALUATE, EVALUATED, REMEMBER};
+use crate::code::{EVALUATE, EVALUATED, REMEMBER, header};
 
 /// Numbers the subterms that are an argument more than once.
 pub(super) fn shared_subterms(terms: &Terms, root: Term) -> Map<Term, u32> {
@@ -29,14 +29,15 @@ impl Machine<'_> {
         let value = self.registers[0];
         let term = Term::from_word(value & !DRAFT);
         if value & DRAFT == 0 {
-            return Ok(Next::Return(value));
+            let function = self.heap.draft_bag(value).and_then(|symbol| self.program.function(symbol));
+            return function.map_or_else(|| self.settle(value), |function| Ok(Next::Enter(function, 1)));
         }
         if self.heap.is_normal(term) || self.terms.head(term).is_none() {
             return self.settle(value);
         }
         if let Some(&place) = self.shared.get(&term) {
             match self.results[place as usize] {
-                LINK => self.stack.extend([DRAFT | place, LINK | REMEMBER]),
+                LINK => self.stack.extend([value, LINK | REMEMBER]),
                 known => return Ok(Next::Return(known)),
             }
         }
@@ -51,21 +52,48 @@ impl Machine<'_> {
     }
 
     pub(super) fn remember(&mut self, result: Value) -> Next {
-        let top = self.stack.len() - 1;
-        self.results[(self.stack[top] & !DRAFT) as usize] = result;
-        self.release(top);
+        let term = self.pop_term();
+        self.results[self.shared[&term] as usize] = result;
         Next::Return(result)
     }
 
+    pub(super) fn pop_term(&mut self) -> Term {
+        let top = self.stack.len() - 1;
+        let term = Term::from_word(self.stack[top] & !DRAFT);
+        self.release(top);
+        term
+    }
+
     pub(super) fn settle(&mut self, value: Value) -> Result<Next, Stop> {
+        if value & DRAFT == 0 {
+            self.heap.settle_bag(value);
+            return Ok(Next::Return(value));
+        }
         let term = Term::from_word(value & !DRAFT);
         self.heap.set_normal(term);
         self.heap.import(self.terms, term).map(Next::Return)
     }
 
+    /// Goes on with a conditional whose condition is on the stack.
+    fn choose_branch(&mut self, term: Term) -> Result<Next, Stop> {
+        let (base, truth) = (self.stack.len() - 1, self.terms.signature.truth_values());
+        let (condition, mut parts) = (self.stack[base], self.terms.arguments(term).to_vec());
+        self.release(base);
+        if let Some(holds) = truth.into_iter().flatten().position(|value| header(value) == condition) {
+            self.registers[0] = draft(parts[2 - holds]);
+            return Ok(Next::Enter(EVALUATE, 1));
+        }
+        parts[0] = self.heap.export(self.terms, condition)?;
+        let stuck = self.terms.rebuild(term, &parts)?;
+        self.settle(draft(stuck))
+    }
+
     /// Goes on with the newest task, whose finished arguments are on the stack.
     fn next_argument(&mut self) -> Result<Next, Stop> {
         let (term, mut done) = self.tasks.pop().expect("an argument belongs to a task");
+        if done == 1 && self.program.features.builtins && self.terms.builtin(term) == Some(Builtin::If) {
+            return self.choose_branch(term);
+        }
         let (arguments, is_free) = (self.terms.arguments(term), self.terms.theory_of(term).is_none());
         while let Some(&argument) = arguments.get(done) {
             done += 1;

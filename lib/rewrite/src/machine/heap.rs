@@ -1,15 +1,16 @@
 //! The terms of a running evaluation, which are interned only when they leave it.
 //!
 //! The words are the constants, then the nursery, then the old nodes. A node is its header and its
-//! arguments. Nodes never change, so an old one cannot point into the nursery, and a minor
-//! collection needs no roots but the stack.
+//! arguments. Those never change, so an old node cannot point into the nursery.
 
 use std::ops::Range;
 
-use eqkit_term::{Stop, Symbol, Term, View, index};
+use eqkit_term::{Builtin, Stop, Symbol, Term, View, index};
 use eqkit_theory::Terms;
+use smallvec::SmallVec;
 
-use crate::code::{NUMBER, NUMBER_WORDS, OPAQUE, header};
+use crate::code::{BAG, BAG_WORDS, NUMBER, NUMBER_WORDS, OPAQUE, Program, header};
+use crate::multiset::{Bag, Bags, Tree};
 
 /// The address of a node, or a term of the bank under [`DRAFT`].
 pub(super) type Value = u32;
@@ -17,33 +18,39 @@ pub(super) type Value = u32;
 pub(super) const DRAFT: u32 = 1 << 30;
 /// Marks a return address on the stack, and a node that the collector has moved.
 pub(super) const LINK: u32 = 1 << 31;
-const NONE: u32 = u32::MAX;
+pub(super) const NONE: u32 = u32::MAX;
+
+/// The words of a bag that hold its tree, and whether it is a draft.
+pub(super) const BAG_TREE: usize = 2;
+const BAG_IS_DRAFT: usize = 6;
 
 /// The nursery starts small, for short queries, and grows to what the cache holds.
-const NURSERY: Range<usize> = 1 << 10..1 << 17;
+pub(super) const NURSERY: Range<usize> = 1 << 10..1 << 17;
 
 pub(super) fn draft(term: Term) -> Value {
     DRAFT | term.to_word()
 }
 
-pub(super) struct Heap {
+pub(super) struct Heap<'a> {
+    program: &'a Program,
+    pub bags: Bags<'a>,
     pub words: Vec<u32>,
     /// The next free word of the nursery.
     pub top: usize,
     /// A collection is due past this word, which leaves room for what is allocated until then.
     pub limit: usize,
-    nursery: Range<usize>,
+    pub nursery: Range<usize>,
     /// A major collection is due at this length.
-    capacity: usize,
+    pub capacity: usize,
     /// By header.
     symbols: Vec<Option<Symbol>>,
-    arities: Vec<u32>,
+    pub arities: Vec<u32>,
     /// By address, the term of each node that was interned.
-    interned: Vec<u32>,
+    pub interned: Vec<u32>,
     /// By term, an old node for it.
-    imported: Vec<Value>,
+    pub imported: Vec<Value>,
     /// By term, whether it is known to be normal.
-    normal: Vec<bool>,
+    pub normal: Vec<bool>,
 }
 
 fn number(model: Term, word: i64) -> [u32; NUMBER_WORDS] {
@@ -51,33 +58,34 @@ fn number(model: Term, word: i64) -> [u32; NUMBER_WORDS] {
 }
 
 /// The term as a machine word, if it is a number that fits one.
-fn as_word(terms: &Terms, term: Term) -> Option<i64> {
+pub(super) fn as_word(terms: &Terms, term: Term) -> Option<i64> {
     let View::Number(value) = terms.view(term) else { return None };
     terms.arithmetic(terms.sort(term)).and(value.to_i64())
 }
 
-fn set<T: Copy>(table: &mut Vec<T>, position: u32, value: T, blank: T) {
+pub(super) fn set<T: Copy>(table: &mut Vec<T>, position: u32, value: T, blank: T) {
     if table.len() <= position as usize {
         table.resize(position as usize + 1, blank);
     }
     table[position as usize] = value;
 }
 
-fn get(table: &[u32], position: u32) -> Option<u32> {
+pub(super) fn get(table: &[u32], position: u32) -> Option<u32> {
     table.get(position as usize).copied().filter(|&entry| entry != NONE)
 }
 
-impl Heap {
-    pub fn new(terms: &Terms, allocation: usize) -> Self {
-        let symbols: Vec<_> = [None, None].into_iter().chain(terms.signature.symbols().map(Some)).collect();
+impl<'a> Heap<'a> {
+    pub fn new(terms: &Terms, program: &'a Program) -> Self {
+        let symbols: Vec<_> = [None; BAG as usize + 1].into_iter().chain(terms.signature.symbols().map(Some)).collect();
         let arities: Vec<_> =
             symbols.iter().map(|f| f.map_or(0, |f| index(terms.signature.symbol(f).arguments.len()))).collect();
-        let slack = allocation.max(1 + arities.iter().max().map_or(0, |&arity| arity as usize));
+        let slack = program.allocation.max(1 + arities.iter().max().map_or(0, |&arity| arity as usize));
         let (top, limit) = (symbols.len(), symbols.len() + NURSERY.start);
         let mut words: Vec<u32> = (0..index(top)).collect();
         words.resize(limit + slack, 0);
         let (interned, imported, normal) = Default::default();
-        Self { nursery: top..words.len(), words, top, limit, capacity: 0, symbols, arities, interned, imported, normal }
+        let (bags, nursery) = (Bags::new(&program.lookups), top..words.len());
+        Self { program, bags, nursery, words, top, limit, capacity: 0, symbols, arities, interned, imported, normal }
     }
 
     /// What it takes to hold the heap and to copy it; `usize::MAX` when addresses are running out.
@@ -85,7 +93,7 @@ impl Heap {
         if self.words.len().max(self.normal.len()) > DRAFT as usize / 2 {
             return usize::MAX / 2;
         }
-        4 * (2 * self.words.len() + self.interned.len() + self.imported.len())
+        4 * (2 * self.words.len() + self.interned.len() + self.imported.len()) + self.bags.bytes()
     }
 
     pub fn is_normal(&self, term: Term) -> bool {
@@ -98,13 +106,53 @@ impl Heap {
 
     /// The term in a node of a variable or a theory.
     #[inline]
-    fn opaque(&self, value: Value) -> Option<Term> {
+    pub fn opaque(&self, value: Value) -> Option<Term> {
         (self.words[value as usize] == OPAQUE).then(|| Term::from_word(self.words[value as usize + 1]))
     }
 
     /// Whether a node is this number, or this ground term of a theory.
-    pub fn is(&self, terms: &Terms, value: Value, term: Term) -> bool {
-        self.word(value).map_or(self.opaque(value) == Some(term), |word| as_word(terms, term) == Some(word))
+    pub fn is(&mut self, terms: &mut Terms, value: Value, term: Term) -> Result<bool, Stop> {
+        if let Some((_, bag)) = self.bag(value) {
+            return Ok(bag.distinct as usize == terms.arguments(term).len() && self.export(terms, value)? == term);
+        }
+        Ok(self.word(value).map_or(self.opaque(value) == Some(term), |word| as_word(terms, term) == Some(word)))
+    }
+
+    /// The symbol and the elements of a value, if it is the node of a bag.
+    #[inline]
+    pub fn bag(&self, value: Value) -> Option<(Symbol, Bag)> {
+        let &[BAG, symbol, tree, distinct, low, high] = self.words.get(value as usize..)?.first_chunk()? else {
+            return None;
+        };
+        let total = u64::from(high) << 32 | u64::from(low);
+        Some((self.symbols[symbol as usize]?, Bag { tree: Tree(tree), distinct, total }))
+    }
+
+    /// The symbol of a bag that is a draft.
+    pub fn draft_bag(&self, value: Value) -> Option<Symbol> {
+        self.bag(value).map(|found| found.0).filter(|_| self.words[value as usize + BAG_IS_DRAFT] != 0)
+    }
+
+    /// Marks a node as normal, if it is a bag.
+    pub fn settle_bag(&mut self, value: Value) {
+        if self.words[value as usize] == BAG {
+            self.words[value as usize + BAG_IS_DRAFT] = 0;
+        }
+    }
+
+    /// The draft of a sum of normal elements.
+    pub fn build_bag(&mut self, terms: &mut Terms, symbol: Symbol, bag: Bag) -> Result<Value, Stop> {
+        if bag.total < 2 {
+            return self.export_bag(terms, symbol, bag).map(draft);
+        }
+        let node = [BAG, header(symbol), bag.tree.0, bag.distinct, bag.total as u32, (bag.total >> 32) as u32, 1];
+        self.words[self.top..][..BAG_WORDS].copy_from_slice(&node);
+        self.top += BAG_WORDS;
+        Ok(index(self.top - BAG_WORDS))
+    }
+
+    fn export_bag(&self, terms: &mut Terms, symbol: Symbol, bag: Bag) -> Result<Term, Stop> {
+        self.bags.export(terms, self.program.multiset(symbol).expect("a bag has a theory"), bag)
     }
 
     /// The number that a value is, if it is a node of a machine word.
@@ -146,7 +194,7 @@ impl Heap {
         let mut open = vec![root];
         while let Some(&term) = open.last() {
             terms.tick(1)?;
-            let symbol = terms.head(term).filter(|_| terms.theory_of(term).is_none());
+            let symbol = terms.head(term).filter(|_| terms.theory_of(term).is_none() && terms.builtin(term) != Some(Builtin::If));
             let arguments = if symbol.is_some() { terms.arguments(term) } else { &[] };
             let waiting = open.len();
             open.extend(arguments.iter().filter(|argument| get(&self.imported, argument.to_word()).is_none()));
@@ -176,11 +224,11 @@ impl Heap {
         if root & DRAFT != 0 {
             return Ok(Term::from_word(root & !DRAFT));
         }
-        let (mut open, mut arguments) = (Vec::new(), Vec::new());
+        let (mut open, mut arguments) = (SmallVec::<[Value; 8]>::new(), SmallVec::<[Term; 8]>::new());
         open.extend(get(&self.interned, root).is_none().then_some(root));
         while let Some(&value) = open.last() {
             let waiting = open.len();
-            open.extend(self.fields(value).iter().filter(|&&field| get(&self.interned, field).is_none()));
+            open.extend(self.fields(value).iter().copied().filter(|&field| get(&self.interned, field).is_none()));
             if open.len() > waiting {
                 continue;
             }
@@ -189,6 +237,7 @@ impl Heap {
             arguments.extend(self.fields(value).iter().map(|&field| Term::from_word(self.interned[field as usize])));
             let term = match self.symbols[self.words[value as usize] as usize] {
                 Some(symbol) => terms.apply(symbol, &arguments)?,
+                None if let Some((symbol, bag)) = self.bag(value) => self.export_bag(terms, symbol, bag)?,
                 None => {
                     let held = Term::from_word(self.words[value as usize + 1]);
                     let sort = terms.sort(held);
@@ -196,20 +245,32 @@ impl Heap {
                 }
             };
             set(&mut self.interned, value, term.to_word(), NONE);
-            self.set_normal(term);
+            if value != root {
+                self.set_normal(term);
+            }
         }
         let term = Term::from_word(self.interned[root as usize]);
-        self.set_normal(term);
+        if self.draft_bag(root).is_none() {
+            self.set_normal(term);
+        }
         Ok(term)
     }
 
     /// Whether two nodes are the same term.
     pub fn equal(&mut self, terms: &mut Terms, left: Value, right: Value) -> Result<bool, Stop> {
-        let mut pairs = smallvec::SmallVec::<[(Value, Value); 16]>::new();
+        let mut pairs = SmallVec::<[(Value, Value); 16]>::new();
         pairs.push((left, right));
         for _ in 0..self.words.len() {
             let Some((a, b)) = pairs.pop() else { return Ok(true) };
-            if self.words[a as usize] != self.words[b as usize]
+            if self.words[a as usize].max(self.words[b as usize]) == BAG {
+                let sizes = [a, b].map(|value| match self.bag(value) {
+                    Some((_, bag)) => bag.distinct as usize,
+                    None => self.opaque(value).map_or(0, |term| terms.arguments(term).len()),
+                });
+                if sizes[0] != sizes[1] || self.export(terms, a)? != self.export(terms, b)? {
+                    return Ok(false);
+                }
+            } else if self.words[a as usize] != self.words[b as usize]
                 || self.opaque(a) != self.opaque(b)
                 || self.word(a) != self.word(b)
             {
@@ -222,80 +283,11 @@ impl Heap {
         Ok(self.export(terms, left)? == self.export(terms, right)?)
     }
 
-    /// Empties the nursery. The first `settled` words of `stack` have no young values.
-    pub fn collect(&mut self, stack: &mut [u32], settled: usize, others: [&mut [Value]; 2]) {
-        let is_major = self.words.len() >= self.capacity;
-        let roots = stack[if is_major { 0 } else { settled }..].iter_mut().chain(others.into_iter().flatten());
-        let has_interned = !self.interned.is_empty();
-        let (start, old) = (self.nursery.start, self.nursery.end);
-        if is_major {
-            let room = (4 * (self.limit - start)).min(NURSERY.end);
-            self.nursery.end = old - self.limit + start + room;
-            self.limit = start + room;
-            let mut from = std::mem::replace(&mut self.words, (0..index(start)).collect());
-            let from_interned = std::mem::take(&mut self.interned);
-            self.words.resize(self.nursery.end, 0);
-            self.imported.clear();
-            self.copy(roots, |heap, value| {
-                let address = value as usize;
-                if address < start || value >= DRAFT {
-                    return value;
-                }
-                if from[address] & LINK == 0 {
-                    let moved = index(heap.words.len());
-                    heap.words.extend_from_slice(&from[address..][..heap.size(from[address])]);
-                    from[address] = LINK | moved;
-                    if let Some(term) = get(&from_interned, value) {
-                        set(&mut heap.interned, moved, term, NONE);
-                        set(&mut heap.imported, term, moved, NONE);
-                    }
-                }
-                from[address] & !LINK
-            });
-            let live = self.words.len() - self.nursery.end + stack.len() + self.normal.len();
-            self.capacity = if room < NURSERY.end { 0 } else { self.words.len() + 3 * live + 16 * room };
-        } else {
-            self.copy(roots, |heap, value| {
-                let address = value as usize;
-                if !(start..old).contains(&address) {
-                    return value;
-                }
-                if heap.words[address] & LINK == 0 {
-                    let moved = index(heap.words.len());
-                    for word in address..address + heap.size(heap.words[address]) {
-                        heap.words.push(heap.words[word]);
-                    }
-                    heap.words[address] = LINK | moved;
-                    if has_interned && let Some(term) = get(&heap.interned, value) {
-                        set(&mut heap.interned, moved, term, NONE);
-                    }
-                }
-                heap.words[address] & !LINK
-            });
-            self.interned.iter_mut().take(old).skip(start).for_each(|entry| *entry = NONE);
-        }
-        self.top = start;
-    }
-
-    fn size(&self, header: u32) -> usize {
-        if header == NUMBER { NUMBER_WORDS } else { 1 + (self.arities[header as usize] as usize).max(1) }
-    }
-
-    /// Cheney's scan: moves the roots, and then the arguments of whatever has moved.
-    fn copy<'a>(
-        &mut self,
-        roots: impl Iterator<Item = &'a mut Value>,
-        mut forward: impl FnMut(&mut Self, Value) -> Value,
-    ) {
-        let mut scan = self.words.len();
-        for root in roots {
-            *root = forward(self, *root);
-        }
-        while let Some(&header) = self.words.get(scan) {
-            for field in scan + 1..=scan + self.arities[header as usize] as usize {
-                self.words[field] = forward(self, self.words[field]);
-            }
-            scan += self.size(header);
+    pub(super) fn size(&self, header: u32) -> usize {
+        match header {
+            NUMBER => NUMBER_WORDS,
+            BAG => BAG_WORDS,
+            _ => 1 + (self.arities[header as usize] as usize).max(1),
         }
     }
 }

@@ -2,10 +2,7 @@
 
 use super::heap::{LINK, Value};
 use super::{Exit, Machine, Next};
-use crate::code::{Address, List, Op};
-
-/// Calls between two looks at the budget.
-pub(super) const FUEL: u32 = 4096;
+use crate::code::{Address, EVALUATED, HALT, List, Op};
 
 #[inline(always)]
 fn unpack(registers: &mut [Value], words: &[u32], node: Value, fields: u32, arity: u32) {
@@ -36,9 +33,10 @@ fn pass(registers: &mut [Value], stack: &mut Vec<u32>, arguments: &[u32]) {
 }
 
 impl Machine<'_> {
-    /// Runs from `counter`, where `result` is the value of the last return, until it needs help.
+    /// Runs from `counter` until it needs help, or with `ONCE` up to the next call or return.
     #[inline(never)]
-    pub(super) fn run_free(&mut self, counter: Address, mut result: Value) -> Exit {
+    pub(super) fn interpret<const ONCE: bool>(&mut self, counter: Address) -> Exit {
+        let mut result = self.registers[0];
         let (ops, lists) = (&self.program.ops[..], &self.program.lists[..]);
         let list = |list: List| &lists[list.start as usize..list.start as usize + list.length as usize];
         let (registers, words, mut stack) =
@@ -85,21 +83,21 @@ impl Machine<'_> {
                     stack.push(LINK | counter as Address);
                     pass(registers, &mut stack, list(arguments));
                     (counter, fuel) = (function as usize, fuel - 1);
-                    if fuel == 0 || top > limit {
-                        break Exit::Pause(Next::Enter(function, arguments.length as usize));
+                    if ONCE || fuel == 0 || top > limit {
+                        break Exit::Next(Next::Enter(function, arguments.length as usize));
                     }
                 }
-                Op::TailCall { function, arguments } => {
+                Op::TailCall { function, arguments, steps: fired } => {
                     pass(registers, &mut stack, list(arguments));
-                    (counter, fuel, steps) = (function as usize, fuel - 1, steps + 1);
-                    if fuel == 0 || top > limit {
-                        break Exit::Pause(Next::Enter(function, arguments.length as usize));
+                    (counter, fuel, steps) = (function as usize, fuel - 1, steps + u64::from(fired));
+                    if ONCE || fuel == 0 || top > limit {
+                        break Exit::Next(Next::Enter(function, arguments.length as usize));
                     }
                 }
                 Op::Return { value, steps: fired } => {
                     (result, steps) = (registers[value as usize], steps + u64::from(fired));
-                    if top > limit {
-                        break Exit::Pause(Next::Return(result));
+                    if ONCE || top > limit {
+                        break Exit::Next(Next::Return(result));
                     }
                     counter = (stack.pop().expect("the stack ends in a halt") & !LINK) as usize;
                 }
@@ -110,12 +108,17 @@ impl Machine<'_> {
                     settled = settled.min(stack.len());
                     registers[target as usize] = result;
                 }
-                _ => break Exit::Rare(counter as Address - 1, result),
+                _ => {
+                    if (EVALUATED..=HALT).contains(&(counter as Address - 1)) {
+                        registers[0] = result;
+                    }
+                    break Exit::Rare(counter as Address - 1);
+                }
             }
         };
         (self.stack, self.heap.top, self.settled) = (stack, top, settled);
         self.steps += steps;
-        self.fuel = if fuel == 0 { FUEL } else { fuel };
+        self.fuel = fuel;
         exit
     }
 }

@@ -1,66 +1,78 @@
-//! The interpreter of compiled rules. Its stack is on the heap, so rules may recurse to any depth.
+//! The machine that runs compiled rules. Its stack is on the heap, so rules may recurse to any depth.
+//!
+//! The interpreter and native code work on the same stack and heap. Either comes back here for the
+//! rarer instructions, for collections and to look at the budget.
 
+mod collect;
 mod drafts;
 mod heap;
 mod inner;
+#[cfg_attr(not(native), path = "native/absent.rs")]
+mod native;
 mod numbers;
+mod rare;
 mod search;
+mod sums;
 
 use eqkit_combine::Settings;
 use eqkit_term::{Map, Stop, Term};
 use eqkit_theory::{Gap, Terms};
 
+use self::collect::Thresholds;
 use self::heap::{Heap, LINK, Value, draft};
+pub(crate) use self::native::Tier;
 use self::search::Search;
-use crate::Relation;
-use crate::code::{Address, EVALUATE, HALT, List, Op, Program};
-use crate::greedy::Indexes;
+use crate::Run;
+use crate::code::{Address, EVALUATE, HALT, Op, Program};
+use crate::evaluator::Retained;
 
-/// The end of an evaluation.
-#[derive(Clone, Copy, Debug)]
-pub struct Run {
-    /// The normal form.
-    pub result: Result<Term, Stop>,
-    /// How many rules fired.
-    pub steps: u64,
-    /// Why a redex may have been missed.
-    pub gap: Option<Gap>,
-}
+/// Calls between two looks at the budget. Native code tests its one bit.
+const FUEL: u32 = 4096;
 
-impl Program {
-    /// Rewrites a term, innermost first, until no rule applies.
-    pub fn normalize(&self, terms: &mut Terms, term: Term, settings: Settings) -> Run {
-        if self.ops.len() == HALT as usize + 1 {
-            return Run { result: Ok(term), steps: 0, gap: None };
-        }
-        let shared = drafts::shared_subterms(terms, term);
-        let mut machine = Machine {
-            heap: Heap::new(terms, self.allocation),
-            program: self,
-            terms,
-            settings,
-            registers: vec![draft(term); self.registers],
-            stack: vec![LINK | HALT],
-            settled: 0,
-            tasks: Vec::new(),
-            results: vec![LINK; shared.len()],
-            shared,
-            searches: Vec::new(),
-            indexes: Indexes::default(),
-            steps: 0,
-            fuel: inner::FUEL,
-            gap: None,
-        };
-        let result = machine.run().and_then(|value| machine.heap.export(machine.terms, value));
-        Run { result, steps: machine.steps, gap: machine.gap }
+/// `retained` belongs to this program alone.
+pub(crate) fn normalize(
+    program: &Program,
+    retained: &mut Retained,
+    terms: &mut Terms,
+    term: Term,
+    settings: Settings,
+) -> Run {
+    if program.ops.len() == HALT as usize + 1 && program.builtins == 0 {
+        return Run { result: Ok(term), steps: 0, gap: None };
     }
+    let shared = drafts::shared_subterms(terms, term);
+    let mut machine = Machine {
+        heap: Heap::new(terms, program),
+        thresholds: Thresholds::new(terms.mark(), terms.bytes()),
+        program,
+        retained,
+        terms,
+        settings,
+        registers: vec![draft(term); program.registers],
+        stack: vec![LINK | HALT],
+        settled: 0,
+        tasks: Vec::new(),
+        results: vec![LINK; shared.len()],
+        shared,
+        grounds: vec![LINK; program.grounds.len()],
+        searches: Vec::new(),
+        steps: 0,
+        fuel: FUEL,
+        gap: None,
+    };
+    let result = machine.run().and_then(|value| machine.heap.export(machine.terms, value));
+    machine.retained.tier.warm(FUEL - machine.fuel);
+    Run { result, steps: machine.steps, gap: machine.gap }
 }
 
 struct Machine<'a> {
     program: &'a Program,
+    retained: &'a mut Retained,
     terms: &'a mut Terms,
     settings: Settings,
-    heap: Heap,
+    heap: Heap<'a>,
+    thresholds: Thresholds,
+    /// At the start of a return address, the first holds the value that is returned.
     registers: Vec<Value>,
     /// Saved values and return addresses.
     stack: Vec<u32>,
@@ -70,67 +82,71 @@ struct Machine<'a> {
     tasks: Vec<(Term, usize)>,
     /// The subterms that the input has more than once, with their places in `results`.
     shared: Map<Term, u32>,
+    /// Here and in `grounds`, a value that is not known yet is [`LINK`].
     results: Vec<Value>,
+    /// The nodes of the program's ground terms.
+    grounds: Vec<Value>,
     searches: Vec<Search>,
-    indexes: Indexes,
     steps: u64,
-    /// The calls that are left until the inner loop looks at the budget.
+    /// The calls that are left until the next look at the budget.
     fuel: u32,
     gap: Option<Gap>,
 }
 
-/// Where evaluation goes on after an instruction that is not interpreted in line.
+/// Where evaluation goes on.
 enum Next {
     /// To a function, whose arguments are in the first so many registers.
     Enter(Address, usize),
     Return(Value),
+    /// In the same function.
+    Goto(Address),
 }
 
-/// Why the inner loop has ended.
+/// Why the interpreter or native code has come back.
 enum Exit {
-    /// The budget or a collection is due.
-    Pause(Next),
-    /// It has come to an instruction that it does not have, with the value of the last return.
-    Rare(Address, Value),
+    Next(Next),
+    /// It has come to an instruction that it does not have.
+    Rare(Address),
 }
 
 impl Machine<'_> {
     fn run(&mut self) -> Result<Value, Stop> {
-        let (mut counter, mut result) = (EVALUATE, 0);
+        let mut counter = EVALUATE;
         loop {
-            let exit = if counter <= HALT { Exit::Rare(counter, result) } else { self.run_free(counter, result) };
-            let (next, is_due) = match exit {
-                Exit::Pause(next) => (next, true),
-                Exit::Rare(address, result) => {
-                    let next = match self.program.ops[address as usize] {
-                        Op::Evaluate => self.evaluate()?,
-                        Op::Evaluated => self.evaluated(result)?,
-                        Op::Remember => self.remember(result),
-                        Op::Settle { value } => self.settle(self.registers[value as usize])?,
-                        Op::Halt => return Ok(result),
-                        op => {
-                            counter = self.execute(op)?.unwrap_or(address + 1);
-                            continue;
-                        }
-                    };
-                    (next, self.terms.budget.is_due(1) || self.heap.top > self.heap.limit)
-                }
+            let next = match if counter <= HALT { Exit::Rare(counter) } else { self.advance(counter) } {
+                Exit::Next(next) => next,
+                Exit::Rare(HALT) => return Ok(self.registers[0]),
+                Exit::Rare(address) => self.execute(address)?,
             };
-            let live = match next {
-                Next::Enter(function, arity) => {
-                    counter = function;
-                    arity
+            let live;
+            (counter, live) = match next {
+                Next::Goto(address) => {
+                    counter = address;
+                    continue;
                 }
+                Next::Enter(function, arity) => (function, arity),
                 Next::Return(value) => {
-                    counter = self.stack.pop().expect("the stack ends in a halt") & !LINK;
                     self.registers[0] = value;
-                    1
+                    (self.stack.pop().expect("the stack ends in a halt") & !LINK, 1)
                 }
             };
-            if is_due {
+            self.fuel = self.fuel.saturating_sub(1);
+            if self.fuel == 0 || self.is_full() {
                 self.pause(live)?;
             }
-            result = self.registers[0];
+        }
+    }
+
+    fn execute(&mut self, address: Address) -> Result<Next, Stop> {
+        let result = self.registers[0];
+        match self.program.ops[address as usize] {
+            Op::Evaluate => self.evaluate(),
+            Op::Evaluated => self.evaluated(result),
+            Op::Remember => Ok(self.remember(result)),
+            Op::Memorize => self.memorize(result),
+            Op::Settle { value } => self.settle(self.registers[value as usize]),
+            Op::Recall { symbol, arguments } => Ok(self.recall(symbol, arguments)?.map_or(Next::Goto(address + 1), Next::Return)),
+            op => Ok(Next::Goto(self.branch(op)?.unwrap_or(address + 1))),
         }
     }
 
@@ -145,72 +161,9 @@ impl Machine<'_> {
     #[cold]
     fn pause(&mut self, live: usize) -> Result<(), Stop> {
         let bytes = self.heap.bytes() + size_of_val(&self.stack[..]) + size_of_val(&self.tasks[..]);
-        self.terms.budget.check(bytes.saturating_add(self.terms.bytes()))?;
-        if self.heap.top > self.heap.limit {
-            let settled = self.settled.min(self.stack.len());
-            self.heap.collect(&mut self.stack, settled, [&mut self.registers[..live], &mut self.results]);
-            self.settled = self.stack.len();
-        }
-        Ok(())
-    }
-
-    /// Runs one of the rarer instructions, and returns where it jumps to, if it does.
-    fn execute(&mut self, op: Op) -> Result<Option<Address>, Stop> {
-        let (holds, otherwise) = match op {
-            Op::Is { value, term, otherwise } => {
-                (self.heap.is(self.terms, self.registers[value as usize], term), otherwise)
-            }
-            Op::Compare { left, right, relation, holds, otherwise } => {
-                let (left, right) = (self.registers[left as usize], self.registers[right as usize]);
-                let answer = match relation {
-                    Relation::Equal => Some(left == right || self.heap.equal(self.terms, left, right)?),
-                    Relation::Less => self.is_less(left, right)?,
-                };
-                (answer == Some(holds), otherwise)
-            }
-            Op::NextMatch { plan, outputs, otherwise, .. } => (self.next_match(plan, outputs)?, otherwise),
-            _ => {
-                self.load(op)?;
-                return Ok(None);
-            }
-        };
-        Ok((!holds).then_some(otherwise))
-    }
-
-    fn load(&mut self, op: Op) -> Result<(), Stop> {
-        match op {
-            Op::Ground { target, term } => self.registers[target as usize] = self.heap.import(self.terms, term)?,
-            Op::Canonize { target, template, arguments } => {
-                self.registers[target as usize] = match self.calculate(template, arguments) {
-                    Some(word) => self.heap.build_number(template, word),
-                    None => self
-                        .export(arguments)
-                        .and_then(|arguments| self.terms.rebuild(template, &arguments))
-                        .map(draft)?,
-                };
-            }
-            Op::Draft { target, symbol, arguments } => {
-                let arguments = self.export(arguments)?;
-                self.registers[target as usize] = draft(self.terms.apply(symbol, &arguments)?);
-            }
-            Op::BeginMatch { plan, inputs } => self.begin_match(plan, inputs)?,
-            Op::EndMatch => drop(self.searches.pop()),
-            Op::Trace { step, values } => self.trace(step, values)?,
-            _ => unreachable!("the interpreter handles {op:?} itself"),
-        }
-        Ok(())
-    }
-
-    fn export(&mut self, registers: List) -> Result<smallvec::SmallVec<[Term; 8]>, Stop> {
-        self.program.list(registers).iter().map(|&r| self.heap.export(self.terms, self.registers[r as usize])).collect()
-    }
-
-    fn trace(&mut self, step: u32, values: List) -> Result<(), Stop> {
-        let step = &self.program.traced[step as usize];
-        let instance = step.variables.iter().copied().zip(self.export(values)?).collect();
-        let (left, right) =
-            (self.terms.substitute(step.left, &instance)?, self.terms.substitute(step.right, &instance)?);
-        self.terms.trace("Rewrite", |terms| format!("{} -> {}", terms.display(left), terms.display(right)));
-        Ok(())
+        self.terms.budget.steps = self.steps;
+        self.terms.budget.check(bytes.saturating_add(self.terms.bytes() + self.retained.memo.allocation_size()))?;
+        self.retained.tier.warm(FUEL - std::mem::replace(&mut self.fuel, FUEL));
+        if self.is_full() { self.collect(live) } else { Ok(()) }
     }
 }

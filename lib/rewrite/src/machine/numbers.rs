@@ -1,27 +1,51 @@
 //! Arithmetic in rules. A whole number stays in a machine word until a result does not fit, and the
 //! instruction then goes through the term bank, where numbers are unbounded.
 
-use eqkit_term::{Stop, Term, View};
+use eqkit_term::{Stop, View};
 
 use super::Machine;
 use super::heap::Value;
-use crate::code::List;
+use crate::code::{Calculation, List, Operation};
 
 impl Machine<'_> {
-    /// A sum or a product with new operands, if they and the result are machine words.
+    pub(super) fn calculate(&mut self, calculation: &Calculation, operands: List) -> Result<Option<Value>, Stop> {
+        if let Some(word) = self.on_words(&calculation.operation, operands) {
+            return Ok(Some(self.heap.build_number(calculation.model, word)));
+        }
+        if matches!(calculation.operation, Operation::Sum(_) | Operation::Product(_)) {
+            return Ok(None);
+        }
+        let operands = self.export(operands)?;
+        let (View::Number(dividend), View::Number(divisor)) = (self.terms.view(operands[0]), self.terms.view(operands[1]))
+        else {
+            return Ok(None);
+        };
+        if !dividend.is_tractable_with(divisor) {
+            return Err(Stop::Memory);
+        }
+        let Some(quotient) = dividend.floor_div(&divisor.abs()) else { return Ok(None) };
+        let value = match calculation.operation {
+            Operation::Remainder => dividend - &(&quotient * &divisor.abs()),
+            _ if divisor.is_negative() => -&quotient,
+            _ => quotient,
+        };
+        let sort = self.terms.sort(calculation.model);
+        let term = self.terms.bank.number(value, sort);
+        self.heap.import(self.terms, term).map(Some)
+    }
+
     #[inline]
-    pub(super) fn calculate(&self, template: Term, operands: List) -> Option<i64> {
-        let mut operands =
-            self.program.list(operands).iter().map(|&register| self.heap.word(self.registers[register as usize]));
-        self.terms.arithmetic(self.terms.sort(template)).and_then(|arithmetic| match self.terms.view(template) {
-            View::Sum(symbol, _, weights) if symbol == arithmetic.operations()[0] => weights
-                .iter()
-                .try_fold(0i64, |sum, weight| sum.checked_add(weight.to_i64()?.checked_mul(operands.next()??)?)),
-            View::Bag(symbol, _, exponents) if symbol == arithmetic.operations()[2] => exponents
-                .iter()
-                .try_fold(1i64, |product, &exponent| product.checked_mul(operands.next()??.checked_pow(exponent)?)),
-            _ => None,
-        })
+    fn on_words(&self, operation: &Operation, operands: List) -> Option<i64> {
+        let mut operands = self.program.list(operands).iter();
+        let mut next = || self.heap.word(self.registers[*operands.next()? as usize]);
+        match operation {
+            Operation::Sum(weights) => weights.iter().try_fold(0i64, |sum, weight| sum.checked_add(weight.checked_mul(next()?)?)),
+            Operation::Product(exponents) => {
+                exponents.iter().try_fold(1i64, |product, &exponent| product.checked_mul(next()?.checked_pow(exponent)?))
+            }
+            Operation::Quotient => next()?.checked_div_euclid(next()?),
+            Operation::Remainder => next()?.checked_rem_euclid(next()?),
+        }
     }
 
     /// Whether one value is below another, if their difference is a number.

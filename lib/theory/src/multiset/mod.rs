@@ -30,7 +30,7 @@ pub struct Multiset {
 impl Multiset {
     /// Appends the aliens of `copies` copies of a term.
     #[inline]
-    pub(crate) fn flatten(self, bank: &Bank, term: Term, copies: u32, elements: &mut Elements) -> Result<(), Stop> {
+    pub fn flatten(self, bank: &Bank, term: Term, copies: u32, elements: &mut Elements) -> Result<(), Stop> {
         match bank.view(term) {
             View::Bag(symbol, arguments, counts) if symbol == self.symbol => {
                 for (&argument, count) in arguments.iter().zip(counts) {

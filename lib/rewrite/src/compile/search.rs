@@ -1,0 +1,150 @@
+//! The loops over the matchers of a left side's aliens, the parts whose root has a theory.
+
+use eqkit_term::{Stop, Substitution, Symbol, Term, View, index};
+
+use super::Compiler;
+use super::body::Scope;
+use super::tree::Row;
+use crate::code::{Address, EVALUATE, Op, Plan, Register, header};
+use crate::multiset::greedy::{Context, Greedy, Sieve};
+
+impl Compiler<'_> {
+    /// Starts the loops, and returns where the innermost takes its next matcher, and how many there are.
+    ///
+    /// If each alien has a greedy plan, each has its own loop. Otherwise one search matches them all.
+    pub(super) fn search(
+        &mut self,
+        function: Symbol,
+        row: &Row<'_>,
+        mut aliens: Vec<(Register, Term)>,
+        scope: &mut Scope,
+        mut otherwise: Address,
+    ) -> Result<(Address, usize), Stop> {
+        let extended = &row.clause.extended;
+        if row.needs_root {
+            aliens.push((self.whole_subject(function), extended.rule.left));
+        }
+        let progress = (row.needs_root && !self.terms.is_rigid(extended.rule.left)).then_some(extended.core);
+        let groups: Vec<_> = match self.greedy_plans(row, &aliens, scope, progress)? {
+            Some(plans) => aliens.chunks(1).zip(plans.into_iter().map(Some)).collect(),
+            None => vec![(&aliens[..], None)],
+        };
+        let is_regular = |term| self.terms.theory_of(term).is_none_or(|theory| self.terms.properties(theory).regular);
+        let is_normal = !row.needs_root && self.terms.subterms([extended.rule.left], |_| true).into_iter().all(is_regular);
+        let count = groups.len();
+        for (position, (group, greedy)) in groups.into_iter().enumerate() {
+            let variables = self.terms.variables(group.iter().map(|alien| alien.1).chain(extended.rest));
+            let (bound, mut outputs): (Vec<Term>, Vec<Term>) =
+                variables.iter().partition(|&variable| scope.registers.contains_key(variable));
+            let later = aliens[position + group.len()..].iter().map(|alien| alien.1);
+            let shown = self.program.is_traced.then_some(extended.rule.left);
+            let used = self.terms.variables(extended.rule.terms().skip(1).chain(later).chain(shown));
+            outputs.retain(|variable| used.contains(variable));
+            let inputs = Vec::from_iter(bound.into_iter().map(|v| (scope.registers[&v], v)).chain(group.iter().copied()));
+            let rest = greedy.as_ref().and_then(|greedy| greedy.rest);
+            let plan = Plan {
+                patterns: inputs.iter().map(|input| input.1).collect(),
+                summands: extended.rule.has_cancelling_root(self.terms).then_some(extended.rest),
+                sieve: group.last().and_then(|alien| Sieve::new(self.terms, alien.1)),
+                is_final: extended.rule.conditions.is_empty() && position + 1 == count,
+                progress_needs_rest: progress.zip(rest).is_some_and(|(sides, rest)| self.depends_on_rest(sides, rest)),
+                is_normal,
+                progress,
+                greedy,
+                outputs,
+            };
+            otherwise = self.match_loop(function, plan, &inputs, scope, otherwise);
+        }
+        Ok((otherwise, count))
+    }
+
+    fn greedy_plans(
+        &mut self,
+        row: &Row<'_>,
+        aliens: &[(Register, Term)],
+        scope: &Scope,
+        progress: Option<(Term, Term)>,
+    ) -> Result<Option<Vec<Greedy>>, Stop> {
+        let (rule, mut plans) = (&row.clause.extended.rule, Vec::new());
+        let mut bound: Vec<Term> = scope.registers.keys().copied().collect();
+        for (position, &(_, alien)) in aliens.iter().enumerate() {
+            self.terms.tick(aliens.len())?;
+            let Some(theory) = self.terms.head(alien).and_then(|symbol| self.program.multiset(symbol)) else {
+                return Ok(None);
+            };
+            let later = aliens[position + 1..].iter().map(|alien| alien.1);
+            let constrained = self.terms.variables(rule.terms().skip(2).chain(later));
+            let variables = Vec::from_iter(self.terms.arguments(alien).iter().copied().filter(|&t| self.terms.is_variable(t)));
+            // No pick is the unit. At the root, that is right if the unit would change nothing.
+            let mut idle = Vec::new();
+            for (&variable, (left, right), unit) in variables.iter().filter_map(|v| Some((v, progress?, theory.unit?))) {
+                let vanishing = Substitution::from_iter([(variable, self.terms.bank.apply(unit, &[]))]);
+                let is_idle = self.terms.substitute(left, &vanishing)? == self.terms.substitute(right, &vanishing)?;
+                idle.extend(is_idle.then_some(variable));
+            }
+            let is_unconstrained = |variable, copies| match (theory.unit, progress) {
+                // A condition can tell apart what the rest is left with.
+                _ if variables.iter().any(|other| constrained.contains(other) && !bound.contains(other)) => false,
+                (None, _) => true,
+                (Some(_), None) => copies == 1,
+                (Some(_), Some(_)) => copies > 1 && idle.contains(&variable),
+            };
+            let context = Context { bound: &bound, is_unconstrained: &is_unconstrained };
+            let Some(plan) = Greedy::new(self.terms, alien, &context, &mut self.program.lookups) else { return Ok(None) };
+            plans.push(plan);
+            bound.extend(self.terms.variables([alien]));
+        }
+        Ok(Some(plans))
+    }
+
+    /// Whether the value of the rest can decide if the instances of two sides are equal.
+    fn depends_on_rest(&self, (left, right): (Term, Term), rest: Term) -> bool {
+        let cancels = |side| match self.terms.view(side) {
+            View::Bag(symbol, operands, counts) if Some(symbol) == self.terms.head(left) => {
+                let uses = operands.iter().zip(counts).filter(|operand| self.terms.occurs(rest, *operand.0));
+                uses.eq([(&rest, &1)])
+            }
+            _ => side == rest,
+        };
+        let has_other_root = self.terms.is_rigid(right) && self.terms.head(right) != self.terms.head(left);
+        self.terms.occurs(rest, left) && !cancels(right) && !has_other_root
+    }
+
+    fn match_loop(
+        &mut self,
+        function: Symbol,
+        plan: Plan,
+        inputs: &[(Register, Term)],
+        scope: &mut Scope,
+        otherwise: Address,
+    ) -> Address {
+        let (number, count) = (index(self.program.plans.len()), index(plan.outputs.len()));
+        let inputs = self.program.add_list(inputs.iter().map(|input| input.0));
+        self.emit(Op::BeginMatch { plan: number, inputs });
+        let retry = self.label();
+        self.place(retry);
+        if !plan.is_final {
+            // Each round allocates, and only a call lets the collector run.
+            let target = self.allocate(1);
+            self.emit(Op::Constant { target, header: header(function) });
+            self.call(EVALUATE, &[target]);
+        }
+        let outputs = self.allocate(count);
+        self.emit(Op::NextMatch { plan: number, outputs, count, otherwise });
+        scope.registers.extend(plan.outputs.iter().copied().zip(outputs..));
+        scope.drafts.extend(&plan.outputs);
+        self.program.plans.push(plan);
+        retry
+    }
+
+    fn whole_subject(&mut self, symbol: Symbol) -> Register {
+        let info = self.terms.signature.symbol(symbol);
+        if info.theory.is_some() {
+            return 0;
+        }
+        let arguments = self.program.add_list(0..index(info.arguments.len()));
+        let target = self.allocate(1);
+        self.emit(Op::Draft { target, symbol, arguments });
+        target
+    }
+}

@@ -1,0 +1,73 @@
+//! The operations that rewriting computes without rules. To every other procedure they are free symbols.
+
+use crate::{Associativity, Bank, Name, Notation, Signature, Sort, Symbol, SymbolInfo, Term, precedence};
+
+/// A built-in operation. It has one symbol for each sort that it is used on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "`Builtin::symbol` spells each")]
+pub enum Builtin {
+    False,
+    True,
+    Not,
+    And,
+    Or,
+    Equal,
+    Different,
+    Less,
+    AtMost,
+    Quotient,
+    Remainder,
+    If,
+}
+
+impl Builtin {
+    /// Its symbol on operands of `sort`, which is added when it is first asked for.
+    pub fn symbol(self, signature: &mut Signature, sort: Sort, truth: Sort) -> Symbol {
+        let comparison = |text| {
+            (text, vec![sort; 2], truth, Notation::Infix(precedence::COMPARISON, Associativity::Neither))
+        };
+        let infix = |text, level| (text, vec![sort; 2], sort, Notation::Infix(level, Associativity::Left));
+        let (text, arguments, result, notation) = match self {
+            Self::False => ("false", vec![], truth, Notation::Call),
+            Self::True => ("true", vec![], truth, Notation::Call),
+            Self::Not => ("not", vec![truth], truth, Notation::Negation),
+            Self::And => infix("and", precedence::NEGATION - 1),
+            Self::Or => infix("or", precedence::NEGATION - 2),
+            Self::Equal => comparison("="),
+            Self::Different => comparison("!="),
+            Self::Less => comparison("<"),
+            Self::AtMost => comparison("<="),
+            Self::Quotient => ("div", vec![sort; 2], sort, Notation::Call),
+            Self::Remainder => ("mod", vec![sort; 2], sort, Notation::Call),
+            Self::If => ("if", vec![truth, sort, sort], sort, Notation::Conditional),
+        };
+        let is_it = |&symbol: &Symbol| {
+            signature.symbol(symbol).builtin == Some(self) && signature.symbol(symbol).arguments == arguments
+        };
+        signature.builtins().iter().copied().find(is_it).unwrap_or_else(|| {
+            let info = SymbolInfo::new(Name::new(text, text), arguments, result, notation);
+            signature.add_symbol(SymbolInfo { builtin: Some(self), ..info })
+        })
+    }
+
+    /// Whether it computes something, unlike `true` and `false`.
+    pub fn is_operation(self) -> bool {
+        !matches!(self, Self::False | Self::True)
+    }
+}
+
+impl Signature {
+    /// `false` and `true`, once the sort `Bool` is there.
+    pub fn truth_values(&self) -> Option<[Symbol; 2]> {
+        let find = |value| self.builtins().iter().copied().find(|&symbol| self.symbol(symbol).builtin == Some(value));
+        Some([find(Builtin::False)?, find(Builtin::True)?])
+    }
+}
+
+impl Bank {
+    /// The built-in operation at the root of a term.
+    #[inline]
+    pub fn builtin(&self, term: Term) -> Option<Builtin> {
+        self.signature.symbol(self.head(term)?).builtin
+    }
+}
