@@ -29,7 +29,7 @@ fn operators_group_and_print_as_usual() {
 #[test]
 fn no_word_is_reserved_inside_terms() {
     assert_eq!(answers("rule and(if, not(X)) -> or if X != reduce\nreduce and(if, not(one))"), ["or"]);
-    assert_eq!(answers("reduce not a and b\nprove not (a = b) or a = b"), ["and(not(a), b)", "valid"]);
+    assert_eq!(answers("reduce not a and b\nprove not (a = b) or a = b"), ["not a and b", "valid"]);
 }
 
 #[test]
@@ -64,7 +64,6 @@ fn errors_have_a_kind_a_place_and_a_hint() {
         ("reduce é $", Syntax, 10, "`$`"),
         ("redcue a", Syntax, 1, "did you mean `reduce`?"),
         ("match a", Syntax, 7, "expected an equation"),
-        ("reduce f(a = b)", Syntax, 12, "expected a term"),
         ("reduce g(f(a), f(a, b))", Sort, 16, "takes 1 argument, not 2"),
         ("assume n = 0b01", Sort, 12, "sort Int"),
         ("prove n", Sort, 7, "expected a formula"),

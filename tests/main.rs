@@ -1,5 +1,6 @@
 //! Tests of the library through its public interface, against references that share no code with it.
 
+mod builtins;
 mod generate;
 mod ground;
 mod language;
@@ -9,4 +10,5 @@ mod rewriting;
 mod session;
 mod shostak;
 mod solving;
+mod sums;
 mod support;

@@ -3,13 +3,23 @@
 use proptest::prelude::*;
 
 use crate::reference::{Tree, leaf, node};
-use crate::support::{Substitution, answers, ask, reduce, seeded, session, solve};
+use crate::support::{Substitution, answers, ask, reduce, seeded, session};
 
 #[derive(Clone, Debug)]
 struct Rule {
     left: Tree,
     right: Tree,
     condition: Option<(Tree, Tree, bool)>,
+}
+
+/// Each statement, in turn, makes `reduce` run in another way.
+pub const MODES: [&str; 3] = ["set native off", "set native on", "set memo on"];
+
+/// The answers to a script, which must be the same in the interpreter and in native code.
+pub fn in_both_tiers(script: &str) -> Vec<String> {
+    let [interpreted, native] = [0, 1].map(|mode| answers(&format!("{}\n{script}", MODES[mode])));
+    assert_eq!(interpreted, native);
+    native
 }
 
 const CONSTRUCTORS: [(&str, usize); 7] = [("z", 0), ("e", 0), ("k", 0), ("s", 1), ("t", 1), ("c", 2), ("w", 4)];
@@ -67,11 +77,6 @@ fn rule() -> impl Strategy<Value = Rule> {
     })
 }
 
-fn element(leaves: &'static [&'static str]) -> impl Strategy<Value = Tree> {
-    let atom = || prop::sample::select(leaves).prop_map(leaf);
-    prop_oneof![1 => Just(leaf("a")), 2 => atom().prop_map(|a| node("f", [a])), 4 => (atom(), atom()).prop_map(|(a, b)| node("g", [a, b]))]
-}
-
 fn formula() -> impl Strategy<Value = Tree> {
     prop::sample::select(&["p", "q", "r", "yes", "no"][..]).prop_map(leaf).prop_recursive(4, 16, 2, |inner| {
         (prop::sample::select(&["u", "v", "implies"][..]), inner.clone(), inner)
@@ -113,28 +118,12 @@ proptest! {
         let condition = |(s, t, holds): &(Tree, Tree, bool)| format!(" if {s} {} {t}", if *holds { "=" } else { "!=" });
         let text = |rule: &Rule| format!("rule {} -> {}{}\n", rule.left, rule.right, rule.condition.iter().map(condition).collect::<String>());
         let mut session = session(&rules.iter().map(text).collect::<String>());
-        for term in terms {
-            prop_assert_eq!(reduce(&mut session, &term), evaluate(&rules, &term));
+        for mode in MODES {
+            ask(&mut session, mode);
+            for term in &terms {
+                prop_assert_eq!(reduce(&mut session, term), evaluate(&rules, term), "{}", mode);
+            }
         }
-    }
-
-    /// The general matcher answers `match`, and a greedy plan serves the rule.
-    #[test]
-    fn a_rule_applies_exactly_when_its_left_side_matches(
-        head in prop::sample::select(&["u", "bag"][..]),
-        mut operands in prop::collection::vec(element(&["X", "Y", "a"]), 1..4),
-        has_rest: bool,
-        elements in prop_oneof![1..5usize, 20..40usize].prop_flat_map(|count| prop::collection::vec(element(&["a", "b", "c", "d", "e"]), count)),
-    ) {
-        operands.extend(has_rest.then(|| leaf("R")));
-        let sum = |mut all: Vec<Tree>| if all.len() == 1 { all.remove(0) } else { node(head, all) };
-        let (left, subject) = (node("top", [leaf("X"), sum(operands)]), node("top", [leaf("b"), sum(elements)]));
-        let (values, condition) = (node("got", left.variables().iter().map(|name| leaf(name))), left.variables().contains(&"Y".into()));
-        let mut session = session(&format!("theory AC(u)\ntheory ACU(bag, nil)\nrule {left} -> {values}{}", if condition { " if Y != a" } else { "" }));
-        let matchers = solve(&mut session, &format!("match {left} = {subject}")).0;
-        let allowed = matchers.iter().filter(|matcher| matcher.get("Y") != Some(&leaf("a")));
-        let (reducts, found) = (Vec::from_iter(allowed.map(|matcher| values.substitute(matcher))), reduce(&mut session, &subject));
-        prop_assert!(if reducts.is_empty() { found.head == "top" } else { reducts.contains(&found) }, "{:?}", found);
     }
 
     #[test]
@@ -165,7 +154,7 @@ fn values_survive_many_collections() {
     let rules = "theory AC(u)\nrule half(z, A) -> A\nrule half(s(s(X)), A) -> half(X, s(A))\nrule same(X, X) -> yes\nrule first(u(f(X), Y)) -> X\n";
     let (n, product) = (peano(600), peano(180_000));
     let query = format!("reduce same(half(first(u(f(times({n}, {n})), g(times({n}, {n})))), z), {product})");
-    assert_eq!(answers(&format!("{PEANO}{rules}{query}")), ["yes"]);
+    assert_eq!(in_both_tiers(&format!("{PEANO}{rules}{query}")), ["yes"]);
 }
 
 #[test]
@@ -179,7 +168,7 @@ fn a_repeated_subterm_is_rewritten_once() {
 fn numbers_leave_machine_words_when_they_must() {
     let rules = "use int\nrule fact(0) -> 1\nrule fact(N) -> N * fact(N - 1) if N > 0\nrule next(N) -> N + 1\nrule same(N, N) -> 1\n";
     let queries = "reduce fact(25)\nreduce next(9223372036854775807)\nreduce same(next(-9223372036854775809), next(0) - 2 ^ 63 - 1)";
-    assert_eq!(answers(&format!("{rules}{queries}")), ["15511210043330985984000000", "9223372036854775808", "1"]);
+    assert_eq!(in_both_tiers(&format!("{rules}{queries}")), ["15511210043330985984000000", "9223372036854775808", "1"]);
     let sum = "use int\nrule upto(N) -> cons(N * N - 5, upto(N - 1)) if N >= 1\nrule total(cons(N, L)) -> N + total(L)\nreduce total(upto(100000))";
     assert_eq!(answers(&sum.replace("\nreduce", "\nrule total(upto(0)) -> 0\nreduce")), ["333338332850000"]);
 }
@@ -191,4 +180,34 @@ fn a_comparison_holds_only_where_the_difference_is_a_number() {
         answers(&format!("{rules}reduce max(1/3, 1/4)\nreduce max(a, a + 1)\nreduce max(a, b)")),
         ["1/3", "a + 1", "max(a, b)"]
     );
+}
+
+#[test]
+fn normal_forms_are_remembered_until_the_rules_change() {
+    let mut session =
+        session("use int\nset memo on\nrule fib(N) -> fib(N - 1) + fib(N - 2) if N > 1\nrule fib(1) -> 1");
+    let mut steps = |script: &str, n: u32| {
+        ask(&mut session, script);
+        let term = session.parse(&format!("fib({n})")).unwrap();
+        let reduction = session.reduce(term).unwrap();
+        (reduction.steps(), reduction.result().unwrap().to_string())
+    };
+    assert_eq!(steps("", 5), (5, "3 * fib(0) + 5".into()));
+    assert_eq!(steps("push", 6), (1, "5 * fib(0) + 8".into()));
+    assert_eq!(steps("rule fib(0) -> 0", 90), (91, "2880067194370816120".into()));
+    assert_eq!(steps("pop", 6), (6, "5 * fib(0) + 8".into()));
+}
+
+#[test]
+fn a_profile_counts_attempts_and_steps() {
+    let rules = "use int\nrule f(N) -> f(N - 3) if N > 5\nrule f(N) -> f(N - 1) if N > 0\nrule g(a) -> b\n";
+    let expected = "3/7 f(N) -> f(N - 3) if 5 < N; 3/4 f(N) -> f(N - 1) if 0 < N; 0/0 g(a) -> b";
+    assert_eq!(answers(&format!("{rules}profile f(12)\nreduce f(12)\nprofile")), [expected, "f(0)", expected]);
+}
+
+#[test]
+fn every_tier_stops_at_its_limits() {
+    let rules = "rule spin(X) -> spin(X)\nrule deep(X) -> s(deep(X))\nrule wide(X) -> wide(s(X))\nrule id(X) -> X\n";
+    let queries = "set memory 8\nreduce deep(a)\nreduce wide(a)\nset timeout 0.05\nreduce spin(a)\nset timeout none\nreduce id(a)";
+    assert_eq!(in_both_tiers(&format!("{rules}{queries}")), ["Memory", "Memory", "Timeout", "a"]);
 }

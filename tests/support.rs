@@ -44,6 +44,10 @@ fn summary(answer: Answer<'_>) -> String {
         Answer::Reduce(reduction) => {
             reduction.result().map_or_else(|| format!("{:?}", reduction.reason().unwrap()), |t| t.to_string())
         }
+        Answer::Profile(profile) => Vec::from_iter(
+            profile.rules().iter().map(|rule| format!("{}/{} {}", rule.fired(), rule.tried(), rule.rule())),
+        )
+        .join("; "),
         Answer::Equal(equality) => equality.result().unwrap().to_string(),
         Answer::Match(solutions) | Answer::Unify(solutions) => listed(solutions),
         Answer::Check(decision) => verdict(format!("{:?}", decision.result()), decision.core()),

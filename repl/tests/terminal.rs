@@ -53,6 +53,10 @@ fn a_person_can_work_in_the_repl() {
     repl.expect("\x1b[1;34mreduce");
     repl.exchange(" b\r", "0 steps");
 
+    repl.press("reduce spin\r");
+    repl.expect("steps (Ctrl-C stops)");
+    repl.exchange("\x03", "interrupted");
+
     repl.exchange("set trace on\r", "\r\n");
     repl.press("reduce spin\r");
     repl.expect("Rewrite");

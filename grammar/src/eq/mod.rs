@@ -17,8 +17,8 @@ use crate::{Expr, Span, Statement, SyntaxError, Tree};
 
 /// The words that start a statement.
 pub const COMMANDS: [&str; 26] = [
-    "analyze", "assume", "check", "complete", "data", "equal", "help", "load", "match", "op", "pop", "profile", "prove", "push",
-    "quit", "reduce", "reset", "rule", "set", "show", "sort", "theory", "unify", "use", "var", "why",
+    "analyze", "assume", "check", "complete", "data", "equal", "help", "load", "match", "op", "pop", "profile",
+    "prove", "push", "quit", "reduce", "reset", "rule", "set", "show", "sort", "theory", "unify", "use", "var", "why",
 ];
 
 /// How a chain of one infix operator groups.
@@ -104,7 +104,9 @@ impl<'s> Statements<'s> {
             let previous = line.last().map(|last| last.1);
             let token = match token.map_err(|()| SyntaxError::stray(self.source, span.clone()))? {
                 Token::Newline
-                    if brackets.is_empty() && conditionals.unfinished().is_none() && previous.is_some_and(Token::ends_statement) =>
+                    if brackets.is_empty()
+                        && conditionals.unfinished().is_none()
+                        && previous.is_some_and(Token::ends_statement) =>
                 {
                     conditionals.close(0, &mut line);
                     return Ok(line);
@@ -135,7 +137,9 @@ impl<'s> Statements<'s> {
             (_, Some(&(start, last, end))) if !last.ends_statement() => {
                 SyntaxError::new(format!("expected more after `{}`", &self.source[start..end]), start..end)
             }
-            _ if let Some(start) = conditionals.unfinished() => SyntaxError::new("this `if` needs `then` and `else`", start),
+            _ if let Some(start) = conditionals.unfinished() => {
+                SyntaxError::new("this `if` needs `then` and `else`", start)
+            }
             _ => {
                 conditionals.close(0, &mut line);
                 return Ok(line);

@@ -5,7 +5,9 @@ use std::fmt;
 use eqkit_term::Stop;
 use eqkit_theory::Gap;
 
-use crate::{Analysis, Completion, Decision, Equality, Explanation, Profile, Reduction, Satisfiability, Solutions, Validity};
+use crate::{
+    Analysis, Completion, Decision, Equality, Explanation, Profile, Reduction, Satisfiability, Solutions, Validity,
+};
 
 /// Why an answer is unknown or not complete.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -105,7 +105,8 @@ pub(crate) fn symbol_info(text: &str, arguments: Vec<Sort>, result: Sort, is_dec
         _ => Notation::Call,
     };
     // A bare `not` or `if` before `- a` would read as a keyword.
-    let is_ambiguous = arguments.is_empty() && (matches!(text, "not" | "if") || (!is_declared && looks_like_variable(text)));
+    let is_ambiguous =
+        arguments.is_empty() && (matches!(text, "not" | "if") || (!is_declared && looks_like_variable(text)));
     let is_bare = notation != Notation::Call || (arguments.is_empty() && is_numeral(text));
     SymbolInfo::new(
         if is_bare { Name::new(text, text) } else { spelled(text, !is_ambiguous) },

@@ -31,7 +31,16 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, minimal: true, limit: None, timeout: None, memory: 2048, memo: false, native: Native::Auto, trace: false }
+        Self {
+            method: Method::Auto,
+            minimal: true,
+            limit: None,
+            timeout: None,
+            memory: 2048,
+            memo: false,
+            native: Native::Auto,
+            trace: false,
+        }
     }
 }
 

@@ -101,7 +101,9 @@ impl Convergent {
     /// The normal form.
     pub fn normalize(&self, terms: &mut Terms, term: Term) -> Result<Term, Stop> {
         match self.occurs_in(terms, [term]) {
-            true => machine::normalize(&self.program, &mut Retained::default(), terms, term, Settings::default()).result,
+            true => {
+                machine::normalize(&self.program, &mut Retained::default(), terms, term, Settings::default()).result
+            }
             false => Ok(term),
         }
     }

@@ -23,9 +23,8 @@ pub enum Builtin {
 impl Builtin {
     /// Its symbol on operands of `sort`, which is added when it is first asked for.
     pub fn symbol(self, signature: &mut Signature, sort: Sort, truth: Sort) -> Symbol {
-        let comparison = |text| {
-            (text, vec![sort; 2], truth, Notation::Infix(precedence::COMPARISON, Associativity::Neither))
-        };
+        let comparison =
+            |text| (text, vec![sort; 2], truth, Notation::Infix(precedence::COMPARISON, Associativity::Neither));
         let infix = |text, level| (text, vec![sort; 2], sort, Notation::Infix(level, Associativity::Left));
         let (text, arguments, result, notation) = match self {
             Self::False => ("false", vec![], truth, Notation::Call),

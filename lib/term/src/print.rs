@@ -181,7 +181,9 @@ impl<'a, W: Write> Printer<'a, '_, W> {
                 self.bracket_if(precedence::PREFIX < level)?;
                 self.out.write_str(info.name.text())
             }
-            Notation::Negation => self.bracket_if(precedence::NEGATION < level).and_then(|()| self.out.write_str("not ")),
+            Notation::Negation => {
+                self.bracket_if(precedence::NEGATION < level).and_then(|()| self.out.write_str("not "))
+            }
             Notation::Conditional => self.bracket_if(level > 0).and_then(|()| self.out.write_str("if ")),
             Notation::Infix(own, _) => self.bracket_if(own < level),
         }

@@ -140,7 +140,9 @@ fn stopped(sink: &mut Sink, query: Query, reason: Reason) -> Option<Reason> {
     let nothing = [("solutions", json!([])), ("complete", json!(false))];
     match query {
         Query::Reduce => reduce(sink, "reduce", Err(reason), 0),
-        Query::Profile => open(sink, "profile", [("result", Value::Null), ("steps", json!(0)), ("rules", json!([]))], Some(reason)),
+        Query::Profile => {
+            open(sink, "profile", [("result", Value::Null), ("steps", json!(0)), ("rules", json!([]))], Some(reason))
+        }
         Query::Equal => open(sink, "equal", [("result", Value::Null)], Some(reason)),
         Query::Match => open(sink, "match", nothing, Some(reason)),
         Query::Unify => open(sink, "unify", nothing, Some(reason)),

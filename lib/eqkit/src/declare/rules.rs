@@ -32,7 +32,8 @@ impl State {
                         open.extend([(b, holds), (a, holds)])
                     }
                     _ => {
-                        let (left, right) = (self.formula_term(formula, position)?, self.apply_builtin(Builtin::True, &[])?);
+                        let (left, right) =
+                            (self.formula_term(formula, position)?, self.apply_builtin(Builtin::True, &[])?);
                         let right = if holds { right } else { self.apply_builtin(Builtin::False, &[])? };
                         rule.conditions.push(Condition { left, right, relation: Relation::Equal, holds: true });
                     }

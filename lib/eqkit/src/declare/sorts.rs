@@ -115,7 +115,11 @@ impl State {
     }
 
     /// A built-in operation in one of the terms.
-    pub(crate) fn operation_in(&self, roots: impl IntoIterator<Item = Term>, is_wanted: fn(Builtin) -> bool) -> Option<&str> {
+    pub(crate) fn operation_in(
+        &self,
+        roots: impl IntoIterator<Item = Term>,
+        is_wanted: fn(Builtin) -> bool,
+    ) -> Option<&str> {
         let signature = &self.terms.bank.signature;
         let wanted = |symbol: &&Symbol| signature.symbol(**symbol).builtin.is_some_and(is_wanted);
         let mut candidates = signature.builtins().iter().filter(wanted).peekable();

@@ -95,7 +95,8 @@ pub(crate) fn elaborate<'a, 's>(
     let ((roles, is_embedded), count) = (roles(tree, request.formulas), tree.exprs().len());
     let (variables, new_symbols, new_by_key) = Default::default();
     let (heads, slots) = (Vec::with_capacity(count), Slots::new(count));
-    let mut elaborator = Elaborator { state, tree, roles, is_embedded, heads, slots, variables, new_symbols, new_by_key };
+    let mut elaborator =
+        Elaborator { state, tree, roles, is_embedded, heads, slots, variables, new_symbols, new_by_key };
     elaborator.infer(&request)?;
     elaborator.resolve(request.is_logical)?;
     let truths = elaborator.truths()?;

@@ -26,7 +26,9 @@ impl Elaborator<'_, '_> {
                     Head::Symbol(*self.new_symbols[position].1.insert(symbol))
                 }
                 Head::Overloaded => self.overloaded(expr)?,
-                head @ (Head::Nothing | Head::Logical) if node.kind == Kind::Relation && node.head.text.starts_with(['<', '>']) => {
+                head @ (Head::Nothing | Head::Logical)
+                    if node.kind == Kind::Relation && node.head.text.starts_with(['<', '>']) =>
+                {
                     let sort = self.sort(self.tree.operands(expr)[0]);
                     let error = self.error(expr, ErrorKind::Sort, format!("`{}` compares numbers", node.head.text));
                     self.state

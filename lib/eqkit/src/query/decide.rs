@@ -189,7 +189,8 @@ impl Session {
             },
             Verdict::Satisfiable => {
                 let formulas = self.state.assumptions.iter().map(|assumption| &assumption.formula).chain(&goal);
-                let doubt = self.state.user_theory_doubt(formulas.clone()).filter(|_| !self.is_word_problem(goal.as_deref()));
+                let doubt =
+                    self.state.user_theory_doubt(formulas.clone()).filter(|_| !self.is_word_problem(goal.as_deref()));
                 let doubt = doubt.or(self.state.builtin_doubt(formulas));
                 doubt.map_or(Decision { result: satisfied, core: None, is_irredundant: false, reason: None }, undecided)
             }

@@ -78,7 +78,11 @@ impl Rewriter {
         let canonizer =
             completed.filter(|completed| completed.uses_solver).map(|completed| state.solver_for(&completed.equations));
         let canonizer = canonizer.transpose().map_err(Reason::of_stop)?;
-        Ok(Self { evaluator: Evaluator::new(&mut state.terms, &rules, features).map_err(Reason::of_stop)?, sources, canonizer })
+        Ok(Self {
+            evaluator: Evaluator::new(&mut state.terms, &rules, features).map_err(Reason::of_stop)?,
+            sources,
+            canonizer,
+        })
     }
 
     fn is_current(&self, state: &State, features: Features) -> bool {
@@ -136,15 +140,15 @@ impl Session {
 
     fn rewrite(&mut self, term: Term, steps: &mut u64) -> Result<Term, Reason> {
         let (features, settings) = (self.features(), self.settings());
-        let (mut rewriter, mut depth) = match self.caches.rewriter.take().filter(|cached| cached.0.is_current(&self.state, features))
-        {
-            Some(cached) => cached,
-            None => {
-                let rewriter = Rewriter::new(&mut self.state, features)?;
-                self.state.pin();
-                (rewriter, self.state.scopes.len())
-            }
-        };
+        let (mut rewriter, mut depth) =
+            match self.caches.rewriter.take().filter(|cached| cached.0.is_current(&self.state, features)) {
+                Some(cached) => cached,
+                None => {
+                    let rewriter = Rewriter::new(&mut self.state, features)?;
+                    self.state.pin();
+                    (rewriter, self.state.scopes.len())
+                }
+            };
         let remembered = rewriter.evaluator.remembered();
         let result = rewriter.normalize(&mut self.state, term, settings, steps);
         if rewriter.evaluator.remembered() > remembered {

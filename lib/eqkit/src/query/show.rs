@@ -88,7 +88,11 @@ impl State {
                 (Relation::Less, true) => "<",
                 (Relation::Less, false) => ">=",
             };
-            text += &format!("{} {sign} {}", self.terms.display(condition.left).as_side(), self.terms.display(condition.right).as_side());
+            text += &format!(
+                "{} {sign} {}",
+                self.terms.display(condition.left).as_side(),
+                self.terms.display(condition.right).as_side()
+            );
         }
         text
     }
@@ -113,12 +117,18 @@ impl State {
         }
         let (mut text, mut pieces) = (String::new(), vec![Piece::Node(formula.root(), 0)]);
         let atom = |connective, holds: bool| match connective {
-            Connective::Equal(s, t) => {
-                Some(format!("{} {} {}", self.terms.display(s).as_side(), if holds { "=" } else { "!=" }, self.terms.display(t).as_side()))
-            }
-            Connective::Less(s, t) => {
-                Some(format!("{} {} {}", self.terms.display(s).as_side(), if holds { "<" } else { ">=" }, self.terms.display(t).as_side()))
-            }
+            Connective::Equal(s, t) => Some(format!(
+                "{} {} {}",
+                self.terms.display(s).as_side(),
+                if holds { "=" } else { "!=" },
+                self.terms.display(t).as_side()
+            )),
+            Connective::Less(s, t) => Some(format!(
+                "{} {} {}",
+                self.terms.display(s).as_side(),
+                if holds { "<" } else { ">=" },
+                self.terms.display(t).as_side()
+            )),
             _ => None,
         };
         while let Some(piece) = pieces.pop() {

@@ -1,8 +1,8 @@
 //! Queries from a program. An error means that a term is stale or of the wrong sort.
 
 use crate::{
-    Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Options, Profile, Reason, Reduction, Satisfiability,
-    Session, Solutions, Term, TermRef, Validity,
+    Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Options, Profile, Reason, Reduction,
+    Satisfiability, Session, Solutions, Term, TermRef, Validity,
 };
 
 impl Session {

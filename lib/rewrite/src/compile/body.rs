@@ -172,7 +172,12 @@ impl Compiler<'_> {
         let (draft, arguments) = (self.allocate(1), self.program.add_list(arguments.iter().copied()));
         let (target, otherwise, done) = (self.known.next_register, self.label(), self.label());
         if let Some(operation) = self.operation(template) {
-            self.emit(Op::Calculate { target, calculation: index(self.program.calculations.len()), arguments, otherwise });
+            self.emit(Op::Calculate {
+                target,
+                calculation: index(self.program.calculations.len()),
+                arguments,
+                otherwise,
+            });
             self.program.calculations.push(Calculation { operation, model: template });
             self.emit(Op::Goto(done));
         }

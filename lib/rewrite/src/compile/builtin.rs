@@ -34,8 +34,12 @@ pub(super) fn rules(terms: &mut Terms) -> Vec<Rule> {
                 add(&[x, x], first, &[]);
                 add(&[x, y], second, &[]);
             }
-            Builtin::Less => [(yes, true), (no, false)].into_iter().for_each(|(value, holds)| add(&[x, y], value, &below(x, y, holds))),
-            Builtin::AtMost => [(yes, false), (no, true)].into_iter().for_each(|(value, holds)| add(&[x, y], value, &below(y, x, holds))),
+            Builtin::Less => [(yes, true), (no, false)]
+                .into_iter()
+                .for_each(|(value, holds)| add(&[x, y], value, &below(x, y, holds))),
+            Builtin::AtMost => [(yes, false), (no, true)]
+                .into_iter()
+                .for_each(|(value, holds)| add(&[x, y], value, &below(y, x, holds))),
             _ => {}
         }
     }

@@ -72,7 +72,8 @@ impl Compiler<'_> {
         }
         let searches = row.needs_root || !aliens.is_empty();
         let mut known = (searches || self.program.ops.len() > start).then(|| self.known.mark());
-        let (retry, open_searches) = if searches { self.search(function, row, aliens, &mut scope, otherwise)? } else { (otherwise, 0) };
+        let (retry, open_searches) =
+            if searches { self.search(function, row, aliens, &mut scope, otherwise)? } else { (otherwise, 0) };
         for &condition in &clause.extended.rule.conditions {
             self.condition(condition, &scope, retry)?;
             known.get_or_insert(self.known.mark());

@@ -44,9 +44,10 @@ pub(crate) fn effect(program: &Program, op: Op) -> Effect {
         Op::Calculate { target, arguments, otherwise, .. } => step(list(arguments), target, 1, vec![otherwise]),
         // The patterns that it skips would fail into the one that it jumps to.
         Op::Select { value, .. } => step(vec![value], 0, 0, vec![]),
-        Op::Call { arguments: read, .. } | Op::Recall { arguments: read, .. } | Op::BeginMatch { inputs: read, .. } | Op::Trace { values: read, .. } => {
-            step(list(read), 0, 0, vec![])
-        }
+        Op::Call { arguments: read, .. }
+        | Op::Recall { arguments: read, .. }
+        | Op::BeginMatch { inputs: read, .. }
+        | Op::Trace { values: read, .. } => step(list(read), 0, 0, vec![]),
         Op::NextMatch { outputs, count, otherwise, .. } => step(vec![], outputs, count, vec![otherwise]),
         Op::EndMatch | Op::Count { .. } => step(vec![], 0, 0, vec![]),
         Op::Switch { value, table, otherwise, .. } => leave(vec![value], [list(table), vec![otherwise]].concat()),
@@ -80,7 +81,9 @@ pub(super) fn save_live_registers(program: &mut Program, terms: &mut Terms) -> R
         let mut live = BTreeSet::new();
         saved.clear();
         for address in (0..program.ops.len()).rev() {
-            step_back(program, program.ops[address], &mut live, |live| saved.push((address, Vec::from_iter(live.clone()))));
+            step_back(program, program.ops[address], &mut live, |live| {
+                saved.push((address, Vec::from_iter(live.clone())))
+            });
             terms.tick(if matches!(program.ops[address], Op::Resume { .. }) { live.len() } else { 1 })?;
             if targets.contains(&index(address)) {
                 let old = program.live.insert(index(address), live.iter().copied().collect());

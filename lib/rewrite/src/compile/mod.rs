@@ -172,7 +172,7 @@ impl Compiler<'_> {
             }
             match op {
                 Op::Switch { otherwise: label, .. }
-                |                 Op::Test { otherwise: label, .. }
+                | Op::Test { otherwise: label, .. }
                 | Op::Is { otherwise: label, .. }
                 | Op::Compare { otherwise: label, .. }
                 | Op::NextMatch { otherwise: label, .. }

@@ -30,7 +30,8 @@ impl Compiler<'_> {
             None => vec![(&aliens[..], None)],
         };
         let is_regular = |term| self.terms.theory_of(term).is_none_or(|theory| self.terms.properties(theory).regular);
-        let is_normal = !row.needs_root && self.terms.subterms([extended.rule.left], |_| true).into_iter().all(is_regular);
+        let is_normal =
+            !row.needs_root && self.terms.subterms([extended.rule.left], |_| true).into_iter().all(is_regular);
         let count = groups.len();
         for (position, (group, greedy)) in groups.into_iter().enumerate() {
             let variables = self.terms.variables(group.iter().map(|alien| alien.1).chain(extended.rest));
@@ -40,7 +41,8 @@ impl Compiler<'_> {
             let shown = self.program.is_traced.then_some(extended.rule.left);
             let used = self.terms.variables(extended.rule.terms().skip(1).chain(later).chain(shown));
             outputs.retain(|variable| used.contains(variable));
-            let inputs = Vec::from_iter(bound.into_iter().map(|v| (scope.registers[&v], v)).chain(group.iter().copied()));
+            let inputs =
+                Vec::from_iter(bound.into_iter().map(|v| (scope.registers[&v], v)).chain(group.iter().copied()));
             let rest = greedy.as_ref().and_then(|greedy| greedy.rest);
             let plan = Plan {
                 patterns: inputs.iter().map(|input| input.1).collect(),
@@ -74,10 +76,12 @@ impl Compiler<'_> {
             };
             let later = aliens[position + 1..].iter().map(|alien| alien.1);
             let constrained = self.terms.variables(rule.terms().skip(2).chain(later));
-            let variables = Vec::from_iter(self.terms.arguments(alien).iter().copied().filter(|&t| self.terms.is_variable(t)));
+            let variables =
+                Vec::from_iter(self.terms.arguments(alien).iter().copied().filter(|&t| self.terms.is_variable(t)));
             // No pick is the unit. At the root, that is right if the unit would change nothing.
             let mut idle = Vec::new();
-            for (&variable, (left, right), unit) in variables.iter().filter_map(|v| Some((v, progress?, theory.unit?))) {
+            for (&variable, (left, right), unit) in variables.iter().filter_map(|v| Some((v, progress?, theory.unit?)))
+            {
                 let vanishing = Substitution::from_iter([(variable, self.terms.bank.apply(unit, &[]))]);
                 let is_idle = self.terms.substitute(left, &vanishing)? == self.terms.substitute(right, &vanishing)?;
                 idle.extend(is_idle.then_some(variable));
@@ -90,7 +94,9 @@ impl Compiler<'_> {
                 (Some(_), Some(_)) => copies > 1 && idle.contains(&variable),
             };
             let context = Context { bound: &bound, is_unconstrained: &is_unconstrained };
-            let Some(plan) = Greedy::new(self.terms, alien, &context, &mut self.program.lookups) else { return Ok(None) };
+            let Some(plan) = Greedy::new(self.terms, alien, &context, &mut self.program.lookups) else {
+                return Ok(None);
+            };
             plans.push(plan);
             bound.extend(self.terms.variables([alien]));
         }

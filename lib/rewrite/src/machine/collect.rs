@@ -7,8 +7,8 @@ use super::heap::{BAG_TREE, DRAFT, Heap, LINK, NONE, NURSERY, Value, draft, get,
 use crate::code::{BAG, NUMBER, OPAQUE};
 
 /// How many bytes of garbage the trees and the bank may gather, beyond a multiple of what is in use.
-const SPARE_TREES: usize = 2 << 20;
-const SPARE_TERMS: usize = 16 << 20;
+const SPARE_TREES: usize = 1 << 20;
+const SPARE_TERMS: usize = 1 << 20;
 
 /// When the stores beside the heap are next collected.
 pub(super) struct Thresholds {
@@ -38,7 +38,8 @@ impl Machine<'_> {
     /// The first `live` registers are in use.
     pub(super) fn collect(&mut self, live: usize) -> Result<(), Stop> {
         let (has_spare_terms, heap) = (self.has_spare_terms(), &mut self.heap);
-        let is_major = heap.words.len() >= heap.capacity || heap.bags.bytes() > self.thresholds.trees || has_spare_terms;
+        let is_major =
+            heap.words.len() >= heap.capacity || heap.bags.bytes() > self.thresholds.trees || has_spare_terms;
         let (depth, settled) = (self.stack.len(), if is_major { 0 } else { self.settled.min(self.stack.len()) });
         self.settled = depth;
         let roots = [&mut self.stack[settled..], &mut self.registers[..live], &mut self.results, &mut self.grounds];
@@ -50,7 +51,8 @@ impl Machine<'_> {
         let heap_bytes = size_of_val(&heap.words[..]) + size_of_val(&self.stack[..]);
         if heap.bags.bytes() > self.thresholds.trees || has_spare_terms {
             let mut places = heap.old_words(&[BAG], BAG_TREE).into_iter().peekable();
-            let in_heap = (0..).zip(&mut heap.words).filter_map(|(place, word)| places.next_if_eq(&place).and(Some(word)));
+            let in_heap =
+                (0..).zip(&mut heap.words).filter_map(|(place, word)| places.next_if_eq(&place).and(Some(word)));
             heap.bags.collect(in_heap.chain(self.searches.iter_mut().filter_map(|search| search.tree())));
             self.thresholds.trees = 3 * heap.bags.bytes() + heap_bytes + SPARE_TREES;
         }

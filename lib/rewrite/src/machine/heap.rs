@@ -65,7 +65,7 @@ pub(super) fn as_word(terms: &Terms, term: Term) -> Option<i64> {
 
 pub(super) fn set<T: Copy>(table: &mut Vec<T>, position: u32, value: T, blank: T) {
     if table.len() <= position as usize {
-        table.resize(position as usize + 1, blank);
+        table.resize(position as usize + 64, blank);
     }
     table[position as usize] = value;
 }
@@ -194,7 +194,9 @@ impl<'a> Heap<'a> {
         let mut open = vec![root];
         while let Some(&term) = open.last() {
             terms.tick(1)?;
-            let symbol = terms.head(term).filter(|_| terms.theory_of(term).is_none() && terms.builtin(term) != Some(Builtin::If));
+            let symbol = terms
+                .head(term)
+                .filter(|_| terms.theory_of(term).is_none() && terms.builtin(term) != Some(Builtin::If));
             let arguments = if symbol.is_some() { terms.arguments(term) } else { &[] };
             let waiting = open.len();
             open.extend(arguments.iter().filter(|argument| get(&self.imported, argument.to_word()).is_none()));
@@ -224,36 +226,53 @@ impl<'a> Heap<'a> {
         if root & DRAFT != 0 {
             return Ok(Term::from_word(root & !DRAFT));
         }
-        let (mut open, mut arguments) = (SmallVec::<[Value; 8]>::new(), SmallVec::<[Term; 8]>::new());
-        open.extend(get(&self.interned, root).is_none().then_some(root));
-        while let Some(&value) = open.last() {
-            let waiting = open.len();
-            open.extend(self.fields(value).iter().copied().filter(|&field| get(&self.interned, field).is_none()));
-            if open.len() > waiting {
-                continue;
-            }
-            open.pop();
-            arguments.clear();
-            arguments.extend(self.fields(value).iter().map(|&field| Term::from_word(self.interned[field as usize])));
-            let term = match self.symbols[self.words[value as usize] as usize] {
-                Some(symbol) => terms.apply(symbol, &arguments)?,
-                None if let Some((symbol, bag)) = self.bag(value) => self.export_bag(terms, symbol, bag)?,
-                None => {
-                    let held = Term::from_word(self.words[value as usize + 1]);
-                    let sort = terms.sort(held);
-                    self.word(value).map_or(held, |word| terms.bank.number(word.into(), sort))
-                }
-            };
-            set(&mut self.interned, value, term.to_word(), NONE);
-            if value != root {
-                self.set_normal(term);
-            }
-        }
-        let term = Term::from_word(self.interned[root as usize]);
+        let term = match get(&self.interned, root) {
+            Some(word) => Term::from_word(word),
+            None => self.intern(terms, root)?,
+        };
         if self.draft_bag(root).is_none() {
             self.set_normal(term);
         }
         Ok(term)
+    }
+
+    fn intern(&mut self, terms: &mut Terms, root: Value) -> Result<Term, Stop> {
+        let (mut open, mut arguments) = (SmallVec::<[Value; 8]>::new(), SmallVec::<[Term; 8]>::new());
+        let mut value = root;
+        loop {
+            // Each open node has the terms of its first fields in `arguments`, from the place before it on.
+            open.push(index(arguments.len()));
+            open.push(value);
+            value = loop {
+                let (start, node) = (open[open.len() - 2] as usize, open[open.len() - 1]);
+                if let Some(&field) = self.fields(node).get(arguments.len() - start) {
+                    let Some(word) = get(&self.interned, field) else { break field };
+                    arguments.push(Term::from_word(word));
+                    continue;
+                }
+                let term = self.term_of(terms, node, &arguments[start..])?;
+                set(&mut self.interned, node, term.to_word(), NONE);
+                open.truncate(open.len() - 2);
+                if open.is_empty() {
+                    return Ok(term);
+                }
+                self.set_normal(term);
+                arguments.truncate(start);
+            };
+        }
+    }
+
+    #[inline]
+    fn term_of(&self, terms: &mut Terms, node: Value, arguments: &[Term]) -> Result<Term, Stop> {
+        if let Some(symbol) = self.symbols[self.words[node as usize] as usize] {
+            return terms.apply(symbol, arguments);
+        }
+        if let Some((symbol, bag)) = self.bag(node) {
+            return self.export_bag(terms, symbol, bag);
+        }
+        let held = Term::from_word(self.words[node as usize + 1]);
+        let sort = terms.sort(held);
+        Ok(self.word(node).map_or(held, |word| terms.bank.number(word.into(), sort)))
     }
 
     /// Whether two nodes are the same term.

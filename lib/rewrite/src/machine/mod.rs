@@ -145,7 +145,9 @@ impl Machine<'_> {
             Op::Remember => Ok(self.remember(result)),
             Op::Memorize => self.memorize(result),
             Op::Settle { value } => self.settle(self.registers[value as usize]),
-            Op::Recall { symbol, arguments } => Ok(self.recall(symbol, arguments)?.map_or(Next::Goto(address + 1), Next::Return)),
+            Op::Recall { symbol, arguments } => {
+                Ok(self.recall(symbol, arguments)?.map_or(Next::Goto(address + 1), Next::Return))
+            }
             op => Ok(Next::Goto(self.branch(op)?.unwrap_or(address + 1))),
         }
     }

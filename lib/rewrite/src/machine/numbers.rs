@@ -16,7 +16,8 @@ impl Machine<'_> {
             return Ok(None);
         }
         let operands = self.export(operands)?;
-        let (View::Number(dividend), View::Number(divisor)) = (self.terms.view(operands[0]), self.terms.view(operands[1]))
+        let (View::Number(dividend), View::Number(divisor)) =
+            (self.terms.view(operands[0]), self.terms.view(operands[1]))
         else {
             return Ok(None);
         };
@@ -39,10 +40,12 @@ impl Machine<'_> {
         let mut operands = self.program.list(operands).iter();
         let mut next = || self.heap.word(self.registers[*operands.next()? as usize]);
         match operation {
-            Operation::Sum(weights) => weights.iter().try_fold(0i64, |sum, weight| sum.checked_add(weight.checked_mul(next()?)?)),
-            Operation::Product(exponents) => {
-                exponents.iter().try_fold(1i64, |product, &exponent| product.checked_mul(next()?.checked_pow(exponent)?))
+            Operation::Sum(weights) => {
+                weights.iter().try_fold(0i64, |sum, weight| sum.checked_add(weight.checked_mul(next()?)?))
             }
+            Operation::Product(exponents) => exponents
+                .iter()
+                .try_fold(1i64, |product, &exponent| product.checked_mul(next()?.checked_pow(exponent)?)),
             Operation::Quotient => next()?.checked_div_euclid(next()?),
             Operation::Remainder => next()?.checked_rem_euclid(next()?),
         }

@@ -78,7 +78,9 @@ impl Machine<'_> {
         match (self.searches.last_mut(), plan.greedy.as_ref().zip(plan.sieve.as_ref())) {
             (Some(Search::General(matcher)), _) => {
                 if matcher.has_parameters(terms) {
-                    *gap = Some(Gap::Unsupported("a condition fails for a matcher, but may hold for one of its instances"));
+                    *gap = Some(Gap::Unsupported(
+                        "a condition fails for a matcher, but may hold for one of its instances",
+                    ));
                 }
                 while matcher.advance(terms)? {
                     if progresses(terms, plan, matcher.bindings())? {

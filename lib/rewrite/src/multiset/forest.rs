@@ -48,7 +48,7 @@ impl Forest {
 
     #[inline]
     fn join(&mut self, key: Key, count: u32, children: [Tree; 2]) -> Tree {
-        let [left, right] = children.map(|child| self.node(child));
+        let (left, right) = (self.node(children[0]), self.node(children[1]));
         let (most, height) = (count.max(left.most).max(right.most), 1 + left.height.max(right.height));
         self.0.push(Node { key, count, most, height, children });
         Tree(index(self.0.len() - 1))
@@ -56,7 +56,7 @@ impl Forest {
 
     /// Like `join`, for children whose heights differ by up to two.
     fn balance(&mut self, key: Key, count: u32, children: [Tree; 2]) -> Tree {
-        let heights = children.map(|child| self.node(child).height);
+        let heights = [self.node(children[0]).height, self.node(children[1]).height];
         if heights[0].abs_diff(heights[1]) < 2 {
             return self.join(key, count, children);
         }
@@ -77,7 +77,7 @@ impl Forest {
     /// The tree of entries that are sorted, distinct and above 0.
     pub fn build(&mut self, entries: &[(Key, u32)]) -> Tree {
         let (before, [(key, count), after @ ..]) = entries.split_at(entries.len() / 2) else { return EMPTY };
-        let children = [before, after].map(|half| self.build(half));
+        let children = [self.build(before), self.build(after)];
         self.join(*key, *count, children)
     }
 

@@ -52,7 +52,8 @@ impl Greedy {
         let (theory, all) = operands(terms, pattern)?;
         let is_known = |&(part, _): &(Term, u32)| terms.is_ground(part) || context.bound.contains(&part);
         let (known, others): (Vec<_>, Vec<_>) = all.iter().copied().partition(is_known);
-        let (mut variables, mut open): (Vec<_>, Vec<_>) = others.into_iter().partition(|part| terms.is_variable(part.0));
+        let (mut variables, mut open): (Vec<_>, Vec<_>) =
+            others.into_iter().partition(|part| terms.is_variable(part.0));
         if total(open.iter().map(|part| (part.0, terms.size(part.0)))) > LARGEST.into() {
             return None;
         }
@@ -75,7 +76,8 @@ impl Greedy {
             let key = |part| terms.arguments(part).iter().position(is_settled);
             let (pattern, copies) = open.remove((0..open.len()).min_by_key(|&i| key(open[i].0).is_none())?);
             let lookup = key(pattern).zip(terms.head(pattern));
-            let lookup = lookup.map(|(position, root)| (terms.arguments(pattern)[position], lookups.add(root, position)));
+            let lookup =
+                lookup.map(|(position, root)| (terms.arguments(pattern)[position], lookups.add(root, position)));
             operands.push(Operand { pattern, copies, lookup });
             settled.extend(terms.variables([pattern]));
         }
@@ -156,7 +158,13 @@ impl Picks {
         Pick { element: operand.pattern, next, last, bindings: self.bindings.entries().len() }
     }
 
-    fn next_candidate(&mut self, plan: &Greedy, terms: &mut Terms, bags: &Bags<'_>, pick: &mut Pick) -> Result<bool, Stop> {
+    fn next_candidate(
+        &mut self,
+        plan: &Greedy,
+        terms: &mut Terms,
+        bags: &Bags<'_>,
+        pick: &mut Pick,
+    ) -> Result<bool, Stop> {
         let Operand { pattern, copies, .. } = plan.operands[self.picks.len()];
         while let Some((key, count)) = bags.forest.first_from(self.subject.tree, pick.next, copies)
             && key <= pick.last

@@ -49,9 +49,11 @@ impl Selection {
         elements.for_each(|element| self.net.generalizations(terms, element, |operand| present.push(operand)));
         present.sort_unstable();
         present.dedup();
-        let is_met = |&&number: &&u32| self.needs[number as usize].iter().all(|need| present.binary_search(need).is_ok());
+        let is_met =
+            |&&number: &&u32| self.needs[number as usize].iter().all(|need| present.binary_search(need).is_ok());
         let lists = present.iter().filter_map(|operand| self.triggers.get(operand)).chain([&self.untriggered]);
-        let firsts = lists.filter_map(|list| list[list.partition_point(|&number| number < start)..].iter().find(is_met));
+        let firsts =
+            lists.filter_map(|list| list[list.partition_point(|&number| number < start)..].iter().find(is_met));
         firsts.copied().min().unwrap_or(self.len())
     }
 }

@@ -154,7 +154,9 @@ impl Code {
         let (shared, mut compiled) = (self.shared.as_ptr().expose_provenance(), Vec::new());
         for start in self.lukewarm.split_off(self.lukewarm.len().saturating_sub(BATCH)).into_iter().chain([address]) {
             let is_new = std::mem::replace(&mut self.heat[start as usize], u32::MAX) != u32::MAX;
-            let Some(segment) = is_new.then(|| segment::Segment::new(program, terms, start)).flatten() else { continue };
+            let Some(segment) = is_new.then(|| segment::Segment::new(program, terms, start)).flatten() else {
+                continue;
+            };
             let id = define(&mut self.module, segment_signature(), |builder| segment.translate(builder, shared));
             debug_assert!(id.is_some(), "the segment at {start} is valid");
             compiled.extend(id.map(|id| (start, id)));

@@ -49,7 +49,10 @@ impl<'a> Segment<'a> {
     pub fn new(program: &'a Program, terms: &'a Terms, start: Address) -> Option<Self> {
         let (mut allocates, mut size) = (BTreeMap::new(), 0);
         // In the middle of a function, the interpreter may have allocated already.
-        let mut open = vec![(start, !program.functions.contains(&Some(start)) && !matches!(program.ops[start as usize], Op::Resume { .. }))];
+        let mut open = vec![(
+            start,
+            !program.functions.contains(&Some(start)) && !matches!(program.ops[start as usize], Op::Resume { .. }),
+        )];
         while let Some((address, before)) = open.pop() {
             if allocates.get(&address).is_some_and(|&known| known >= before) {
                 continue;
@@ -57,7 +60,8 @@ impl<'a> Segment<'a> {
             allocates.insert(address, before);
             let op = program.ops[address as usize];
             let effect = effect(program, op);
-            size += effect.size() + if let Op::Call { saved, .. } | Op::Resume { saved, .. } = op { saved.length as usize } else { 0 };
+            size += effect.size()
+                + if let Op::Call { saved, .. } | Op::Resume { saved, .. } = op { saved.length as usize } else { 0 };
             if size > LARGEST {
                 return None;
             }
@@ -86,7 +90,8 @@ impl<'a> Segment<'a> {
                 code.set(register, value);
             }
         }
-        let mut translator = Translator { segment: self, code, blocks, result: passed[0], address: self.start, slow: None };
+        let mut translator =
+            Translator { segment: self, code, blocks, result: passed[0], address: self.start, slow: None };
         translator.goto(self.start);
         self.allocates.keys().for_each(|&address| translator.instruction(address));
     }
@@ -202,7 +207,8 @@ impl Translator<'_, '_, '_> {
         let case = builder.ins().isub(header, first);
         let case = builder.ins().ireduce(I32, case);
         let mut target = |address| builder.func.dfg.block_call(self.blocks[address], &[]);
-        let (cases, default) = (Vec::from_iter(self.segment.program.list(table).iter().map(&mut target)), target(&otherwise));
+        let (cases, default) =
+            (Vec::from_iter(self.segment.program.list(table).iter().map(&mut target)), target(&otherwise));
         let table = builder.create_jump_table(JumpTableData::new(default, &cases));
         builder.ins().br_table(case, table);
     }
@@ -220,7 +226,8 @@ impl Translator<'_, '_, '_> {
             let is_same = self.code.builder.ins().icmp(IntCC::Equal, left, right);
             self.code.refuse(is_same, yes);
             // Only a sum has two kinds of node.
-            let ([first, second], alike) = ([left, right].map(|node| self.code.field(node, 0)), self.code.builder.create_block());
+            let ([first, second], alike) =
+                ([left, right].map(|node| self.code.field(node, 0)), self.code.builder.create_block());
             let differs = self.code.builder.ins().icmp(IntCC::NotEqual, first, second);
             self.code.require(differs, alike);
             let higher = self.code.builder.ins().umax(first, second);
@@ -254,22 +261,30 @@ impl Translator<'_, '_, '_> {
             operands.push(self.code.number(node));
         }
         let word = match operation {
-            Operation::Sum(weights) => operands.iter().zip(weights).fold(self.code.constant(0), |sum, (&operand, &weight)| {
-                let factor = self.code.constant(weight);
-                let summand = if matches!(weight, 1 | -1) { operand } else { self.multiply(operand, factor) };
-                let ins = self.code.builder.ins();
-                let sum = if weight == -1 { ins.ssub_overflow(sum, summand) } else { ins.sadd_overflow(sum, summand) };
-                self.checked(sum)
-            }),
+            Operation::Sum(weights) => {
+                operands.iter().zip(weights).fold(self.code.constant(0), |sum, (&operand, &weight)| {
+                    let factor = self.code.constant(weight);
+                    let summand = if matches!(weight, 1 | -1) { operand } else { self.multiply(operand, factor) };
+                    let ins = self.code.builder.ins();
+                    let sum =
+                        if weight == -1 { ins.ssub_overflow(sum, summand) } else { ins.sadd_overflow(sum, summand) };
+                    self.checked(sum)
+                })
+            }
             Operation::Product(exponents) => {
-                let factors = operands.iter().zip(exponents).flat_map(|(&base, &n)| std::iter::repeat_n(base, n as usize));
+                let factors =
+                    operands.iter().zip(exponents).flat_map(|(&base, &n)| std::iter::repeat_n(base, n as usize));
                 factors.reduce(|product, factor| self.multiply(product, factor)).expect("a product has factors")
             }
             Operation::Quotient | Operation::Remainder => {
                 self.expect(operands[0], IntCC::SignedGreaterThanOrEqual, 0, slow);
                 self.expect(operands[1], IntCC::SignedGreaterThan, 0, slow);
                 let ins = self.code.builder.ins();
-                if let Operation::Quotient = operation { ins.udiv(operands[0], operands[1]) } else { ins.urem(operands[0], operands[1]) }
+                if let Operation::Quotient = operation {
+                    ins.udiv(operands[0], operands[1])
+                } else {
+                    ins.urem(operands[0], operands[1])
+                }
             }
         };
         let [header, model, half] = [NUMBER, model.to_word(), 32].map(|value| self.code.constant(value));
@@ -292,9 +307,11 @@ impl Translator<'_, '_, '_> {
         let (meter, fuel) = (self.code.count(1, steps), self.code.constant(FUEL));
         if let Some(saved) = saved {
             let link = self.code.constant(LINK | (self.address + 1));
-            let (frame, top) = ([self.code.all(program.list(saved)), vec![link]].concat(), self.code.builder.use_var(self.code.stack));
+            let (frame, top) =
+                ([self.code.all(program.list(saved)), vec![link]].concat(), self.code.builder.use_var(self.code.stack));
             (0..).zip(&frame).for_each(|(position, &value)| self.code.store(top, position, value));
-            let (top, limit) = (self.code.add(self.code.stack, 4 * frame.len() as i64), self.code.slot(Slot::StackLimit));
+            let (top, limit) =
+                (self.code.add(self.code.stack, 4 * frame.len() as i64), self.code.slot(Slot::StackLimit));
             let is_full = self.code.builder.ins().icmp(IntCC::UnsignedGreaterThan, top, limit);
             self.code.refuse(is_full, pause);
         }
