@@ -3,24 +3,11 @@
 use std::collections::BTreeMap;
 
 use eqkit::{Answer, Error, Reason, Session, Solutions};
-use proptest::test_runner::{Config, RngSeed};
 
 use crate::reference::Tree;
+pub use crate::seeded::seeded;
 
 pub type Substitution = BTreeMap<String, Tree>;
-
-/// `EQKIT_SEED` and `EQKIT_SCALE` run the properties on other and on more cases.
-pub fn seeded(cases: u32) -> Config {
-    let number = |name| std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(1u32);
-    let rng_seed = RngSeed::Fixed(number("EQKIT_SEED").into());
-    Config {
-        cases: cases * number("EQKIT_SCALE"),
-        rng_seed,
-        failure_persistence: None,
-        max_shrink_iters: 200,
-        ..Config::default()
-    }
-}
 
 pub fn session(script: &str) -> Session {
     let mut session = Session::new();
@@ -55,6 +42,10 @@ fn summary(answer: Answer<'_>) -> String {
         Answer::Complete(completion) => {
             let rules = completion.rules().iter().map(|(left, right)| format!("; {left} -> {right}"));
             format!("{:?}", completion.result()).to_lowercase() + &rules.collect::<String>()
+        }
+        Answer::Lint(lint) => {
+            let findings = lint.findings().iter().map(ToString::to_string);
+            Vec::from_iter(findings.chain(lint.reason().map(|reason| reason.to_string()))).join("; ")
         }
         Answer::Show(lines) => lines.join("\n"),
         Answer::Why(explanation) => explanation.to_string(),

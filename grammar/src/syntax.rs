@@ -94,6 +94,28 @@ pub struct SortName<'s> {
 /// A constructor of a data type, with the selector and the sort of each field.
 pub type Constructor<'s> = (Word<'s>, Vec<(Option<Word<'s>>, SortName<'s>)>);
 
+/// A rule as it is written.
+#[derive(Clone, Debug)]
+pub struct Rule<'s> {
+    /// Its label.
+    pub name: Option<Word<'s>>,
+    /// The pattern.
+    pub left: Expr,
+    /// Its replacement.
+    pub right: Expr,
+    /// Formulas.
+    pub conditions: Vec<Expr>,
+    /// A higher one is tried first.
+    pub priority: i32,
+}
+
+impl Rule<'_> {
+    /// A rule with no name, and the usual priority.
+    pub fn new(left: Expr, right: Expr, conditions: Vec<Expr>) -> Self {
+        Self { name: None, left, right, conditions, priority: 0 }
+    }
+}
+
 /// A declaration or a query. `docs/language.md` describes each.
 #[derive(Clone, Debug)]
 #[expect(missing_docs, reason = "the variants and fields are the words of the language")]
@@ -105,7 +127,7 @@ pub enum Command<'s> {
     Use(Word<'s>),
     Theory { name: Word<'s>, symbols: Vec<Word<'s>> },
     UserTheory { name: Word<'s>, rules: Vec<(Expr, Expr)> },
-    Rule { name: Option<Word<'s>>, left: Expr, right: Expr, conditions: Vec<Expr> },
+    Rule(Rule<'s>),
     Assume { name: Option<Word<'s>>, formula: Expr },
     Push,
     Pop,
@@ -121,6 +143,7 @@ pub enum Command<'s> {
     Prove(Expr),
     Complete,
     Analyze,
+    Lint,
     Why,
     Show(Option<Word<'s>>),
     Help(Option<Word<'s>>),

@@ -77,6 +77,7 @@ pub enum Token<'s> {
     Argument(&'s str),
     /// The `if` before the conditions of a rule.
     If,
+    Priority,
     /// The `if` of a conditional term.
     When,
     Then,
@@ -100,7 +101,17 @@ impl Token<'_> {
 
     /// Whether an expression before this token cannot go on after it.
     pub(super) fn ends_expression(self) -> bool {
-        matches!(self, Self::Close | Self::CloseBrace | Self::Comma | Self::Arrow | Self::If | Self::Then | Self::Else)
+        matches!(
+            self,
+            Self::Close
+                | Self::CloseBrace
+                | Self::Comma
+                | Self::Arrow
+                | Self::If
+                | Self::Priority
+                | Self::Then
+                | Self::Else
+        )
     }
 
     /// Whether a statement can end with this token.

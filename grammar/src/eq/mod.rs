@@ -16,8 +16,8 @@ use logos::{Logos, SpannedIter};
 use crate::{Expr, Span, Statement, SyntaxError, Tree};
 
 /// The words that start a statement.
-pub const COMMANDS: [&str; 26] = [
-    "analyze", "assume", "check", "complete", "data", "equal", "help", "load", "match", "op", "pop", "profile",
+pub const COMMANDS: [&str; 27] = [
+    "analyze", "assume", "check", "complete", "data", "equal", "help", "lint", "load", "match", "op", "pop", "profile",
     "prove", "push", "quit", "reduce", "reset", "rule", "set", "show", "sort", "theory", "unify", "use", "var", "why",
 ];
 
@@ -166,6 +166,7 @@ impl<'s> Statements<'s> {
             ("and", true) => Token::And,
             ("or", true) => Token::Or,
             ("if", true) => Token::If,
+            ("priority", true) => Token::Priority,
             ("then", true) => Token::Then,
             ("else", true) => Token::Else,
             ("div" | "mod", true) => Token::Times(word),

@@ -6,7 +6,8 @@ use eqkit_term::Stop;
 use eqkit_theory::Gap;
 
 use crate::{
-    Analysis, Completion, Decision, Equality, Explanation, Profile, Reduction, Satisfiability, Solutions, Validity,
+    Analysis, Completion, Decision, Equality, Explanation, Lint, Profile, Reduction, Satisfiability, Solutions,
+    Validity,
 };
 
 /// Why an answer is unknown or not complete.
@@ -93,6 +94,8 @@ pub enum Answer<'s> {
     Complete(Completion<'s>),
     /// Of `analyze`.
     Analyze(Analysis),
+    /// Of `lint`.
+    Lint(Lint<'s>),
     /// Of `why`.
     Why(Explanation<'s>),
     /// Of `show`: statements, one a line.

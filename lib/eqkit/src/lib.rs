@@ -20,38 +20,62 @@
 //!
 //! An answer borrows the session, and its terms are freed at the next call unless you
 //! [`keep`](TermRef::keep) them. A procedure that is stopped or incomplete gives a [`Reason`].
+//!
+//! [`embed`] matches and rewrites a program's own data instead, and needs no session.
 
+#![cfg_attr(not(feature = "session"), allow(rustdoc::broken_intra_doc_links))]
+
+pub mod embed;
+
+#[cfg(feature = "session")]
 mod answer;
+#[cfg(feature = "session")]
 mod declare;
+#[cfg(feature = "session")]
 mod elaborate;
+#[cfg(feature = "session")]
 mod error;
+#[cfg(feature = "session")]
 mod formula;
+#[cfg(feature = "session")]
 mod names;
+#[cfg(feature = "session")]
 mod options;
+#[cfg(feature = "session")]
 mod query;
+#[cfg(feature = "session")]
 mod script;
+#[cfg(feature = "session")]
 mod session;
+#[cfg(feature = "session")]
 mod source;
+#[cfg(feature = "session")]
 mod state;
+#[cfg(feature = "session")]
 mod term;
+#[cfg(feature = "session")]
 pub mod theory;
 
-pub use answer::{Answer, Query, Reason};
-pub use declare::{Laws, Numbers};
-pub use eqkit_combine::Method;
-pub use eqkit_rewrite::Native;
-pub use eqkit_term::{Cancel, Progress};
-pub use error::{Error, ErrorKind};
-pub use formula::Formula;
-pub use options::Options;
-pub use query::analyze::{Analysis, ProblemReport, Property, TheoryReport};
-pub use query::complete::{Completion, Convergence};
-pub use query::decide::{Decision, Satisfiability, Validity};
-pub use query::explain::{Explanation, Link, Origin, Step};
-pub use query::profile::{Profile, RuleUsage};
-pub use query::reduce::{Equality, Reduction};
-pub use query::solve::{Solution, Solutions};
-pub use script::Host;
-pub use session::Session;
-pub use source::{Location, Source};
-pub use term::{Root, Term, TermRef};
+#[cfg(feature = "session")]
+pub use {
+    answer::{Answer, Query, Reason},
+    declare::{Laws, Numbers},
+    eqkit_combine::Method,
+    eqkit_rewrite::Native,
+    eqkit_term::{Cancel, Progress},
+    error::{Error, ErrorKind},
+    formula::Formula,
+    options::Options,
+    query::analyze::{Analysis, ProblemReport, Property, TheoryReport},
+    query::complete::{Completion, Convergence},
+    query::decide::{Decision, Satisfiability, Validity},
+    query::explain::{Explanation, Link, Origin, Step},
+    query::lint::{Finding, FindingKind, Lint},
+    query::profile::{Profile, RuleUsage},
+    query::reduce::{Equality, Reduction},
+    query::solve::{Solution, Solutions},
+    script::Host,
+    session::Session,
+    source::{Location, Source},
+    term::{Root, Term, TermRef},
+};

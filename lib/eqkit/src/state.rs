@@ -25,6 +25,14 @@ pub(crate) struct Assumption {
     pub formula: Arc<Formula>,
 }
 
+#[derive(Clone)]
+pub(crate) struct NamedRule {
+    pub name: Option<String>,
+    pub rule: Rule,
+    /// A higher one is tried first.
+    pub priority: i32,
+}
+
 /// A theory that is given by convergent rules.
 #[derive(Clone)]
 pub(crate) struct UserTheory {
@@ -80,7 +88,7 @@ pub(crate) struct State {
     pub names: Names,
     pub shared: Shared,
     pub user_theories: Vec<UserTheory>,
-    pub rules: Vec<(Option<String>, Rule)>,
+    pub rules: Vec<NamedRule>,
     pub assumptions: Vec<Assumption>,
     pub watched: Vec<Term>,
     pub scopes: Vec<Checkpoint>,
@@ -158,7 +166,7 @@ impl State {
     pub fn stored_symbols(&self) -> Set<Symbol> {
         let theories = self.user_theories.iter().flat_map(|theory| &theory.rules);
         let theories = theories.chain(self.shared.completed.iter().flat_map(|completed| &completed.rules));
-        let rules = self.rules.iter().map(|rule| &rule.1).chain(theories).flat_map(Rule::terms);
+        let rules = self.rules.iter().map(|named| &named.rule).chain(theories).flat_map(Rule::terms);
         let completed = self.shared.completed.iter().flat_map(|completed| &completed.equations);
         let formulas = self.assumptions.iter().map(|assumption| &assumption.formula).chain(completed);
         self.symbols_of(rules.chain(formulas.flat_map(|formula| formula.terms())))
@@ -166,6 +174,13 @@ impl State {
 
     pub fn symbols_of(&self, roots: impl IntoIterator<Item = Term>) -> Set<Symbol> {
         self.terms.subterms(roots, |_| true).into_iter().filter_map(|term| self.terms.head(term)).collect()
+    }
+
+    /// The positions of the rules from `start` on, in the order in which they are tried.
+    pub fn rule_order(&self, start: usize) -> Vec<usize> {
+        let mut order = Vec::from_iter(start..self.rules.len());
+        order.sort_by_key(|&position| std::cmp::Reverse(self.rules[position].priority));
+        order
     }
 
     /// The normal form modulo the user's theories.

@@ -5,10 +5,12 @@
 mod code;
 mod compile;
 mod evaluator;
+pub mod lint;
 mod machine;
 mod multiset;
 mod narrowing;
 mod net;
+mod redex;
 mod rule;
 mod summands;
 mod variants;

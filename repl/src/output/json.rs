@@ -2,7 +2,9 @@
 
 use std::io;
 
-use eqkit::{Analysis, Answer, Decision, Error, Property, Query, Reason, RuleUsage, Solution, Solutions, TermRef};
+use eqkit::{
+    Analysis, Answer, Decision, Error, Finding, Property, Query, Reason, RuleUsage, Solution, Solutions, TermRef,
+};
 use serde_json::{Value, json};
 
 use super::{Sink, normal_form, satisfiability, system, validity};
@@ -42,6 +44,15 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
             let rules: Vec<[String; 2]> =
                 rules.iter().map(|(left, right)| [left.to_string(), right.to_string()]).collect();
             open(sink, "complete", [("result", json!(result)), ("rules", json!(rules))], reason)
+        }
+        Answer::Lint(lint) => {
+            let row = |finding: &Finding<'_>| {
+                let witness = finding.witness().map(|witness| witness.to_string());
+                json!({ "kind": finding.kind().to_string(), "rules": finding.rules(), "witness": witness, "message": finding.to_string() })
+            };
+            let fields =
+                [("findings", lint.findings().iter().map(row).collect()), ("complete", json!(lint.reason().is_none()))];
+            open(sink, "lint", fields, lint.reason())
         }
         Answer::Analyze(analysis) => analyze(sink, &analysis),
         Answer::Why(why) => open(sink, "why", [("lines", why.to_string().lines().collect())], why.reason()),

@@ -35,6 +35,11 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
             };
             sink.line(outcome(result, reason) + &count);
         }
+        Answer::Lint(lint) => {
+            lint.findings().iter().for_each(|finding| sink.line(format!("  {finding}")));
+            let count = counted(lint.findings().len() as u64, "finding");
+            sink.line(lint.reason().map_or(count.clone(), |reason| format!("{count}, perhaps not all: {reason}")));
+        }
         Answer::Analyze(analysis) => analyze(sink, &analysis),
         Answer::Why(explanation) => sink.text += &explanation.to_string(),
         Answer::Show(lines) if lines.is_empty() => sink.line("# nothing yet"),

@@ -47,11 +47,14 @@ impl State {
         format!("{} : {}{arrow}{}", info.name.spelling(), arguments.join(", "), self.sort_text(info.result))
     }
 
+    pub(crate) fn is_declared(&self, symbol: Symbol) -> bool {
+        let info = self.terms.signature.symbol(symbol);
+        self.names.symbols.get(key(info.name.text(), info.arguments.len())).is_some_and(|entry| entry.is_declared)
+    }
+
     /// Whether a symbol is declared or in use, and not just left over from a query.
     pub(crate) fn is_established(&self, symbol: Symbol) -> bool {
-        let info = self.terms.signature.symbol(symbol);
-        let entry = self.names.symbols.get(key(info.name.text(), info.arguments.len()));
-        entry.is_some_and(|entry| entry.is_declared) || self.symbols_in_use().contains(&symbol)
+        self.is_declared(symbol) || self.symbols_in_use().contains(&symbol)
     }
 
     /// Fails unless the name is free for a new symbol.

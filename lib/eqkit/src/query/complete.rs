@@ -51,12 +51,12 @@ impl<'s> Completion<'s> {
 impl State {
     /// The rules of the completed system, or `None` if there is no model.
     fn complete(&mut self) -> Result<Option<Vec<(Term, Term)>>, Reason> {
-        if self.rules.iter().any(|(_, rule)| !rule.conditions.is_empty()) {
+        if self.rules.iter().any(|named| !named.rule.conditions.is_empty()) {
             return Err(Reason::Incomplete("conditional rules are not completed"));
         }
         let mut equations: Vec<Arc<Formula>> =
             self.assumptions.iter().map(|assumption| assumption.formula.clone()).collect();
-        for (left, right) in self.rules.iter().map(|(_, rule)| (rule.left, rule.right)).collect::<Vec<_>>() {
+        for (left, right) in self.rules.iter().map(|named| (named.rule.left, named.rule.right)).collect::<Vec<_>>() {
             let mut equation = Formula::literal(left, right, true);
             equation.map_terms(|term| self.normalize(term)).map_err(Reason::of_stop)?;
             equations.push(Arc::new(equation));

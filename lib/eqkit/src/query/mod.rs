@@ -4,6 +4,7 @@ pub(crate) mod analyze;
 pub(crate) mod complete;
 pub(crate) mod decide;
 pub(crate) mod explain;
+pub(crate) mod lint;
 pub(crate) mod profile;
 pub(crate) mod reduce;
 mod show;

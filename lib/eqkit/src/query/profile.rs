@@ -76,7 +76,7 @@ impl Session {
             for ((position, rule), usage) in rewriter.sources.iter().zip(rewriter.evaluator.usage()) {
                 // The variants of one rule come one after the other.
                 if position.is_none() || std::mem::replace(&mut previous, *position) != *position {
-                    let name = position.and_then(|position| self.state.rules[position].0.clone());
+                    let name = position.and_then(|position| self.state.rules[position].name.clone());
                     rules.push(RuleUsage { name, rule: self.state.rule_text(rule), tried: 0, fired: 0 });
                 }
                 if let Some(own) = rules.last_mut() {

@@ -63,7 +63,8 @@ impl Rewriter {
         let mut rules: Vec<Rule> = convergent.iter().flat_map(|theory| theory.rules()).cloned().collect();
         let mut sources: Vec<_> = rules.iter().map(|rule| (None, rule.clone())).collect();
         let replaced = completed.as_ref().map_or(0, |completed| completed.replaces);
-        for (position, (_, rule)) in state.rules.iter().enumerate().skip(replaced) {
+        for position in state.rule_order(replaced) {
+            let rule = &state.rules[position].rule;
             let endless = Reason::Incomplete(
                 "the left side of a rule has too many variants, or one that loses a variable, modulo the declared theories",
             );

@@ -8,7 +8,7 @@ use eqkit_theory::Ground;
 
 use crate::error::Result;
 use crate::names::spelled;
-use crate::state::State;
+use crate::state::{NamedRule, State};
 use crate::{Error, ErrorKind, Session};
 
 const TOPICS: [&str; 5] = ["theories", "rules", "assumptions", "symbols", "options"];
@@ -98,8 +98,12 @@ impl State {
     }
 
     fn rules(&self) -> Vec<String> {
-        let label = |name: &Option<String>| name.as_ref().map_or(String::new(), |name| format!("[{name}] "));
-        self.rules.iter().map(|(name, rule)| format!("rule {}{}", label(name), self.rule_text(rule))).collect()
+        let statement = |NamedRule { name, rule, priority }: &NamedRule| {
+            let label = name.as_ref().map_or(String::new(), |name| format!("[{name}] "));
+            let priority = if *priority == 0 { String::new() } else { format!(" priority {priority}") };
+            format!("rule {label}{}{priority}", self.rule_text(rule))
+        };
+        self.rules.iter().map(statement).collect()
     }
 
     fn assumptions(&self) -> Vec<String> {

@@ -6,7 +6,7 @@ use eqkit_term::Term;
 
 use crate::elaborate::{Elaborated, Request, elaborate};
 use crate::error::Result;
-use crate::state::State;
+use crate::state::{NamedRule, State};
 use crate::{Answer, Error, ErrorKind, Laws, Numbers, Query, Session};
 
 impl Session {
@@ -23,6 +23,7 @@ impl Session {
             Command::Check => Answer::Check(self.check()),
             Command::Complete => Answer::Complete(self.complete()),
             Command::Analyze => Answer::Analyze(self.analyze()?),
+            Command::Lint => Answer::Lint(self.lint()),
             Command::Why => Answer::Why(self.why()?),
             Command::Show(topic) => Answer::Show(self.run_show(topic.as_ref())?),
             Command::Help(topic) => Answer::Help(topic.as_ref().map(|topic| topic.text)),
@@ -113,14 +114,18 @@ impl State {
                     rules.iter().map(|&sides| self.written_rule(tree, &built, sides, &[])).collect::<Result<_>>()?;
                 self.declare_convergent(name, rules)?;
             }
-            Command::Rule { name, left, right, conditions } => {
+            Command::Rule(eqkit_grammar::Rule { name, left, right, conditions, priority }) => {
                 let built = elaborate(
                     self,
                     tree,
                     Request { formulas: conditions, alike: &[(*left, *right)], ..Request::default() },
                 )?;
                 let rule = self.written_rule(tree, &built, (*left, *right), conditions)?;
-                self.rules.push((name.as_ref().map(|name| name.text.to_owned()), rule));
+                self.rules.push(NamedRule {
+                    name: name.as_ref().map(|name| name.text.to_owned()),
+                    rule,
+                    priority: *priority,
+                });
             }
             Command::Assume { name, formula } => {
                 let built =

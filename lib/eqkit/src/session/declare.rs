@@ -5,7 +5,7 @@ use eqkit_rewrite::Rule;
 use eqkit_term::Sort;
 
 use super::word;
-use crate::state::State;
+use crate::state::{NamedRule, State};
 use crate::{Error, Formula, Laws, Numbers, Session, Term};
 
 /// `Nat` or `Bits(8)`.
@@ -95,7 +95,7 @@ impl Session {
     ) -> Result<(), Error> {
         self.declare(|state| {
             let (name, rule) = (name.map(word).transpose()?, state.given_rule((left, right), conditions)?);
-            state.rules.push((name.map(|name| name.text.to_owned()), rule));
+            state.rules.push(NamedRule { name: name.map(|name| name.text.to_owned()), rule, priority: 0 });
             Ok(())
         })
     }

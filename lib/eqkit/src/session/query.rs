@@ -1,7 +1,7 @@
 //! Queries from a program. An error means that a term is stale or of the wrong sort.
 
 use crate::{
-    Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Options, Profile, Reason, Reduction,
+    Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Lint, Options, Profile, Reason, Reduction,
     Satisfiability, Session, Solutions, Term, TermRef, Validity,
 };
 
@@ -77,6 +77,12 @@ impl Session {
     pub fn complete(&mut self) -> Completion<'_> {
         self.begin();
         self.run_complete()
+    }
+
+    /// Checks the rules for overlaps, for rules that never fire or that loop, and for cases that none covers.
+    pub fn lint(&mut self) -> Lint<'_> {
+        self.begin();
+        self.run_lint()
     }
 
     /// The properties of the theories, and which problems are decidable in their union.

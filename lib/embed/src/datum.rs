@@ -1,0 +1,136 @@
+//! The fields of a node that are no terms.
+
+use std::any::Any;
+use std::fmt::{self, Debug, Write};
+use std::hash::{BuildHasher, Hasher};
+
+use foldhash::fast::FixedState;
+
+/// A field that is no term, such as a number or a name. Every type with these traits is one.
+pub trait Datum: Any + Debug {
+    #[doc(hidden)]
+    fn equals(&self, other: &dyn Datum) -> bool;
+    #[doc(hidden)]
+    fn duplicate(&self) -> Box<dyn Datum>;
+}
+
+impl<T: Any + Clone + Debug + PartialEq> Datum for T {
+    fn equals(&self, other: &dyn Datum) -> bool {
+        other.get() == Some(self)
+    }
+
+    fn duplicate(&self) -> Box<dyn Datum> {
+        Box::new(self.clone())
+    }
+}
+
+macro_rules! for_integers {
+    ($each:ident) => {
+        $each!(i64);
+        $each!(u64);
+        $each!(i32);
+        $each!(u32);
+        $each!(i16);
+        $each!(u16);
+        $each!(i8);
+        $each!(u8);
+        $each!(isize);
+        $each!(usize);
+        $each!(i128);
+        $each!(u128);
+    };
+}
+
+impl dyn Datum {
+    /// The value, if it has this type.
+    #[inline]
+    pub fn get<T: Any>(&self) -> Option<&T> {
+        (self as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn integer(&self) -> Option<i128> {
+        let own = (self as &dyn Any).type_id();
+        macro_rules! attempt {
+            ($type:ty) => {
+                if own == std::any::TypeId::of::<$type>() {
+                    return self.get::<$type>().and_then(|&value| value.try_into().ok());
+                }
+            };
+        }
+        for_integers!(attempt);
+        None
+    }
+
+    /// Whether it is what a word stands for. For a `String` that allocates nothing.
+    #[cfg(feature = "load")]
+    pub(crate) fn is_written(&self, word: &str, kind: crate::view::DatumType) -> bool {
+        let read = || (kind.from_text)(word).is_some_and(|value| value.equals(self));
+        self.get::<String>().map_or_else(read, |text| text == word)
+    }
+
+    /// The same for equal data, as long as they print alike. It allocates nothing.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        struct Sink<H>(H);
+        impl<H: Hasher> Write for Sink<H> {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                text.bytes().for_each(|byte| self.0.write_u8(byte));
+                Ok(())
+            }
+        }
+        if let Some(value) = self.integer() {
+            return FixedState::default().hash_one(value);
+        }
+        if let Some(text) = self.get::<String>() {
+            return FixedState::default().hash_one(text);
+        }
+        if self.get() == Some(&0.0f64) || self.get() == Some(&0.0f32) {
+            return 0;
+        }
+        let mut sink = Sink(FixedState::default().build_hasher());
+        _ = write!(sink, "{self:?}");
+        sink.0.finish()
+    }
+}
+
+/// The datum of the integer type `T` with this value, if there is one.
+pub(crate) fn from_integer<T: Any>(value: i128) -> Option<Box<dyn Datum>> {
+    macro_rules! attempt {
+        ($type:ty) => {
+            if std::any::TypeId::of::<T>() == std::any::TypeId::of::<$type>() {
+                return Some(Box::new(<$type>::try_from(value).ok()?));
+            }
+        };
+    }
+    for_integers!(attempt);
+    None
+}
+
+/// The datum of type `T` that a word stands for, if `T` is one of the standard types.
+pub(crate) fn from_text<T: Any>(text: &str) -> Option<Box<dyn Datum>> {
+    fn as_type<T: Any, U: Datum>(make: impl FnOnce() -> Option<U>) -> Option<Box<dyn Datum>> {
+        let is_it = std::any::TypeId::of::<T>() == std::any::TypeId::of::<U>();
+        Some(Box::new(is_it.then(make)??))
+    }
+    (text.parse().ok().and_then(from_integer::<T>))
+        .or_else(|| as_type::<T, bool>(|| text.parse().ok()))
+        .or_else(|| as_type::<T, char>(|| text.parse().ok()))
+        .or_else(|| as_type::<T, f32>(|| text.parse().ok()))
+        .or_else(|| as_type::<T, f64>(|| text.parse().ok()))
+        .or_else(|| as_type::<T, String>(|| Some(text.into())))
+        .or_else(|| as_type::<T, Box<str>>(|| Some(text.into())))
+        .or_else(|| as_type::<T, std::rc::Rc<str>>(|| Some(text.into())))
+        .or_else(|| as_type::<T, std::sync::Arc<str>>(|| Some(text.into())))
+}
+
+/// A datum of a view, which has the type that its operator declares.
+#[inline]
+pub fn cast<T: Any>(datum: Option<&dyn Datum>) -> &T {
+    datum.and_then(|datum| datum.get()).expect("the view has the data that its operator declares")
+}
+
+/// The next datum for a new node.
+#[inline]
+pub fn take<T: Any>(data: &mut impl Iterator<Item = Box<dyn Datum>>) -> T {
+    let datum = data.next().and_then(|datum| (datum as Box<dyn Any>).downcast().ok());
+    *datum.expect("a node is built from the data that its operator declares")
+}

@@ -1,0 +1,166 @@
+//! Rules that are loaded from `.eq` text while the program runs.
+
+mod instance;
+mod load;
+mod matcher;
+mod net;
+mod plan;
+mod rule;
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use smallvec::SmallVec;
+
+pub use self::load::LoadError;
+use self::matcher::{Matcher, Value};
+use self::net::Net;
+use self::plan::Plan;
+use self::rule::{Place, Rule};
+use crate::{Datum, Rewritten, Traversal, View, Work};
+
+/// Compiled rules for the terms of a view. It is `Send` and `Sync`.
+///
+/// Rules are tried by falling priority, and then in the order of the text.
+pub struct RuleSet<V> {
+    rules: Vec<(Rule, Plan)>,
+    net: Net,
+    text: String,
+    view: PhantomData<fn(&V)>,
+}
+
+impl<V> fmt::Debug for RuleSet<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RuleSet").field("rules", &self.rules.len()).finish_non_exhaustive()
+    }
+}
+
+impl<V: View> RuleSet<V> {
+    /// Compiles the rules of an `.eq` text. Its symbols are the operators of the view.
+    pub fn parse(text: &str) -> Result<Self, LoadError> {
+        let (mut rules, mut net) = (load::rules(text, V::OPERATORS)?, Net::default());
+        let text = rules.iter().map(|rule| rule.statement(V::OPERATORS) + "\n").collect();
+        rules.sort_by_key(|rule| std::cmp::Reverse(rule.priority));
+        (0..).zip(&rules).for_each(|(number, rule)| net.insert(V::OPERATORS, rule, number));
+        let plan = |rule: Rule| {
+            let plan = Plan::new(V::OPERATORS, &rule);
+            (rule, plan)
+        };
+        Ok(Self { rules: rules.into_iter().map(plan).collect(), net, text, view: PhantomData })
+    }
+
+    /// The ways in which rules match at the root of a term and meet their conditions. Each is found when it is asked for.
+    pub fn matches<'a, 'w>(&'a self, view: &'a V, term: &'a V::Term, work: &'w mut Work) -> Matches<'a, 'w, V> {
+        let candidates = self.net.candidates(view, term, work);
+        Matches { set: self, view, term, work, candidates, current: None }
+    }
+
+    /// What the first match rewrites the term to.
+    pub fn apply(&self, view: &mut V, term: &V::Term, work: &mut Work) -> Option<V::Term> {
+        let mut matches = self.matches(view, term, work);
+        let instance = loop {
+            let (rule, matcher) = matches.advance()?;
+            if let Some(instance) = instance::of(view, &rule.0, &rule.1, &matcher.values) {
+                break instance;
+            }
+        };
+        drop(matches);
+        Some(instance.build(view))
+    }
+
+    /// Applies the rules throughout a term.
+    pub fn rewrite(&self, view: &mut V, term: V::Term, traversal: Traversal, work: &mut Work) -> Rewritten<V::Term> {
+        traversal.whole_sums().rewrite(view, term, work, |view, term, work| self.apply(view, term, work))
+    }
+
+    /// The operators and the rules as an `.eq` text that a session can load, and so check with `lint`.
+    pub fn to_script(&self) -> String {
+        rule::declarations(V::OPERATORS, self.rules.iter().map(|rule| &rule.0)) + &self.text
+    }
+}
+
+/// The matches of a [`RuleSet`] at one term. They end early if the work runs out.
+pub struct Matches<'a, 'w, V: View> {
+    set: &'a RuleSet<V>,
+    view: &'a V,
+    term: &'a V::Term,
+    work: &'w mut Work,
+    /// The last is tried first.
+    candidates: SmallVec<[u32; 32]>,
+    current: Option<(&'a (Rule, Plan), Matcher<'a, V>)>,
+}
+
+impl<'a, V: View> Matches<'a, '_, V> {
+    fn advance(&mut self) -> Option<(&'a (Rule, Plan), &Matcher<'a, V>)> {
+        loop {
+            if let Some((rule, matcher)) = &mut self.current {
+                if !matcher.advance(self.work) {
+                    self.current = None;
+                } else if instance::holds(self.view, &rule.0, &rule.1, &matcher.values, self.work) {
+                    return self.current.as_ref().map(|(rule, matcher)| (*rule, matcher));
+                }
+                continue;
+            }
+            let rule = &self.set.rules[self.candidates.pop()? as usize];
+            self.current = Some((rule, Matcher::new(self.view, &rule.1, self.term)));
+        }
+    }
+}
+
+impl<'a, V: View> Iterator for Matches<'a, '_, V> {
+    type Item = Match<'a, V>;
+
+    fn next(&mut self) -> Option<Match<'a, V>> {
+        let view = self.view;
+        self.advance().map(|((rule, plan), matcher)| Match { view, rule, plan, values: matcher.values.to_vec() })
+    }
+}
+
+/// One way in which a rule matches.
+pub struct Match<'a, V: View> {
+    view: &'a V,
+    rule: &'a Rule,
+    plan: &'a Plan,
+    values: Vec<Value<'a, V::Term>>,
+}
+
+/// The value of a variable.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Binding<'a, T> {
+    /// A subterm.
+    Term(&'a T),
+    /// Two or more operands of the associative operator at this position in [`View::OPERATORS`].
+    Operands(usize, Vec<&'a T>),
+    /// A field that is no term.
+    Datum(&'a dyn Datum),
+}
+
+impl<'a, V: View> Match<'a, V> {
+    /// The rule's position in the text, from 0.
+    pub fn rule(&self) -> usize {
+        self.rule.position
+    }
+
+    /// The rule's name, if it has one.
+    pub fn name(&self) -> Option<&'a str> {
+        self.rule.name.as_deref()
+    }
+
+    /// The value of a variable of the rule.
+    pub fn get(&self, variable: &str) -> Option<Binding<'a, V::Term>> {
+        let place = self.plan.places[self.rule.variables.iter().position(|own| own.name == variable)?];
+        Some(match (place, &self.values[place.register()]) {
+            (Place::Datum(_, position), Value::One(term)) => Binding::Datum(self.view.datum(term, position)?),
+            (_, Value::One(term)) => Binding::Term(term),
+            (_, Value::Many(operator, operands)) => Binding::Operands(*operator, operands.clone()),
+        })
+    }
+
+    /// If the left side has matched only a part of an associative term, the operands before and after it.
+    pub fn context(&self) -> [Vec<&'a V::Term>; 2] {
+        self.plan
+            .context
+            .map(|register| register.map_or(Vec::new(), |register| self.values[register].as_slice().to_vec()))
+    }
+}

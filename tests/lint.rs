@@ -1,0 +1,92 @@
+//! The checks on a rule set, against evaluation on all small terms.
+
+use proptest::prelude::*;
+
+use eqkit::FindingKind;
+
+use crate::reference::{Tree, leaf, node};
+use crate::support::{answers, reduce, seeded, session, solve};
+
+const DATA: &str = "data N = z | s(N)\nop f : N, N -> N\nop g : N, N -> N\ntheory C(g)\n";
+
+fn number(leaves: &'static [&'static str]) -> impl Strategy<Value = Tree> {
+    (prop::sample::select(leaves), 0..3)
+        .prop_map(|(end, depth)| (0..depth).fold(leaf(end), |inner, _| node("s", [inner])))
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn findings_agree_with_trying_all_small_terms(
+        head in prop::sample::select(&["f", "g"][..]),
+        patterns in prop::collection::vec((number(&["z", "X"]), number(&["z", "Y"])), 1..7),
+    ) {
+        let lefts = Vec::from_iter(patterns.into_iter().map(|(x, y)| node(head, [x, y])));
+        let rules: String = lefts.iter().enumerate().map(|(i, left)| format!("rule {left} -> r{i}\n")).collect();
+        let mut session = session(&format!("{DATA}{rules}"));
+        let numbers = Vec::from_iter(std::iter::successors(Some(leaf("z")), |n| Some(node("s", [n.clone()]))).take(4));
+        let terms = numbers.iter().flat_map(|x| numbers.iter().map(move |y| node(head, [x.clone(), y.clone()])));
+        let mut matches = |left: &Tree, term: &Tree| !solve(&mut session, &format!("match {left} = {term}")).0.is_empty();
+        let table = Vec::from_iter(terms.map(|term| Vec::from_iter((0..lefts.len()).filter(|&i| matches(&lefts[i], &term)))));
+        let fires = |rule: usize| table.iter().any(|row| row.first() == Some(&rule));
+        let mut expected = Vec::new();
+        for rule in 0..lefts.len() {
+            let overlaps = (0..rule).filter(|other| table.iter().any(|row| row.contains(other) && row.contains(&rule)));
+            match fires(rule) {
+                true => expected.extend(overlaps.map(|other| (FindingKind::Overlap, format!("{} {}", other + 1, rule + 1)))),
+                false => expected.push((FindingKind::Unreachable, (rule + 1).to_string())),
+            }
+        }
+        expected.extend(table.iter().any(Vec::is_empty).then(|| (FindingKind::Uncovered, String::new())));
+        let lint = session.lint();
+        let names = |finding: &eqkit::Finding<'_>| finding.rules()[..finding.rules().len().min(if finding.kind() == FindingKind::Overlap { 2 } else { 1 })].join(" ");
+        prop_assert_eq!(Vec::from_iter(lint.findings().iter().map(|finding| (finding.kind(), names(finding)))), expected);
+        prop_assert_eq!(lint.reason(), None);
+        if let Some(witness) = lint.findings().iter().find(|own| own.kind() == FindingKind::Uncovered).and_then(|own| own.witness()).map(Tree::of) {
+            prop_assert_eq!(reduce(&mut session, &witness).head, head);
+        }
+    }
+}
+
+#[test]
+fn each_kind_of_mistake_is_named() {
+    for (rules, expected) in [
+        ("rule plus(z, Y) -> Y\nrule plus(s(X), Y) -> s(plus(X, Y))", ""),
+        ("rule even(z) -> yes\nrule even(s(s(X))) -> even(X)", "uncovered: no rule applies to even(s(z))"),
+        (
+            "theory AC(u)\nrule u(a, b) -> c\nrule u(b, d) -> e\nrule u(p, q) -> r",
+            "overlap: rules 1 and 2 both match u(a, b, d)",
+        ),
+        ("theory AC(u)\nrule u(a, b) -> c\nrule u(b, d) -> e priority 1", ""),
+        (
+            "theory AC(u)\nrule [two] u(a, b) -> c\nrule [three] u(a, b, d) -> e",
+            "unreachable: wherever rule three applies, two is taken first",
+        ),
+        (
+            "rule g(X) -> X\nrule f(g(a)) -> b\nrule f(X) -> X priority -1",
+            "unreachable: rule 2 never sees g(a), which 1 rewrites first",
+        ),
+        ("theory AC(u)\nrule u(X, a) -> u(a, b, X)", "loop: rule 1 applies again to what it makes of u(X, a)"),
+        ("theory C(c)\nrule c(X, Y) -> c(Y, X)", "loop: rule 1 applies again to what it makes of c(X, Y)"),
+        ("rule f(X, a) -> f(a, X)", "loop: rule 1 applies again to what it makes of f(a, a)"),
+        ("use int\nrule max(X, Y) -> X if X > Y\nrule max(X, Y) -> Y if X <= Y", ""),
+        (
+            "use int\nrule sign(X) -> 1 if X > 0\nrule sign(X) -> -1 if X < 0",
+            "uncovered: no rule applies to sign(_1) unless a condition holds",
+        ),
+        (
+            "use int\nrule f(X) -> 1 if X > 0, X = 0\nrule f(N) -> if N > 0 then f(N - 1) else 0",
+            "unreachable: the conditions of rule 1 cannot hold",
+        ),
+    ] {
+        assert_eq!(answers(&format!("{rules}\nlint")), [expected], "{rules}");
+    }
+}
+
+#[test]
+fn a_higher_priority_is_tried_first() {
+    let script = "rule f(X) -> low priority -1\nrule f(X) -> plain\nrule f(a) -> high if a = a priority 2\nreduce f(a)\nreduce f(b)\nshow rules";
+    let shown = "rule f(X) -> low priority -1\nrule f(X) -> plain\nrule f(a) -> high if a = a priority 2";
+    assert_eq!(answers(script), ["high", "plain", shown]);
+}
