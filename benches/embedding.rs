@@ -159,6 +159,7 @@ fn many_patterns(criterion: &mut Criterion) {
     for count in [100, 1_000] {
         let set = RuleSet::<Ir>::parse(&rules[..count].concat()).unwrap();
         let run = || subjects.iter().map(|id| set.matches(&ir, id, &mut Work::unlimited()).count()).sum::<usize>();
+        println!("{count} patterns have {} matches", run());
         criterion
             .bench_function(&format!("all matches of {count} patterns in 1,000 terms"), |bencher| bencher.iter(run));
     }

@@ -9,4 +9,6 @@ pub mod rec;
 mod syntax;
 
 pub use error::SyntaxError;
-pub use syntax::{Command, Constructor, Expr, Kind, Node, Rule, SortName, Span, Statement, Tree, Word};
+pub use syntax::{
+    Command, Constructor, Expr, Kind, Node, Rule, SortName, Span, Statement, Strategy, Tree, Where, Word,
+};

@@ -56,6 +56,8 @@ pub struct Node<'s> {
 pub struct Tree<'s> {
     nodes: Vec<Node<'s>>,
     operands: Vec<Expr>,
+    /// Each a name or `;`, after its arguments.
+    pub strategies: Vec<(Word<'s>, Vec<Strategy>)>,
 }
 
 impl<'s> Tree<'s> {
@@ -64,6 +66,12 @@ impl<'s> Tree<'s> {
         self.operands.extend_from_slice(operands);
         self.nodes.push(Node { head, kind, operands: self.operands.len() - operands.len()..self.operands.len() });
         Expr(self.nodes.len() - 1)
+    }
+
+    /// Adds a strategy.
+    pub fn add_strategy(&mut self, head: Word<'s>, arguments: Vec<Strategy>) -> Strategy {
+        self.strategies.push((head, arguments));
+        Strategy(self.strategies.len() - 1)
     }
 
     /// All nodes, operands first.
@@ -94,6 +102,21 @@ pub struct SortName<'s> {
 /// A constructor of a data type, with the selector and the sort of each field.
 pub type Constructor<'s> = (Word<'s>, Vec<(Option<Word<'s>>, SortName<'s>)>);
 
+/// A strategy of a [`Tree`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Strategy(pub usize);
+
+/// `where pattern := strategy to term`.
+#[derive(Clone, Copy, Debug)]
+pub struct Where {
+    /// It is matched with each result.
+    pub pattern: Expr,
+    /// Without one, the result is the normal form.
+    pub strategy: Option<Strategy>,
+    /// What it is applied to.
+    pub term: Expr,
+}
+
 /// A rule as it is written.
 #[derive(Clone, Debug)]
 pub struct Rule<'s> {
@@ -105,6 +128,8 @@ pub struct Rule<'s> {
     pub right: Expr,
     /// Formulas.
     pub conditions: Vec<Expr>,
+    /// The clauses that bind further variables, in order.
+    pub bindings: Vec<Where>,
     /// A higher one is tried first.
     pub priority: i32,
 }
@@ -112,7 +137,7 @@ pub struct Rule<'s> {
 impl Rule<'_> {
     /// A rule with no name, and the usual priority.
     pub fn new(left: Expr, right: Expr, conditions: Vec<Expr>) -> Self {
-        Self { name: None, left, right, conditions, priority: 0 }
+        Self { name: None, left, right, conditions, bindings: Vec::new(), priority: 0 }
     }
 }
 
@@ -128,6 +153,9 @@ pub enum Command<'s> {
     Theory { name: Word<'s>, symbols: Vec<Word<'s>> },
     UserTheory { name: Word<'s>, rules: Vec<(Expr, Expr)> },
     Rule(Rule<'s>),
+    Step(Rule<'s>),
+    Strategy { name: Word<'s>, parameters: Vec<Word<'s>>, body: Strategy },
+    Precedence(Vec<Word<'s>>),
     Assume { name: Option<Word<'s>>, formula: Expr },
     Push,
     Pop,
@@ -144,6 +172,16 @@ pub enum Command<'s> {
     Complete,
     Analyze,
     Lint,
+    Apply { strategy: Strategy, term: Expr },
+    Search { start: Expr, pattern: Expr, conditions: Vec<Expr> },
+    Redexes(Expr),
+    Take(Word<'s>),
+    Graph { term: Expr, has_steps: bool, file: Option<Word<'s>> },
+    Pairs,
+    Terminates,
+    Confluent,
+    Save(Word<'s>),
+    Reload,
     Why,
     Show(Option<Word<'s>>),
     Help(Option<Word<'s>>),

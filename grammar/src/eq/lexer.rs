@@ -35,6 +35,10 @@ pub enum Token<'s> {
     Comma,
     #[token(":")]
     Colon,
+    #[token(";")]
+    Semicolon,
+    #[token(":=")]
+    Becomes,
     #[regex("->|→|⟶")]
     Arrow,
     #[regex("=>|⇒")]
@@ -78,6 +82,11 @@ pub enum Token<'s> {
     /// The `if` before the conditions of a rule.
     If,
     Priority,
+    Where,
+    /// A `:=` before a strategy and its `to`.
+    BecomesResult,
+    To,
+    From,
     /// The `if` of a conditional term.
     When,
     Then,
@@ -109,6 +118,8 @@ impl Token<'_> {
                 | Self::Arrow
                 | Self::If
                 | Self::Priority
+                | Self::Where
+                | Self::To
                 | Self::Then
                 | Self::Else
         )

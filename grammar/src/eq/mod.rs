@@ -16,9 +16,47 @@ use logos::{Logos, SpannedIter};
 use crate::{Expr, Span, Statement, SyntaxError, Tree};
 
 /// The words that start a statement.
-pub const COMMANDS: [&str; 27] = [
-    "analyze", "assume", "check", "complete", "data", "equal", "help", "lint", "load", "match", "op", "pop", "profile",
-    "prove", "push", "quit", "reduce", "reset", "rule", "set", "show", "sort", "theory", "unify", "use", "var", "why",
+pub const COMMANDS: [&str; 40] = [
+    "analyze",
+    "apply",
+    "assume",
+    "check",
+    "complete",
+    "confluent",
+    "data",
+    "equal",
+    "graph",
+    "help",
+    "lint",
+    "load",
+    "match",
+    "op",
+    "pairs",
+    "pop",
+    "precedence",
+    "profile",
+    "prove",
+    "push",
+    "quit",
+    "redexes",
+    "reduce",
+    "reload",
+    "reset",
+    "rule",
+    "save",
+    "search",
+    "set",
+    "show",
+    "sort",
+    "step",
+    "strategy",
+    "take",
+    "terminates",
+    "theory",
+    "unify",
+    "use",
+    "var",
+    "why",
 ];
 
 /// How a chain of one infix operator groups.
@@ -106,7 +144,8 @@ impl<'s> Statements<'s> {
                 Token::Newline
                     if brackets.is_empty()
                         && conditionals.unfinished().is_none()
-                        && previous.is_some_and(Token::ends_statement) =>
+                        && previous.is_some_and(Token::ends_statement)
+                        && !self.continues_rule(&line) =>
                 {
                     conditionals.close(0, &mut line);
                     return Ok(line);
@@ -119,6 +158,12 @@ impl<'s> Statements<'s> {
             };
             conditionals.read(token, &span, brackets.len(), &mut line);
             match token {
+                Token::To => {
+                    let starts_clause = |earlier: &&mut Spanned<'s>| matches!(earlier.1, Token::Becomes | Token::To);
+                    if let Some((_, sign @ Token::Becomes, _)) = line.iter_mut().rfind(starts_clause) {
+                        *sign = Token::BecomesResult;
+                    }
+                }
                 Token::Open | Token::OpenBrace => {
                     let has_terms =
                         !matches!(line.first(), Some((_, Token::Command("op" | "var" | "data" | "theory"), _)));
@@ -148,6 +193,12 @@ impl<'s> Statements<'s> {
         Err(SyntaxError { is_unfinished: true, ..error })
     }
 
+    /// No statement starts with `if` or `where`, so a line that does goes on with the rule before it.
+    fn continues_rule(&mut self, line: &[Spanned<'s>]) -> bool {
+        matches!(line.first(), Some((_, Token::Command("rule" | "step"), _)))
+            && matches!(self.tokens.peek(), Some((Ok(Token::Name("if" | "where")), _)))
+    }
+
     /// Whether the name just read is all of one argument. Each open bracket says whether it is of a call.
     fn is_argument(&mut self, line: &[Spanned<'s>], brackets: &[(Span, bool)]) -> bool {
         matches!((line.last(), brackets.last()), (Some((_, Token::Open | Token::Comma, _)), Some((_, true))))
@@ -156,8 +207,10 @@ impl<'s> Statements<'s> {
 
     /// No word is reserved: each is a keyword only where a name cannot stand.
     fn keyword(&mut self, word: &'s str, span: &Span, follows_operand: bool, line: &[Spanned<'s>]) -> Token<'s> {
-        let has_terms =
-            !matches!(line.first(), Some((_, Token::Command("op" | "var" | "sort" | "data" | "set" | "help"), _)));
+        let has_terms = !matches!(
+            line.first(),
+            Some((_, Token::Command("op" | "var" | "sort" | "data" | "set" | "help" | "precedence" | "strategy"), _))
+        );
         let governs = |(next, place): &(Result<Token<'s>, ()>, Span)| {
             next.is_ok_and(|next| next.starts_operand() && (next != Token::Open || place.start > span.end))
         };
@@ -166,6 +219,13 @@ impl<'s> Statements<'s> {
             ("and", true) => Token::And,
             ("or", true) => Token::Or,
             ("if", true) => Token::If,
+            ("where", true) => Token::Where,
+            ("to", true) => Token::To,
+            ("from", false)
+                if matches!(line, [(_, Token::Command("graph"), _)]) && self.tokens.peek().is_some_and(governs) =>
+            {
+                Token::From
+            }
             ("priority", true) => Token::Priority,
             ("then", true) => Token::Then,
             ("else", true) => Token::Else,
@@ -218,6 +278,7 @@ fn plain(terminal: &str) -> String {
         "numeral" | "binary" => "a number".into(),
         "text" => "a file name in double quotes".into(),
         "label" => "a `[name]`".into(),
+        ":= strategy" => "`:=`".into(),
         "when" => "`if`".into(),
         "end" => "the end of the `else` branch".into(),
         "=>" | "or" | "and" | "not" | "relation" | "|" | "||" | "meet" | "cons" | "+" | "-" | "times" | "prefix"

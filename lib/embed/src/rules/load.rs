@@ -63,7 +63,7 @@ fn read(text: &str, operators: &[Operator]) -> Result<Vec<Rule>> {
         match statement.command {
             Command::Var { names, .. } => declared.extend(names.iter().map(|name| name.text)),
             Command::Theory { name, symbols } => check_theory(operators, &name, &symbols)?,
-            Command::Rule(written) => {
+            Command::Rule(written) if written.bindings.is_empty() => {
                 let name = written.name.map(|name| name.text.to_owned());
                 let rule = Rule { name, position: rules.len(), priority: written.priority, ..Rule::default() };
                 let mut reader = Reader { operators, tree: &statement.tree, declared: &declared, rule, binds: true };
@@ -78,7 +78,12 @@ fn read(text: &str, operators: &[Operator]) -> Result<Vec<Rule>> {
             }
             // These let the same file be tried in the REPL.
             Command::Sort(_) | Command::Op { .. } | Command::Reduce(_) | Command::Lint => {}
-            _ => return Err(("a rule set has only `rule`, `var`, `theory`, `sort` and `op`".into(), statement.span)),
+            _ => {
+                return Err((
+                    "a rule set has only `rule` without `where`, `var`, `theory`, `sort` and `op`".into(),
+                    statement.span,
+                ));
+            }
         }
     }
     Ok(rules)

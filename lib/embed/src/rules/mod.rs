@@ -10,13 +10,11 @@ mod rule;
 use std::fmt;
 use std::marker::PhantomData;
 
-use smallvec::SmallVec;
-
 pub use self::load::LoadError;
 use self::matcher::{Matcher, Value};
-use self::net::Net;
+use self::net::{Bits, Net};
 use self::plan::Plan;
-use self::rule::{Place, Rule};
+use self::rule::{Part, Place, Rule};
 use crate::{Datum, Rewritten, Traversal, View, Work};
 
 /// Compiled rules for the terms of a view. It is `Send` and `Sync`.
@@ -24,7 +22,8 @@ use crate::{Datum, Rewritten, Traversal, View, Work};
 /// Rules are tried by falling priority, and then in the order of the text.
 pub struct RuleSet<V> {
     rules: Vec<(Rule, Plan)>,
-    net: Net,
+    /// By the operator at the root.
+    nets: Vec<Vec<Net>>,
     text: String,
     view: PhantomData<fn(&V)>,
 }
@@ -38,21 +37,27 @@ impl<V> fmt::Debug for RuleSet<V> {
 impl<V: View> RuleSet<V> {
     /// Compiles the rules of an `.eq` text. Its symbols are the operators of the view.
     pub fn parse(text: &str) -> Result<Self, LoadError> {
-        let (mut rules, mut net) = (load::rules(text, V::OPERATORS)?, Net::default());
+        let mut rules = load::rules(text, V::OPERATORS)?;
+        let mut nets = Vec::from_iter(V::OPERATORS.iter().map(|_| Vec::<Net>::new()));
         let text = rules.iter().map(|rule| rule.statement(V::OPERATORS) + "\n").collect();
         rules.sort_by_key(|rule| std::cmp::Reverse(rule.priority));
-        (0..).zip(&rules).for_each(|(number, rule)| net.insert(V::OPERATORS, rule, number));
+        for (number, rule) in rules.iter().enumerate() {
+            let Part::Node { operator, .. } = rule.parts[rule.left] else { unreachable!("a left side is no variable") };
+            let mut net = nets[operator].pop_if(|last| !last.is_full()).unwrap_or_default();
+            net.insert(V::OPERATORS, rule, number);
+            nets[operator].push(net);
+        }
         let plan = |rule: Rule| {
             let plan = Plan::new(V::OPERATORS, &rule);
             (rule, plan)
         };
-        Ok(Self { rules: rules.into_iter().map(plan).collect(), net, text, view: PhantomData })
+        Ok(Self { rules: rules.into_iter().map(plan).collect(), nets, text, view: PhantomData })
     }
 
     /// The ways in which rules match at the root of a term and meet their conditions. Each is found when it is asked for.
     pub fn matches<'a, 'w>(&'a self, view: &'a V, term: &'a V::Term, work: &'w mut Work) -> Matches<'a, 'w, V> {
-        let candidates = self.net.candidates(view, term, work);
-        Matches { set: self, view, term, work, candidates, current: None }
+        let nets = &self.nets[view.operator(term)];
+        Matches { set: self, view, term, work, nets, candidates: (&[], Bits::default()), current: None }
     }
 
     /// What the first match rewrites the term to.
@@ -85,8 +90,10 @@ pub struct Matches<'a, 'w, V: View> {
     view: &'a V,
     term: &'a V::Term,
     work: &'w mut Work,
-    /// The last is tried first.
-    candidates: SmallVec<[u32; 32]>,
+    /// Those that are still to be asked.
+    nets: &'a [Net],
+    /// The rules of the last one, and those among them that are still to be tried.
+    candidates: (&'a [usize], Bits),
     current: Option<(&'a (Rule, Plan), Matcher<'a, V>)>,
 }
 
@@ -101,7 +108,12 @@ impl<'a, V: View> Matches<'a, '_, V> {
                 }
                 continue;
             }
-            let rule = &self.set.rules[self.candidates.pop()? as usize];
+            let Some(place) = self.candidates.1.pop_first() else {
+                let net = self.nets.split_off_first()?;
+                self.candidates = (&net.rules, net.candidates(self.view, self.term, self.work));
+                continue;
+            };
+            let rule = &self.set.rules[self.candidates.0[place]];
             self.current = Some((rule, Matcher::new(self.view, &rule.1, self.term)));
         }
     }

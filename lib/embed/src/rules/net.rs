@@ -1,50 +1,56 @@
-//! A discrimination net over all left sides, which leaves only a few of them to be matched.
+//! An index of left sides, which looks at each position of a subject once, for all rules together.
 //!
-//! Below an operator with laws it asks only that some operand looks like each of the two largest
-//! parts of the pattern. So it may offer a rule that does not match, but never misses one.
-
-use smallvec::{SmallVec, smallvec};
+//! A position has, for each operator or datum, the set of rules that want it there, as bits. Below an
+//! operator with laws the index asks only that some operand fits each of the largest parts of a
+//! pattern. So it may offer a rule that does not match, but never misses one.
 
 use super::rule::{Id, Part, Rule};
-use crate::operands::flatten;
-use crate::view::{children, data};
+use crate::operands::{Few, flatten};
+use crate::view::children;
 use crate::{Laws, Operator, View, Work};
 
-/// How many positions of a left side are looked at.
-const LONGEST: usize = 24;
-/// How many operands of a pattern with laws are.
-const SOUGHT: usize = 2;
-const NONE: u32 = u32::MAX;
+/// How deep it looks, and at how many operands of a pattern with laws.
+const DEEPEST: usize = 12;
+const SOUGHT: usize = 4;
+const WORDS: usize = 16;
 
-/// An operator with the number of its children, or the fingerprint of a datum.
-type Key = u64;
+/// Rules of one [`Net`], by their places in it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bits([u64; WORDS]);
 
-fn key(operator: usize, children: usize) -> Key {
-    (operator as u64) << 32 | children as u64
-}
+impl Bits {
+    #[inline]
+    fn with(self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
+        Self(std::array::from_fn(|word| operation(self.0[word], other.0[word])))
+    }
 
-struct Node {
-    /// Where a pattern goes on that has a variable here.
-    any: u32,
-    /// Sorted.
-    cases: Vec<(Key, u32)>,
-    rules: Vec<u32>,
-}
+    #[inline]
+    fn meets(&self, other: &Self) -> bool {
+        self.0.iter().zip(other.0).fold(0, |any, (own, other)| any | own & other) != 0
+    }
 
-pub(super) struct Net(Vec<Node>);
+    fn insert(&mut self, place: usize) {
+        self.0[place / 64] |= 1 << (place % 64);
+    }
 
-impl Default for Net {
-    fn default() -> Self {
-        Self(vec![Node { any: NONE, cases: Vec::new(), rules: Vec::new() }])
+    pub fn pop_first(&mut self) -> Option<usize> {
+        let (word, bits) = self.0.iter_mut().enumerate().find(|entry| *entry.1 != 0)?;
+        let place = 64 * word + bits.trailing_zeros() as usize;
+        *bits &= *bits - 1;
+        Some(place)
     }
 }
 
-/// A position of the subject that is still to be looked at.
-enum Position<'a, T> {
-    Term(&'a T),
-    Datum(&'a dyn crate::Datum),
-    /// Any operand of this term.
-    Operand(&'a T),
+#[derive(Default)]
+struct Position {
+    /// The rules that have no variable here.
+    demanding: Bits,
+    /// Sorted by the operator, or by the fingerprint of the datum.
+    cases: Vec<(u64, Bits)>,
+    data: Vec<Self>,
+    children: Vec<Self>,
+    /// Each stands for some operand.
+    operands: Vec<Self>,
 }
 
 fn weight(rule: &Rule, part: Id) -> usize {
@@ -57,95 +63,105 @@ fn weight(rule: &Rule, part: Id) -> usize {
     }
 }
 
-/// The keys of a part in preorder; `None` stands for anything.
-fn keys(operators: &[Operator], rule: &Rule, part: Option<Id>, found: &mut Vec<Option<Key>>) {
-    let Some(Part::Node { operator, data, children }) = part.map(|part| &rule.parts[part]) else {
-        return found.push(None);
-    };
-    let is_free = operators[*operator].laws == Laws::Free;
-    found.push(Some(key(*operator, if is_free { children.len() } else { 0 })));
-    found.extend(data.iter().map(|&(datum, kind)| match &rule.parts[datum] {
-        Part::Integer(value) => (kind.from_integer)(*value).map(|value| value.fingerprint()),
-        Part::Word(word) => (kind.from_text)(word).map(|value| value.fingerprint()),
-        _ => None,
-    }));
-    let mut sought: Vec<Option<Id>> = children.iter().copied().map(Some).collect();
-    if !is_free {
-        sought.sort_by_cached_key(|&child| std::cmp::Reverse(child.map(|child| weight(rule, child))));
-        sought.resize(SOUGHT, None);
+fn at(positions: &mut Vec<Position>, number: usize) -> &mut Position {
+    positions.resize_with(positions.len().max(number + 1), Position::default);
+    &mut positions[number]
+}
+
+impl Position {
+    fn demand(&mut self, key: u64, place: usize) {
+        let case = self.cases.binary_search_by_key(&key, |case| case.0);
+        let case =
+            case.inspect_err(|&case| self.cases.insert(case, (key, Bits::default()))).unwrap_or_else(|case| case);
+        self.cases[case].1.insert(place);
+        self.demanding.insert(place);
     }
-    sought.into_iter().for_each(|child| keys(operators, rule, child, found));
+
+    fn insert(&mut self, operators: &[Operator], (rule, place): (&Rule, usize), part: Id, depth: usize) {
+        let (Part::Node { operator, data, children }, ..DEEPEST) = (&rule.parts[part], depth) else { return };
+        self.demand(*operator as u64, place);
+        for (number, &(datum, kind)) in data.iter().enumerate() {
+            let value = match &rule.parts[datum] {
+                Part::Integer(value) => (kind.from_integer)(*value),
+                Part::Word(word) => (kind.from_text)(word),
+                _ => None,
+            };
+            value.into_iter().for_each(|value| at(&mut self.data, number).demand(value.fingerprint(), place));
+        }
+        let (mut sought, is_free) = (children.clone(), operators[*operator].laws == Laws::Free);
+        if !is_free {
+            sought.sort_by_cached_key(|&child| std::cmp::Reverse(weight(rule, child)));
+            sought.truncate(SOUGHT);
+        }
+        let below = if is_free { &mut self.children } else { &mut self.operands };
+        for (number, child) in sought.into_iter().enumerate() {
+            at(below, number).insert(operators, (rule, place), child, depth + 1);
+        }
+    }
+
+    /// Drops the rules that want another key, and returns whether some that want this one are left.
+    #[inline]
+    fn restrict(&self, key: u64, alive: &mut Bits) -> bool {
+        let case = self.cases.binary_search_by_key(&key, |case| case.0).ok().map(|case| &self.cases[case].1);
+        let fitting = case.map_or(Bits::default(), |case| alive.with(case, |a, b| a & b));
+        *alive = alive.with(&self.demanding, |a, b| a & !b).with(&fitting, |a, b| a | b);
+        fitting.meets(&fitting)
+    }
+
+    fn filter<V: View>(&self, view: &V, term: &V::Term, alive: &mut Bits, work: &mut Work) {
+        let operator = view.operator(term);
+        if !alive.meets(&self.demanding) || !self.restrict(operator as u64, alive) || !work.charge(1) {
+            return;
+        }
+        for (position, datum) in self.data.iter().zip(crate::view::data(view, term)) {
+            if alive.meets(&position.demanding) {
+                position.restrict(datum.fingerprint(), alive);
+            }
+        }
+        if V::OPERATORS[operator].laws == Laws::Free {
+            return self
+                .children
+                .iter()
+                .zip(children(view, term))
+                .for_each(|(own, child)| own.filter(view, child, alive, work));
+        }
+        let mut operands = Few::new();
+        let nested = if V::OPERATORS[operator].is_associative() { operator } else { usize::MAX };
+        flatten(view, nested, children(view, term), work, |operand, _| operands.push(operand));
+        for position in &self.operands {
+            let mut wanting = alive.with(&position.demanding, |a, b| a & b);
+            for operand in &operands {
+                let mut served = wanting;
+                position.filter(view, operand, &mut served, work);
+                wanting = wanting.with(&served, |a, b| a & !b);
+            }
+            *alive = alive.with(&wanting, |a, b| a & !b);
+        }
+    }
+}
+
+/// Up to 1,024 rules with one root.
+#[derive(Default)]
+pub(super) struct Net {
+    /// By place, the number of each.
+    pub rules: Vec<usize>,
+    root: Position,
 }
 
 impl Net {
-    pub fn insert(&mut self, operators: &[Operator], rule: &Rule, number: u32) {
-        let (mut path, mut node) = (Vec::new(), 0);
-        keys(operators, rule, Some(rule.left), &mut path);
-        path.truncate(LONGEST);
-        while path.pop_if(|key| key.is_none()).is_some() {}
-        for key in path {
-            let new = u32::try_from(self.0.len()).expect("a net has fewer than 2^32 nodes");
-            let Node { any, cases, .. } = &mut self.0[node];
-            let next = match key.map(|key| (key, cases.binary_search_by_key(&key, |case| case.0))) {
-                None => any,
-                Some((_, Ok(position))) => &mut cases[position].1,
-                Some((key, Err(position))) => {
-                    cases.insert(position, (key, NONE));
-                    &mut cases[position].1
-                }
-            };
-            *next = new.min(*next);
-            node = *next as usize;
-            self.0.extend((node == self.0.len()).then(|| Node { any: NONE, cases: Vec::new(), rules: Vec::new() }));
-        }
-        self.0[node].rules.push(number);
+    pub fn is_full(&self) -> bool {
+        self.rules.len() == 64 * WORDS
     }
 
-    /// The rules that may match, by falling number.
-    pub fn candidates<'a, V: View>(&self, view: &'a V, subject: &'a V::Term, work: &mut Work) -> SmallVec<[u32; 32]> {
-        let mut found = SmallVec::new();
-        // Lists of positions, with shared tails. A branch has a node, a list, and how many cells it may rely on.
-        let mut cells: SmallVec<[(Position<'a, V::Term>, u32); 96]> = SmallVec::new();
-        let mut branches: SmallVec<[(u32, u32, usize); 32]> = smallvec![(0, 0, 1)];
-        cells.push((Position::Term(subject), NONE));
-        while let Some((node, list, length)) = branches.pop().filter(|_| work.charge(1)) {
-            cells.truncate(length);
-            let Node { any, cases, rules } = &self.0[node as usize];
-            rules.iter().for_each(|&rule| found.push(rule));
-            let Some(&(ref position, rest)) = cells.get(list as usize) else { continue };
-            if *any != NONE {
-                branches.push((*any, rest, length));
-            }
-            let case =
-                |key: Key| cases.binary_search_by_key(&key, |case| case.0).ok().map(|position| cases[position].1);
-            let mut terms = SmallVec::<[&V::Term; 8]>::new();
-            match *position {
-                _ if cases.is_empty() => {}
-                Position::Datum(datum) => branches.extend(case(datum.fingerprint()).map(|next| (next, rest, length))),
-                Position::Term(term) => terms.push(term),
-                Position::Operand(term) if V::OPERATORS[view.operator(term)].is_associative() => {
-                    flatten(view, view.operator(term), children(view, term), work, |operand, _| terms.push(operand));
-                }
-                Position::Operand(term) => terms.extend(children(view, term)),
-            }
-            for term in terms {
-                let (operator, start) = (view.operator(term), cells.len());
-                let is_free = V::OPERATORS[operator].laws == Laws::Free;
-                let Some(next) = case(key(operator, if is_free { children(view, term).count() } else { 0 })) else {
-                    continue;
-                };
-                let mut add = |position| cells.push((position, cells.len() as u32 + 1));
-                data(view, term).for_each(|datum| add(Position::Datum(datum)));
-                match is_free {
-                    true => children(view, term).for_each(|child| add(Position::Term(child))),
-                    false => (0..SOUGHT).for_each(|_| add(Position::Operand(term))),
-                }
-                let first = cells[start..].last_mut().map(|last| last.1 = rest).map_or(rest, |()| start as u32);
-                branches.push((next, first, cells.len()));
-            }
-        }
-        found.sort_unstable_by(|a: &u32, b| b.cmp(a));
-        found.dedup();
-        found
+    pub fn insert(&mut self, operators: &[Operator], rule: &Rule, number: usize) {
+        self.root.insert(operators, (rule, self.rules.len()), rule.left, 0);
+        self.rules.push(number);
+    }
+
+    /// The rules that may match.
+    pub fn candidates<V: View>(&self, view: &V, subject: &V::Term, work: &mut Work) -> Bits {
+        let mut alive = self.root.demanding;
+        self.root.filter(view, subject, &mut alive, work);
+        alive
     }
 }

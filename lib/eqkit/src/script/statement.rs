@@ -114,7 +114,7 @@ impl State {
                     rules.iter().map(|&sides| self.written_rule(tree, &built, sides, &[])).collect::<Result<_>>()?;
                 self.declare_convergent(name, rules)?;
             }
-            Command::Rule(eqkit_grammar::Rule { name, left, right, conditions, priority }) => {
+            Command::Rule(eqkit_grammar::Rule { name, left, right, conditions, priority, .. }) => {
                 let built = elaborate(
                     self,
                     tree,
