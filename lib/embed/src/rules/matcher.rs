@@ -129,10 +129,19 @@ pub(super) struct Matcher<'a, V: View> {
 
 impl<'a, V: View> Matcher<'a, V> {
     #[inline]
-    pub fn new(view: &'a V, plan: &'a Plan, term: &'a V::Term) -> Self {
-        let pools = (0..plan.pools).map(|_| Pool { operator: 0, operands: Vec::new(), classes: Vec::new() }).collect();
-        let (values, choices) = (smallvec![Value::One(term); plan.registers], smallvec![0; plan.steps.len()]);
-        Self { view, steps: &plan.steps, values, choices, pools, is_new: true }
+    pub fn new(view: &'a V) -> Self {
+        let (values, choices, pools) = Default::default();
+        Self { view, steps: &[], values, choices, pools, is_new: true }
+    }
+
+    /// Begins a search, after one that has failed and so has taken back all its choices.
+    #[inline]
+    pub fn start(&mut self, plan: &'a Plan, term: &'a V::Term) {
+        (self.steps, self.is_new) = (&plan.steps, true);
+        (self.values.len()..plan.registers).for_each(|_| self.values.push(Value::One(term)));
+        (self.choices.len()..plan.steps.len()).for_each(|_| self.choices.push(0));
+        let new = |_| Pool { operator: 0, operands: Vec::new(), classes: Vec::new() };
+        self.pools.extend((self.pools.len()..plan.pools).map(new));
     }
 
     /// Moves to the next match, or returns `false` if there is none.

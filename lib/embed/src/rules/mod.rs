@@ -57,7 +57,7 @@ impl<V: View> RuleSet<V> {
     /// The ways in which rules match at the root of a term and meet their conditions. Each is found when it is asked for.
     pub fn matches<'a, 'w>(&'a self, view: &'a V, term: &'a V::Term, work: &'w mut Work) -> Matches<'a, 'w, V> {
         let nets = &self.nets[view.operator(term)];
-        Matches { set: self, view, term, work, nets, candidates: (&[], Bits::default()), current: None }
+        Matches { set: self, view, term, work, nets, candidates: (&[], Bits::default()), current: None, matcher: Matcher::new(view) }
     }
 
     /// What the first match rewrites the term to.
@@ -94,17 +94,18 @@ pub struct Matches<'a, 'w, V: View> {
     nets: &'a [Net],
     /// The rules of the last one, and those among them that are still to be tried.
     candidates: (&'a [usize], Bits),
-    current: Option<(&'a (Rule, Plan), Matcher<'a, V>)>,
+    current: Option<&'a (Rule, Plan)>,
+    matcher: Matcher<'a, V>,
 }
 
 impl<'a, V: View> Matches<'a, '_, V> {
     fn advance(&mut self) -> Option<(&'a (Rule, Plan), &Matcher<'a, V>)> {
         loop {
-            if let Some((rule, matcher)) = &mut self.current {
-                if !matcher.advance(self.work) {
+            if let Some(rule) = self.current {
+                if !self.matcher.advance(self.work) {
                     self.current = None;
-                } else if instance::holds(self.view, &rule.0, &rule.1, &matcher.values, self.work) {
-                    return self.current.as_ref().map(|(rule, matcher)| (*rule, matcher));
+                } else if instance::holds(self.view, &rule.0, &rule.1, &self.matcher.values, self.work) {
+                    return Some((rule, &self.matcher));
                 }
                 continue;
             }
@@ -114,7 +115,8 @@ impl<'a, V: View> Matches<'a, '_, V> {
                 continue;
             };
             let rule = &self.set.rules[self.candidates.0[place]];
-            self.current = Some((rule, Matcher::new(self.view, &rule.1, self.term)));
+            self.matcher.start(&rule.1, self.term);
+            self.current = Some(rule);
         }
     }
 }
@@ -124,7 +126,7 @@ impl<'a, V: View> Iterator for Matches<'a, '_, V> {
 
     fn next(&mut self) -> Option<Match<'a, V>> {
         let view = self.view;
-        self.advance().map(|((rule, plan), matcher)| Match { view, rule, plan, values: matcher.values.to_vec() })
+        self.advance().map(|((rule, plan), matcher)| Match { view, rule, plan, values: matcher.values[..plan.registers].to_vec() })
     }
 }
 

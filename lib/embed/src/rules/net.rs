@@ -24,11 +24,6 @@ impl Bits {
         Self(std::array::from_fn(|word| operation(self.0[word], other.0[word])))
     }
 
-    #[inline]
-    fn meets(&self, other: &Self) -> bool {
-        self.0.iter().zip(other.0).fold(0, |any, (own, other)| any | own & other) != 0
-    }
-
     fn insert(&mut self, place: usize) {
         self.0[place / 64] |= 1 << (place % 64);
     }
@@ -102,19 +97,25 @@ impl Position {
     /// Drops the rules that want another key, and returns whether some that want this one are left.
     #[inline]
     fn restrict(&self, key: u64, alive: &mut Bits) -> bool {
-        let case = self.cases.binary_search_by_key(&key, |case| case.0).ok().map(|case| &self.cases[case].1);
-        let fitting = case.map_or(Bits::default(), |case| alive.with(case, |a, b| a & b));
-        *alive = alive.with(&self.demanding, |a, b| a & !b).with(&fitting, |a, b| a | b);
-        fitting.meets(&fitting)
+        let Ok(case) = self.cases.binary_search_by_key(&key, |case| case.0) else {
+            alive.0.iter_mut().zip(&self.demanding.0).for_each(|(own, demanding)| *own &= !demanding);
+            return false;
+        };
+        let mut fitting = 0;
+        for ((own, demanding), wanting) in alive.0.iter_mut().zip(&self.demanding.0).zip(&self.cases[case].1.0) {
+            fitting |= *own & wanting;
+            *own &= !demanding | wanting;
+        }
+        fitting != 0
     }
 
     fn filter<V: View>(&self, view: &V, term: &V::Term, alive: &mut Bits, work: &mut Work) {
         let operator = view.operator(term);
-        if !alive.meets(&self.demanding) || !self.restrict(operator as u64, alive) || !work.charge(1) {
+        if self.cases.is_empty() || !self.restrict(operator as u64, alive) || !work.charge(1) {
             return;
         }
         for (position, datum) in self.data.iter().zip(crate::view::data(view, term)) {
-            if alive.meets(&position.demanding) {
+            if !position.cases.is_empty() {
                 position.restrict(datum.fingerprint(), alive);
             }
         }
