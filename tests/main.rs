@@ -1,6 +1,7 @@
 //! Tests of the library through its public interface, against references that share no code with it.
 
 mod builtins;
+mod formats;
 mod generate;
 mod ground;
 mod language;

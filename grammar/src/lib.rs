@@ -3,8 +3,11 @@
 //! Trees are flat, so nothing recurses on their depth. This crate is an internal part of the `eqkit`
 //! crate, and has no stable interface of its own.
 
+pub mod casl;
 pub mod eq;
 mod error;
+pub mod maude;
+pub mod mixfix;
 pub mod rec;
 mod syntax;
 

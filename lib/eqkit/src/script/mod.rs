@@ -1,5 +1,6 @@
 //! Runs texts: each statement in turn, with its answer handed to the host.
 
+mod modules;
 mod statement;
 
 use std::io;
@@ -16,7 +17,7 @@ const DEEPEST: usize = 64;
 /// Commands and file endings of the language that have no implementation.
 const UNSUPPORTED_COMMANDS: [&str; 8] =
     ["step", "strategy", "precedence", "apply", "search", "pairs", "terminates", "confluent"];
-const UNSUPPORTED_ENDINGS: [&str; 6] = ["trs", "ari", "smt2", "maude", "casl", "p"];
+const UNSUPPORTED_ENDINGS: [&str; 4] = ["trs", "ari", "smt2", "p"];
 
 /// The program that runs a script. The library itself prints nothing and opens no file.
 pub trait Host {
@@ -88,6 +89,8 @@ impl Runner<'_> {
     fn source(&mut self, source: &Source) -> Result<ControlFlow<()>> {
         self.inside(source, |runner| match source.ending().as_str() {
             "rec" => runner.specification(source, &mut Vec::new(), true),
+            "maude" => runner.maude(source),
+            "casl" => runner.casl(source),
             ending if UNSUPPORTED_ENDINGS.contains(&ending) => {
                 Err(Error::new(ErrorKind::Unsupported, format!("`.{ending}` files are not supported")).at(&(0..0)))
             }

@@ -1,0 +1,132 @@
+//! CASL's tokens, comments and annotations.
+
+use logos::{Lexer, Logos};
+
+use crate::mixfix::{Result, syntax, unsupported};
+use crate::{Span, Word};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
+#[logos(skip r"[\s\u{FEFF}]+")]
+pub(crate) enum Token<'s> {
+    #[regex("spec|end|then|and|free|generated|forall|assoc|comm|idem|unit", priority = 20)]
+    #[regex("(sort|op|pred|type|var|axiom)s?", |lexer| lexer.slice().trim_end_matches('s'), priority = 20)]
+    #[regex(r"[()\[\]{},;:.*=|<]|->|::=|:\?|<=>", priority = 20)]
+    #[token("·", |_| ".", priority = 20)]
+    #[token("×", |_| "*", priority = 20)]
+    Fixed(&'s str),
+    #[regex(r"[\p{L}0-9][\p{L}0-9']*(_[\p{L}0-9']+)*")]
+    Name,
+    #[regex(r"[-+*/\\&=<>!?:.$@#^~|¡¿×÷£©±¶§¹²³·¢°¬]+|__|=e=")]
+    Sign,
+    /// The start of a comment or an annotation. Of these, only labels reach the parser.
+    #[token("%")]
+    Label,
+}
+
+/// What an annotation says about parsing, with the tokens of its body.
+pub(super) struct Annotation<'s> {
+    pub name: &'s str,
+    pub body: Vec<Word<'s>>,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub(super) struct Text<'s> {
+    pub tokens: Vec<Token<'s>>,
+    /// The text and the place of each token.
+    pub words: Vec<Word<'s>>,
+    pub annotations: Vec<Annotation<'s>>,
+}
+
+fn refused(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "->?" => "a partial function (`->?`)",
+        "def" | "=e=" => "a test of definedness",
+        "exists" => "an existential quantifier",
+        "in" => "a membership (`in`)",
+        "as" => "a cast to a subsort (`as`)",
+        "with" => "a renaming (`with`)",
+        "hide" | "reveal" | "local" => "hiding",
+        "from" => "an import from another library (`from`)",
+        "view" => "a view",
+        "closed" => "a closed specification",
+        "arch" => "an architectural specification",
+        _ => return None,
+    })
+}
+
+/// Moves past a closing text, and returns the place of what came before it.
+fn enclosed<'s>(lexer: &mut Lexer<'s, Token<'s>>, opening: usize, closing: &str) -> Result<Span> {
+    let unclosed = || syntax(format!("this `%` is not closed by `{closing}`"), &lexer.span());
+    let length = lexer.remainder()[opening..].find(closing).ok_or_else(unclosed)?;
+    let start = lexer.span().end + opening;
+    lexer.bump(opening + length + closing.len());
+    Ok(start..start + length)
+}
+
+fn skip_line<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Span {
+    let start = lexer.span().end;
+    lexer.bump(lexer.remainder().find(['\n', '\r']).unwrap_or(lexer.remainder().len()));
+    start..lexer.span().end
+}
+
+impl<'s> Text<'s> {
+    pub fn new(source: &'s str) -> Result<Self> {
+        let (mut text, mut lexer) = (Self::default(), Token::lexer(source));
+        while let Some(token) = lexer.next() {
+            let (word, span) = (lexer.slice(), lexer.span());
+            if let Some(construct) = refused(word) {
+                return Err(unsupported(construct, &span));
+            }
+            let is_operand = |last: &Word<'_>| matches!(last.text, "(" | "=>" | "<=>" | "/\\" | "\\/" | "if" | "not");
+            if word == "forall" && text.words.last().is_some_and(is_operand) {
+                return Err(unsupported("a quantifier inside a formula", &span));
+            }
+            match token.map_err(|()| syntax(format!("unexpected character `{}`", word.escape_debug()), &span))? {
+                Token::Label => text.annotation(&mut lexer)?,
+                _ if matches!(word, "library" | "version") && text.tokens.is_empty() => _ = skip_line(&mut lexer),
+                token => text.push(token, if word == "¬" { "not" } else { word }, span),
+            }
+        }
+        Ok(text)
+    }
+
+    fn push(&mut self, token: Token<'s>, text: &'s str, span: Span) {
+        self.tokens.push(token);
+        self.words.push(Word { text, span });
+    }
+
+    fn annotation(&mut self, lexer: &mut Lexer<'s, Token<'s>>) -> Result<()> {
+        let (source, rest) = (lexer.source(), lexer.remainder());
+        let name = &rest[..rest.find(|sign: char| !sign.is_alphanumeric() && sign != '_').unwrap_or(rest.len())];
+        match (name, rest[name.len()..].chars().next()) {
+            ("", Some('%')) => _ = skip_line(lexer),
+            ("", Some('{')) => _ = enclosed(lexer, 1, "}%")?,
+            ("", Some('[')) => _ = enclosed(lexer, 1, "]%")?,
+            ("", Some('(')) => {
+                let label = source[enclosed(lexer, 1, ")%")?].trim();
+                self.push(Token::Label, label, lexer.span());
+            }
+            ("", _) => return Err(syntax("expected a comment, a label or an annotation after `%`", &lexer.span())),
+            ("implied" | "implies", _) => {
+                lexer.bump(name.len());
+                self.push(Token::Fixed(lexer.slice()), lexer.slice(), lexer.span());
+            }
+            (_, next) => {
+                lexer.bump(name.len());
+                let body = if next == Some('(') { enclosed(lexer, 1, ")%")? } else { skip_line(lexer) };
+                let spans = Token::lexer(&source[body.clone()]).spanned().map(|(_, span)| span);
+                let spans = spans.map(|span| body.start + span.start..body.start + span.end);
+                let body = spans.map(|span| Word { text: &source[span.clone()], span }).collect();
+                self.annotations.push(Annotation { name, body, span: lexer.span() });
+            }
+        }
+        Ok(())
+    }
+
+    /// The words within a stretch of the text.
+    pub fn within(&self, span: &Span) -> &[Word<'s>] {
+        let index = |position| self.words.partition_point(|word| word.span.start < position);
+        &self.words[index(span.start)..index(span.end)]
+    }
+}

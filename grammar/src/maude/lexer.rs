@@ -1,0 +1,88 @@
+//! Maude's tokens, which only white space, brackets and commas separate.
+
+use logos::{Lexer, Logos};
+
+use crate::Word;
+use crate::mixfix::{Result, syntax};
+
+#[derive(Clone, Copy, Logos)]
+#[logos(skip r"[\s\u{FEFF}]+")]
+enum Token {
+    #[regex(r"[()\[\]{},]")]
+    #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
+    Sign,
+    #[regex(r#"([^\s\u{FEFF}()\[\]{},"`]|`[^\s])+"#)]
+    Name,
+}
+
+/// Skips a comment whose marker ends at `start`: to its closing bracket if it opens with one, or else its line.
+fn comment(lexer: &mut Lexer<'_, Token>, start: usize) -> Option<()> {
+    let rest = &lexer.source()[start..];
+    let mut depth = 0_usize;
+    let length = if rest.trim_start_matches([' ', '\t']).starts_with('(') {
+        1 + rest.bytes().position(|byte| {
+            depth = depth + usize::from(byte == b'(') - usize::from(byte == b')');
+            byte == b')' && depth == 0
+        })?
+    } else {
+        rest.find(['\n', '\r']).unwrap_or(rest.len())
+    };
+    lexer.bump((start + length).saturating_sub(lexer.span().end));
+    Some(())
+}
+
+/// The tokens up to the end of the text, or to a line that says `eof`.
+pub(super) fn tokens(source: &str) -> Result<Vec<Word<'_>>> {
+    let (mut lexer, mut tokens) = (Token::lexer(source), Vec::new());
+    while let Some(token) = lexer.next() {
+        let (text, span) = (lexer.slice(), lexer.span());
+        token.map_err(|()| syntax("this quote is not closed, or escapes nothing", &span))?;
+        if text.starts_with("***") || text.starts_with("---") {
+            comment(&mut lexer, span.start + 3).ok_or_else(|| syntax("this comment is not closed", &span))?;
+        } else if text == "eof" && starts_line(source, span.start) && ends_line(source, span.end) {
+            break;
+        } else {
+            tokens.push(Word { text, span });
+        }
+    }
+    Ok(tokens)
+}
+
+fn starts_line(source: &str, position: usize) -> bool {
+    source[..position].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| matches!(last, '\n' | '\r'))
+}
+
+/// Whether only a comment, or nothing, follows on the line.
+pub(super) fn ends_line(source: &str, position: usize) -> bool {
+    let rest = source[position..].trim_start_matches([' ', '\t']);
+    rest.is_empty() || ["\n", "\r", "***", "---"].iter().any(|end| rest.starts_with(end))
+}
+
+pub(super) fn is_special(sign: char) -> bool {
+    "()[]{},".contains(sign)
+}
+
+/// The tokens of an operator's name, with `_` for each hole.
+pub(super) fn form(words: &[Word<'_>]) -> Vec<String> {
+    let mut spaced = String::new();
+    for sign in words.iter().flat_map(|word| word.text.chars().chain([' '])) {
+        match sign {
+            '`' => spaced.push(' '),
+            _ if sign == '_' || is_special(sign) => spaced.extend([' ', sign, ' ']),
+            _ => spaced.push(sign),
+        }
+    }
+    spaced.split_whitespace().map(String::from).collect()
+}
+
+/// The name of a form, with a space only where two tokens would run together.
+pub(super) fn name(form: &[String]) -> String {
+    let (mut name, is_separator) = (String::new(), |sign| sign == '_' || is_special(sign));
+    for token in form {
+        name.extend(
+            (!name.is_empty() && !name.ends_with(is_separator) && !token.starts_with(is_separator)).then_some(' '),
+        );
+        name.push_str(token);
+    }
+    name
+}

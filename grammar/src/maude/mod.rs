@@ -1,0 +1,198 @@
+//! Maude's functional and system modules, without subsorts and parameters.
+
+mod axiom;
+mod declare;
+mod lexer;
+mod notation;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use self::declare::{KEYWORDS, Unit};
+use self::notation::Notation;
+use crate::mixfix::cursor::{Cursor, nesting};
+use crate::mixfix::{Batch, Result, Stage, conflict, syntax, unsupported};
+use crate::{Span, Word};
+
+const PRELUDE: &str = include_str!("prelude.maude");
+const OTHER_MODULES: &str = "RAT FLOAT STRING QID CONVERSION EXT-BOOL RANDOM COUNTER NAT-LIST QID-LIST QID-SET \
+    CONFIGURATION META-LEVEL META-TERM META-MODULE LOOP-MODE MODEL-CHECKER SATISFACTION LTL TRUTH TRUTH-VALUE BOOL-OPS";
+const OTHER_COMMANDS: &str = "rew rewrite frew frewrite erew erewrite srew srewrite dsrew dsrewrite match xmatch \
+    unify irredundant variant get filtered vu-narrow fvu-narrow smt-search check parse show set trace break print \
+    continue cont loop do debug cd ls pwd popd pushd";
+
+fn is_among(list: &str, word: &str) -> bool {
+    list.split(' ').any(|entry| entry == word)
+}
+
+/// What a file asks for next.
+pub enum Item<'s> {
+    /// A module or a command.
+    Statements(Batch),
+    /// Another file, whose modules join the [`Library`].
+    Load(Word<'s>),
+    /// The end of the run.
+    Quit,
+}
+
+/// The tokens of a file, and how far they are read.
+pub struct File<'s> {
+    source: &'s str,
+    tokens: Vec<Word<'s>>,
+    position: usize,
+}
+
+impl<'s> File<'s> {
+    /// Splits a text into tokens.
+    pub fn new(source: &'s str) -> Result<Self> {
+        Ok(Self { source, tokens: lexer::tokens(source)?, position: 0 })
+    }
+}
+
+/// The modules that a file, and those that it loads, have defined so far.
+pub struct Library {
+    units: HashMap<String, Rc<Unit>>,
+    /// The notation of the module that was last asked about.
+    notation: Option<Rc<Notation>>,
+    stage: Stage,
+}
+
+/// The tokens of a statement without its period, which may be attached to the last of them.
+struct Sentence<'s> {
+    tokens: Vec<Word<'s>>,
+    period: Span,
+}
+
+impl<'s> Sentence<'s> {
+    /// A period can be part of a term too. `is_last` decides by its end and the token after it.
+    fn read(input: &mut Cursor<'_, 's>, is_last: impl Fn(usize, &str) -> bool) -> Result<Self> {
+        let (start, mut tokens, mut brackets) = (input.span(), Vec::new(), Vec::new());
+        while let Ok(token) = input.next("`.`") {
+            match nesting(token) {
+                1 => brackets.push(token),
+                -1 => _ = brackets.pop(),
+                _ => {}
+            }
+            let Span { start, end } = token.span;
+            match token.text.strip_suffix('.').filter(|_| brackets.is_empty() && is_last(end, input.peek())) {
+                Some(text) => {
+                    tokens.extend((!text.is_empty()).then_some(Word { text, span: start..end - 1 }));
+                    return Ok(Self { tokens, period: end - 1..end });
+                }
+                None => tokens.push(token.clone()),
+            }
+        }
+        Err(match brackets.first() {
+            Some(bracket) => syntax(format!("this `{}` is not closed", bracket.text), &bracket.span),
+            None => syntax("this statement does not end in a period", &start),
+        })
+    }
+
+    fn cursor(&self) -> Cursor<'_, 's> {
+        Cursor { rest: &self.tokens, end: self.period.clone() }
+    }
+}
+
+impl Library {
+    /// A library with `BOOL`, `NAT` and `INT`.
+    pub fn new() -> Result<Self> {
+        let mut library = Self { units: HashMap::new(), notation: None, stage: Stage::default() };
+        let tokens = lexer::tokens(PRELUDE)?;
+        let mut input = Cursor { rest: &tokens, end: 0..0 };
+        while input.eat("fmod") {
+            library.module(&mut input, false, true)?;
+        }
+        Ok(library)
+    }
+
+    /// Reads the next module or command.
+    pub fn next<'s>(&mut self, file: &mut File<'s>) -> Result<Option<Item<'s>>> {
+        let source = file.source;
+        let mut input = Cursor { rest: &file.tokens[file.position..], end: source.len()..source.len() };
+        let Ok(Word { text, span }) = input.next("a command") else { return Ok(None) };
+        let item = match *text {
+            "fmod" | "mod" => {
+                let (unit, first_own) = self.module(&mut input, *text == "mod", false)?;
+                Item::Statements(self.stage.define(&unit.module, first_own, span)?)
+            }
+            "red" | "reduce" | "search" | "select" => {
+                let sentence = Sentence::read(&mut input, |end, _| lexer::ends_line(source, end))?;
+                Item::Statements(self.command(text, sentence.cursor(), span)?)
+            }
+            "load" | "sload" | "in" => {
+                let last = input.rest.iter().position(|token| lexer::ends_line(source, token.span.end));
+                let last = last.filter(|_| !lexer::ends_line(source, span.end));
+                let path = input.take(1 + last.ok_or_else(|| syntax("expected the name of a file", span))?).rest;
+                let span = path[0].span.start..path[path.len() - 1].span.end;
+                Item::Load(Word { text: source[span.clone()].trim_end_matches(" .").trim_matches('"'), span })
+            }
+            "quit" | "q" => Item::Quit,
+            "eof" => return Ok(None),
+            "fth" | "th" | "sth" | "oth" => return Err(unsupported(format!("a theory (`{text}`)"), span)),
+            "smod" | "omod" | "view" => return Err(unsupported(format!("`{text}`"), span)),
+            "(" => return Err(unsupported("Full Maude", span)),
+            _ if is_among(OTHER_COMMANDS, text) => return Err(unsupported(format!("the command `{text}`"), span)),
+            _ => return Err(syntax(format!("expected a module or a command, found `{text:.40}`"), span)),
+        };
+        file.position = file.tokens.len() - input.rest.len();
+        Ok(Some(item))
+    }
+
+    /// What leaves the present module in the session, outside any scope.
+    pub fn finish(&mut self) -> Result<Option<Batch>> {
+        self.stage.finish(&(0..0))
+    }
+
+    fn unit(&self, name: &Word<'_>) -> Result<Rc<Unit>> {
+        self.units.get(name.text).cloned().ok_or_else(|| match is_among(OTHER_MODULES, name.text) {
+            true => unsupported(format!("the predefined module `{}`", name.text), &name.span),
+            false => conflict(format!("there is no module `{}`", name.text), &name.span),
+        })
+    }
+
+    /// Returns the module, and the number of axioms that it imports.
+    fn module(&mut self, input: &mut Cursor<'_, '_>, has_rules: bool, is_prelude: bool) -> Result<(Rc<Unit>, usize)> {
+        let name = input.next("the name of a module")?;
+        if input.peek() == "{" {
+            return Err(unsupported("a parameterized module", &input.span()));
+        }
+        input.expect("is")?;
+        let (mut sentences, end) = (Vec::new(), if has_rules { "endm" } else { "endfm" });
+        while !input.eat(end) {
+            if !is_among(KEYWORDS, input.peek()) || input.peek().starts_with("end") {
+                return Err(input.expected(&format!("a declaration or `{end}`")));
+            }
+            sentences.push(Sentence::read(input, |_, next| next.is_empty() || is_among(KEYWORDS, next))?);
+        }
+        let (unit, first_own) = self.declare(name, &sentences, has_rules, is_prelude)?;
+        let unit = Rc::new(unit);
+        self.units.insert(name.text.into(), unit.clone());
+        self.notation = None;
+        Ok((unit, first_own))
+    }
+
+    fn command(&mut self, keyword: &str, mut input: Cursor<'_, '_>, span: &Span) -> Result<Batch> {
+        if keyword == "select" {
+            let unit = self.unit(input.next("the name of a module")?)?;
+            input.finish("`.`")?;
+            return self.stage.enter(&unit.module, None, span);
+        }
+        let is_bound = |text: &str| text == "," || text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_bounded = keyword == "search" && input.peek() == "[" && is_bound(input.ahead(1));
+        let unit = if input.peek() == "in" && input.ahead(2) == ":" {
+            self.unit(&input.take(3).rest[1])?
+        } else {
+            let present = self.stage.present();
+            let is_present = |unit: &&Rc<Unit>| present.as_ref().is_some_and(|module| Rc::ptr_eq(module, &unit.module));
+            // Before any module, Maude computes with numbers.
+            self.units.values().find(is_present).unwrap_or(&self.units["INT"]).clone()
+        };
+        let known = self.notation.take().filter(|notation| Rc::ptr_eq(&notation.unit.module, &unit.module));
+        let notation = self.notation.insert(known.unwrap_or_else(|| Rc::new(Notation::new((*unit).clone(), false))));
+        let request = match if keyword == "search" { notation.search(&input) } else { notation.reduce(&input) } {
+            Err(_) if is_bounded => return Err(unsupported("a bound on a search", &input.span())),
+            request => request?,
+        };
+        self.stage.enter(&unit.module, Some(request), span)
+    }
+}
