@@ -1,4 +1,4 @@
-//! Text to syntax trees with positions, for `.eq` and `.rec` files.
+//! Text to syntax trees with positions, for `.eq`, `.rec`, `.maude` and `.casl` files.
 //!
 //! Trees are flat, so nothing recurses on their depth. This crate is an internal part of the `eqkit`
 //! crate, and has no stable interface of its own.

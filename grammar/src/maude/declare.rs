@@ -172,7 +172,8 @@ fn attributes(operator: &mut Operator, mut input: Cursor<'_, '_>) -> Result<()> 
     let (level, mut holes) = default_binding(operator, precedence);
     if let Some((letters, span)) = gather {
         let levels = letters.iter().map(|letter| match letter.text {
-            "e" => Some(Levels::below(level)),
+            // Nothing is below 0, so there `e` means `E`.
+            "e" => Some(Levels::below(Level(level.0.max(1)))),
             "E" => Some(Levels::up_to(level)),
             other => (other == "&").then_some(Levels::ALL),
         });

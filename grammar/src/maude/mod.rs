@@ -4,6 +4,8 @@ mod axiom;
 mod declare;
 mod lexer;
 mod notation;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 use std::rc::Rc;
