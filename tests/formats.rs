@@ -153,7 +153,7 @@ fn maude_mistakes_have_their_place() {
         ("\neq a = X:S . endfm", ErrorKind::Invalid, "does not occur"),
         ("\nop c : -> T . endfm", ErrorKind::Declaration, "no sort"),
     ] {
-        fails("maude", &format!("{module}{rest}"), kind, words);
+        fails("maude", &format!("{module} {rest}"), kind, words);
     }
 }
 
