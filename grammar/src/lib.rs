@@ -1,4 +1,4 @@
-//! Text to syntax trees with positions, for `.eq`, `.rec`, `.maude` and `.casl` files.
+//! Text to syntax trees with positions, for each format that eqkit reads.
 //!
 //! Trees are flat, so nothing recurses on their depth. This crate is an internal part of the `eqkit`
 //! crate, and has no stable interface of its own.
@@ -9,7 +9,9 @@ mod error;
 pub mod maude;
 pub mod mixfix;
 pub mod rec;
+pub mod sexp;
 mod syntax;
+pub mod trs;
 
 pub use error::SyntaxError;
 pub use syntax::{

@@ -154,6 +154,7 @@ pub enum Command<'s> {
     UserTheory { name: Word<'s>, rules: Vec<(Expr, Expr)> },
     Rule(Rule<'s>),
     Step(Rule<'s>),
+    Pair(Expr, Expr),
     Strategy { name: Word<'s>, parameters: Vec<Word<'s>>, body: Strategy },
     Precedence(Vec<Word<'s>>),
     Assume { name: Option<Word<'s>>, formula: Expr },

@@ -43,7 +43,7 @@ pub struct Arguments {
     /// Whether to show each inference [default: off]
     #[arg(long, value_name = "on|off")]
     trace: Option<String>,
-    /// The ordering for completion: auto
+    /// The ordering for completion: auto, lpo or kbo
     #[arg(long)]
     order: Option<String>,
     /// Whether to remember normal forms [default: off]

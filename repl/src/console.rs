@@ -1,4 +1,4 @@
-//! The host of a session: it prints answers and errors, and reads the files that are loaded.
+//! The host of a session: it prints answers and errors, and reads and writes the files that are named.
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use annotate_snippets::Level;
 use eqkit::{Answer, Cancel, Error, Host, Progress, Session, Source};
 
 use crate::files;
@@ -68,7 +69,7 @@ impl Console {
         if self.is_json {
             self.failure = json::error(&mut self.sink, error).err();
         } else {
-            _ = writeln!(io::stderr(), "{}", diagnostic::render(error));
+            _ = writeln!(io::stderr(), "{}", diagnostic::render(Level::ERROR, error));
         }
     }
 
@@ -103,5 +104,13 @@ impl Host for Console {
 
     fn read(&mut self, path: &str, from: &str) -> io::Result<Source> {
         files::read_beside(path, from)
+    }
+
+    fn write(&mut self, path: &str, from: &str, text: &str) -> io::Result<()> {
+        files::write_beside(path, from, text)
+    }
+
+    fn warn(&mut self, warning: &Error) {
+        _ = writeln!(io::stderr(), "{}", diagnostic::render(Level::WARNING, warning));
     }
 }

@@ -1,6 +1,7 @@
-//! Reads files as people save them: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252.
+//! Writes files whole, and reads them as people save them: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252.
 
-use std::io::{self, Read};
+use std::fs;
+use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -17,12 +18,34 @@ pub fn read_argument(path: &Path) -> io::Result<Source> {
 
 /// Reads a file whose path is relative to the file `from`.
 pub fn read_beside(path: &str, from: &str) -> io::Result<Source> {
-    read(&Path::new(from).parent().unwrap_or(Path::new("")).join(path))
+    read(&beside(path, from))
+}
+
+fn beside(path: &str, from: &str) -> PathBuf {
+    Path::new(from).parent().unwrap_or(Path::new("")).join(path)
+}
+
+/// Writes a draft next to the file and then renames it, so that a failure leaves the old file as it was.
+pub fn write_beside(path: &str, from: &str, text: &str) -> io::Result<()> {
+    let target = fs::canonicalize(beside(path, from)).unwrap_or_else(|_| beside(path, from));
+    let old = fs::metadata(&target).ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return fs::write(target, text);
+    }
+    let draft = target.with_added_extension(format!("{}.draft", std::process::id()));
+    let mut file = fs::File::create_new(&draft)?;
+    let written = old
+        .map_or(Ok(()), |old| file.set_permissions(old.permissions()))
+        .and_then(|()| file.write_all(text.as_bytes()));
+    written
+        .and_then(|()| file.sync_all())
+        .and_then(|()| fs::rename(&draft, target))
+        .inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
 fn read(path: &Path) -> io::Result<Source> {
     let name: PathBuf = path.components().filter(|&part| part != Component::CurDir).collect();
-    Ok(Source::new(name.to_string_lossy(), decode(&std::fs::read(path)?)))
+    Ok(Source::new(name.to_string_lossy(), decode(&fs::read(path)?)))
 }
 
 fn decode(bytes: &[u8]) -> String {

@@ -27,6 +27,39 @@ const TOPICS: &[Topic] = &[
     Topic { usage: "lint", summary: "checks the rules for likely mistakes",
         details: "It finds overlaps at one priority, rules that never fire or that loop, and cases that no rule covers.\n`priority 1` at the end of a rule has it tried earlier.",
         example: "theory C(add)\nrule add(X, zero) -> X\nrule add(zero, X) -> X\nlint" },
+    Topic { usage: "step [name] l -> r", summary: "adds a rule that only strategies and `search` fire",
+        details: "A rule or a step may end in `where X := strategy to term`, which binds X to each result in turn.",
+        example: "step [flip] heads -> tails\nstep [toss] coin(X) -> coin(Y) where Y := try(flip) to X\napply toss to coin(heads)" },
+    Topic { usage: "strategy name(s) = ...", summary: "names a strategy",
+        details: "It may have parameters, and may call itself.",
+        example: "step [down] s(X) -> X\nstrategy twice(s) = s ; s\napply twice(down) to s(s(s(z)))" },
+    Topic { usage: "apply strategy to t", summary: "gives all results of a strategy",
+        details: "A strategy is a name, id, fail, s ; t, dk, first, first_one, dc, dc_one, try, repeat, iterate,\nall, one, topdown, bottomup, innermost or outermost.",
+        example: "theory AC(u)\nstep [pick] choose(u(X, Y)) -> X\napply pick to choose(u(a, b, c))" },
+    Topic { usage: "search t => p if s = t", summary: "finds the reachable terms that match",
+        details: "It goes breadth first, by steps at any position. `why` then shows the paths.",
+        example: "use int\nstep [double] n(X) -> n(2 * X) if X < 9\nstep [next] n(X) -> n(X + 1) if X < 9\nsearch n(1) => n(10)" },
+    Topic { usage: "redexes t", summary: "lists the ways to rewrite a term once",
+        details: "Rules and steps both count. `take` picks one.",
+        example: "rule f(X) -> g(X)\nredexes f(f(a))" },
+    Topic { usage: "take 1", summary: "makes one of the steps that `redexes` has listed",
+        details: "`take 0` goes back.",
+        example: "rule f(X) -> g(X)\nredexes f(f(a))\ntake 2" },
+    Topic { usage: "graph from t to \"file\"", summary: "draws the reducts of a term in Graphviz DOT",
+        details: "Without `from` it draws the term's shared subterms, and without a file it prints.",
+        example: "rule f(X) -> g(X)\ngraph from f(f(a))" },
+    Topic { usage: "pairs", summary: "lists the critical pairs of the rules",
+        details: "Modulo AC they include those of the extended rules.",
+        example: "rule f(f(X)) -> g(X)\npairs" },
+    Topic { usage: "terminates", summary: "tests whether the rules terminate",
+        details: "`why` then shows the proof, or the loop.",
+        example: "rule minus(s(X), s(Y)) -> minus(X, Y)\nterminates\nwhy" },
+    Topic { usage: "confluent", summary: "tests whether the rules are confluent",
+        details: "`why` then shows the criterion, or two reducts that do not join.",
+        example: "rule f(f(X)) -> g(X)\nconfluent\nwhy" },
+    Topic { usage: "precedence f > g > a", summary: "orders symbols for completion",
+        details: "What it leaves open is searched for. `set order lpo` or `kbo` fixes the kind of ordering.",
+        example: "set order lpo\nprecedence g > f\nassume f(X) = g(X)\ncomplete" },
     Topic { usage: "theory AC(f)", summary: "gives symbols their laws",
         details: "C(f), A(f), AC(f), AU(f, e), ACU(f, e), ACI(f), ACUI(f, e), XOR(f, zero), AG(plus, minus, zero),\nBR(xor, and, zero, one), or `theory name { l -> r, ... }` with convergent rules.",
         example: "theory XOR(xor, zero)\ntheory crypto { dec(enc(M, K), K) -> M }\nunify dec(C, xor(k, K)) = m" },
@@ -48,10 +81,10 @@ const TOPICS: &[Topic] = &[
     Topic { usage: "check", summary: "tests whether the assumptions have a model",
         details: "If they have none, it names those that conflict.",
         example: "use rat\nassume f(x) = 1\nassume f(y) = 2\nassume x - y = 0\ncheck" },
-    Topic { usage: "why", summary: "explains the last check or prove",
-        details: "The proof is made of chains of equalities.",
+    Topic { usage: "why", summary: "explains the last answer",
+        details: "It follows check, prove, complete, terminates, confluent and search.",
         example: "assume a = b\nassume f(b) = c\nprove f(a) = c\nwhy" },
-    Topic { usage: "complete", summary: "turns ground equations into convergent rules",
+    Topic { usage: "complete", summary: "turns equations and rules into a convergent system",
         details: "`reduce` then gives canonical forms modulo the assumptions.",
         example: "theory AC(u)\nassume u(a, b) = c\nassume u(b, d) = e\ncomplete\nreduce u(a, b, d)" },
     Topic { usage: "analyze", summary: "says what is decidable in the theories",
@@ -82,14 +115,20 @@ const TOPICS: &[Topic] = &[
         details: "Options return to the values of the command line.",
         example: "rule a -> b\nreset\nreduce a" },
     Topic { usage: "set option value", summary: "changes an option",
-        details: "method auto|boudet|baader-schulz, minimal on|off, limit N|none, timeout SECONDS|none,\nmemory MIB, memo on|off, native auto|on|off, trace on|off.",
+        details: "method auto|boudet|baader-schulz, minimal on|off, limit N|none, timeout SECONDS|none,\nmemory MIB, order auto|lpo|kbo, memo on|off, native auto|on|off, trace on|off.",
         example: "theory A(seq)\nset limit 3\nunify seq(X, a) = seq(a, X)" },
     Topic { usage: "show rules", summary: "lists what the session holds",
         details: "Also theories, assumptions, symbols and options. Alone it lists the first three.",
         example: "rule f(X) -> X\nshow rules" },
-    Topic { usage: "load \"file\"", summary: "runs an .eq or .rec file",
-        details: "The path is relative to the file that loads it. After an error, nothing of the file stays.",
+    Topic { usage: "load \"file\"", summary: "runs a file",
+        details: "Its ending picks the format: .eq, .rec, .trs, .ari, .maude or .casl.\nThe path is relative to the file that loads it. After an error, nothing of the file stays.",
         example: "load \"examples/tour.eq\"" },
+    Topic { usage: "reload", summary: "reads the loaded files again",
+        details: "The declarations that you have typed since are kept.",
+        example: "load \"examples/tour.eq\"\nreload" },
+    Topic { usage: "save \"file\"", summary: "writes the rules and the equations",
+        details: "The ending picks the format: .trs or .ari.",
+        example: "rule f(f(X)) -> f(X)\nsave \"rules.ari\"" },
     Topic { usage: "help command", summary: "describes a command", details: "Alone it lists them all.", example: "help unify" },
     Topic { usage: "quit", summary: "leaves", details: "Ctrl-D does too. Ctrl-C stops a query.", example: "quit" },
 ];
@@ -124,6 +163,11 @@ mod tests {
         fn read(&mut self, path: &str, _: &str) -> std::io::Result<Source> {
             crate::files::read_beside(path, env!("CARGO_MANIFEST_DIR"))
         }
+
+        fn write(&mut self, _: &str, _: &str, _: &str) -> std::io::Result<()> {
+            self.0 += 1;
+            Ok(())
+        }
     }
 
     #[test]
@@ -132,7 +176,7 @@ mod tests {
             let topic = TOPICS.iter().find(|topic| topic.name() == command).expect(command);
             assert!(topic.example.lines().any(|line| line.starts_with(command)), "{command}");
             let mut answers = Counter(0);
-            let flow = Session::new().run_source(&Source::new("help", topic.example), &mut answers).expect(command);
+            let flow = Session::new().run_source(&Source::new("<help>", topic.example), &mut answers).expect(command);
             assert!(answers.0 > 0 || flow.is_break(), "{command}");
         }
     }

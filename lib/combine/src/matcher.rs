@@ -74,6 +74,11 @@ impl Matcher {
         self.has_unified && terms.first_unused(self.bindings.entries().iter().map(|entry| entry.1)) > given()
     }
 
+    /// Whether it is known that no matcher is left.
+    pub fn is_exhausted(&self) -> bool {
+        self.started && self.choices.is_empty()
+    }
+
     /// Why the search so far may have missed matchers.
     pub fn gap(&self) -> Option<Gap> {
         self.gap
@@ -271,7 +276,7 @@ impl Solutions for Matching {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.matcher.started && self.matcher.choices.is_empty()
+        self.matcher.is_exhausted()
     }
 
     fn is_minimal(&self) -> bool {

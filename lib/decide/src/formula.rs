@@ -21,7 +21,63 @@ pub enum Connective {
 #[derive(Clone, Debug, Default)]
 pub struct Formula(Vec<Connective>);
 
+/// A conjunction of literals.
+#[derive(Clone, Debug, Default)]
+pub struct Literals {
+    /// Those with `=`.
+    pub equations: Vec<(Term, Term)>,
+    /// Those with `!=`.
+    pub disequations: Vec<(Term, Term)>,
+    /// Whether something else was left out.
+    pub has_others: bool,
+}
+
+/// Nodes that are still to hold, or to fail.
+type Agenda = Vec<(u32, bool)>;
+
 impl Formula {
+    /// The literals among its conjuncts.
+    pub fn implied_literals(&self) -> Literals {
+        let mut literals = Literals::default();
+        self.collect(&mut literals, vec![(self.root(), true)], |literals, _, _| literals.has_others = true);
+        literals
+    }
+
+    /// The conjunctions of its disjunctive normal form. A formula with no nodes is true.
+    pub fn cases(&self) -> impl Iterator<Item = Literals> {
+        let mut open = vec![(Literals::default(), Vec::from_iter((!self.0.is_empty()).then(|| (self.root(), true))))];
+        std::iter::from_fn(move || {
+            let (mut literals, agenda) = open.pop()?;
+            self.collect(&mut literals, agenda, |literals, agenda, [first, second]| {
+                open.push((literals.clone(), [&agenda[..], &[second]].concat()));
+                agenda.push(first);
+            });
+            Some(literals)
+        })
+    }
+
+    fn collect(
+        &self,
+        literals: &mut Literals,
+        mut agenda: Agenda,
+        mut choose: impl FnMut(&mut Literals, &mut Agenda, [(u32, bool); 2]),
+    ) {
+        while let Some((position, holds)) = agenda.pop() {
+            match (self.0[position as usize], holds) {
+                (Connective::Equal(left, right), true) => literals.equations.push((left, right)),
+                (Connective::Equal(left, right), false) => literals.disequations.push((left, right)),
+                (Connective::Less(..), _) => literals.has_others = true,
+                (Connective::Not(inner), _) => agenda.push((inner, !holds)),
+                (Connective::And(a, b), true) | (Connective::Or(a, b), false) => {
+                    agenda.extend([(b, holds), (a, holds)])
+                }
+                (Connective::And(a, b) | Connective::Or(a, b), _) => {
+                    choose(literals, &mut agenda, [(a, holds), (b, holds)])
+                }
+            }
+        }
+    }
+
     /// An equation or a disequation.
     pub fn literal(left: Term, right: Term, is_equality: bool) -> Self {
         let equation = Self(vec![Connective::Equal(left, right)]);

@@ -6,8 +6,8 @@ use eqkit_term::Stop;
 use eqkit_theory::Gap;
 
 use crate::{
-    Analysis, Completion, Decision, Equality, Explanation, Lint, Profile, Reduction, Satisfiability, Solutions,
-    Validity,
+    Analysis, Completion, Decision, Equality, Explanation, Judgement, Lint, Pairs, Profile, Redexes, Reduction,
+    Results, Satisfiability, Solutions, Validity,
 };
 
 /// Why an answer is unknown or not complete.
@@ -31,6 +31,7 @@ impl Reason {
         match stop {
             Stop::Timeout => Self::Timeout,
             Stop::Cancelled => Self::Cancelled,
+            Stop::Allowance => Self::Incomplete("the search gave up; with a `timeout` it goes on until then"),
             _ => Self::Memory,
         }
     }
@@ -71,6 +72,14 @@ pub enum Query {
     Unify,
     /// `prove`.
     Prove,
+    /// `apply`.
+    Apply,
+    /// `search`.
+    Search,
+    /// `redexes`.
+    Redexes,
+    /// `graph`.
+    Graph,
 }
 
 /// The outcome of a statement that has one.
@@ -92,6 +101,26 @@ pub enum Answer<'s> {
     Prove(Decision<Validity>),
     /// Of `complete`.
     Complete(Completion<'s>),
+    /// Of `apply`.
+    Apply(Results<'s>),
+    /// Of `search`.
+    Search(Results<'s>),
+    /// Of `redexes` and `take`.
+    Redexes(Redexes<'s>),
+    /// Of `graph`.
+    #[non_exhaustive]
+    Graph {
+        /// The graph in Graphviz DOT, unless it has gone to a file.
+        dot: Option<String>,
+        /// Why it is not whole.
+        reason: Option<Reason>,
+    },
+    /// Of `pairs`.
+    Pairs(Pairs<'s>),
+    /// Of `terminates`.
+    Terminates(Judgement),
+    /// Of `confluent`.
+    Confluent(Judgement),
     /// Of `analyze`.
     Analyze(Analysis),
     /// Of `lint`.

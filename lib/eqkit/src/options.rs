@@ -7,6 +7,18 @@ use eqkit_term::Limits;
 use crate::error::Result;
 use crate::{Error, ErrorKind, Method, Native};
 
+/// The kind of ordering that completion and termination proofs use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Order {
+    /// Any that is found.
+    Auto,
+    /// The lexicographic path order, which is AC-RPO at AC symbols.
+    Lpo,
+    /// The Knuth-Bendix order.
+    Kbo,
+}
+
 /// How queries run. Start from [`Options::default`] and change the fields.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,6 +33,8 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// The memory for each query, in MiB.
     pub memory: usize,
+    /// The ordering for completion.
+    pub order: Order,
     /// Whether `reduce` remembers normal forms, until the rules change or their scope ends.
     pub memo: bool,
     /// When rules are compiled to machine code.
@@ -37,6 +51,7 @@ impl Default for Options {
             limit: None,
             timeout: None,
             memory: 2048,
+            order: Order::Auto,
             memo: false,
             native: Native::Auto,
             trace: false,
@@ -47,6 +62,7 @@ impl Default for Options {
 const METHODS: [(&str, Method); 3] =
     [("auto", Method::Auto), ("boudet", Method::Boudet), ("baader-schulz", Method::BaaderSchulz)];
 const NATIVE: [(&str, Native); 3] = [("auto", Native::Auto), ("on", Native::On), ("off", Native::Off)];
+const ORDERS: [(&str, Order); 3] = [("auto", Order::Auto), ("lpo", Order::Lpo), ("kbo", Order::Kbo)];
 const SWITCH: [(&str, bool); 2] = [("on", true), ("off", false)];
 
 fn one_of<T: Copy>(option: &str, value: &str, choices: &[(&str, T)]) -> Result<T> {
@@ -81,11 +97,7 @@ impl Options {
             ("timeout", "none") => self.timeout = None,
             ("timeout", _) => self.timeout = Some(seconds().ok_or_else(|| expected("`none` or seconds above 0"))?),
             ("memory", _) => self.memory = count().ok_or_else(|| expected("a whole number of MiB above 0"))?,
-            ("order", "auto") => {}
-            ("order", "lpo" | "kbo") => {
-                return Err(Error::new(ErrorKind::Unsupported, format!("`{option} {value}` is not supported")));
-            }
-            ("order", _) => return Err(expected("`auto`")),
+            ("order", _) => self.order = one_of(option, value, &ORDERS)?,
             _ => {
                 let error = Error::new(ErrorKind::Declaration, format!("there is no option `{option}`"));
                 return Err(error.suggesting(option, Self::NAMES.iter().copied()));
@@ -103,6 +115,7 @@ impl Options {
             format!("set limit {}", self.limit.map_or("none".into(), |limit| limit.to_string())),
             format!("set timeout {}", self.timeout.map_or("none".into(), |time| time.as_secs_f64().to_string())),
             format!("set memory {}", self.memory),
+            format!("set order {}", name_of(self.order, &ORDERS)),
             format!("set memo {}", switch(self.memo)),
             format!("set native {}", name_of(self.native, &NATIVE)),
             format!("set trace {}", switch(self.trace)),

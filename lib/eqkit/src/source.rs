@@ -2,11 +2,18 @@
 
 use std::ops::Range;
 
-/// A text to run. The ending of its name picks the format: `.rec`, or else `.eq`.
+/// A text to run. The ending of its name picks the format, which is `.eq` if no other has that ending.
+///
+/// A name in angle brackets, such as `<stdin>`, is that of no file, so `reload` does not ask for it.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     text: String,
+}
+
+/// What follows the last dot of a file's name, in lower case.
+pub(crate) fn ending(name: &str) -> String {
+    name.rsplit_once('.').map_or(String::new(), |(_, ending)| ending.to_lowercase())
 }
 
 impl Source {
@@ -28,8 +35,8 @@ impl Source {
         self.text.strip_prefix('\u{FEFF}').unwrap_or(&self.text)
     }
 
-    pub(crate) fn ending(&self) -> String {
-        self.name.rsplit_once('.').map_or(String::new(), |(_, ending)| ending.to_lowercase())
+    pub(crate) fn is_file(&self) -> bool {
+        !self.name.starts_with('<')
     }
 
     pub(crate) fn locate(&self, span: Range<usize>) -> Location {

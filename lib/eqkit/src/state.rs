@@ -6,7 +6,9 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use eqkit_analysis::NormalForms;
 use eqkit_decide::{DataTypes, Formula};
+use eqkit_rewrite::strategy::{Declared, Strategy};
 use eqkit_rewrite::{Convergent, Rule};
 use eqkit_term::{Mark, Set, SignatureMark, Sort, SortKind, Symbol, Term};
 use eqkit_theory::Terms;
@@ -23,14 +25,8 @@ pub(crate) struct Assumption {
     /// The given name, or the position from 1.
     pub name: String,
     pub formula: Arc<Formula>,
-}
-
-#[derive(Clone)]
-pub(crate) struct NamedRule {
-    pub name: Option<String>,
-    pub rule: Rule,
-    /// A higher one is tried first.
-    pub priority: i32,
+    /// Whether a file wrote it as a rule, which it cannot be.
+    pub is_improper_rule: bool,
 }
 
 /// A theory that is given by convergent rules.
@@ -48,6 +44,8 @@ pub(crate) struct Completed {
     /// The system, or if the solver gives the normal forms, what each new constant stands for.
     pub rules: Vec<Rule>,
     pub uses_solver: bool,
+    /// A system that needs the laws of built-in theories as rules.
+    pub normal_forms: Option<Arc<NormalForms>>,
     /// How many of the user's rules it replaces.
     pub replaces: usize,
 }
@@ -68,8 +66,8 @@ pub(crate) struct Checkpoint {
     floor: Mark,
     signature: SignatureMark,
     names: [usize; 4],
-    /// Of theories, user theories, rules, assumptions and watched terms.
-    counts: [usize; 5],
+    /// Of the theories, and of the lists of the state in their order.
+    counts: [usize; 8],
     default_kind: SortKind,
     shared: Shared,
 }
@@ -88,7 +86,12 @@ pub(crate) struct State {
     pub names: Names,
     pub shared: Shared,
     pub user_theories: Vec<UserTheory>,
-    pub rules: Vec<NamedRule>,
+    pub rules: Vec<Declared>,
+    pub steps: Vec<Declared>,
+    /// A later one hides an earlier one of its name.
+    pub strategies: Vec<(String, Arc<Strategy>)>,
+    /// Chains of names, each from the greatest down. A name need not be that of a symbol yet.
+    pub precedence: Vec<Vec<String>>,
     pub assumptions: Vec<Assumption>,
     pub watched: Vec<Term>,
     pub scopes: Vec<Checkpoint>,
@@ -103,7 +106,21 @@ impl State {
         let (mut names, user_theories, rules, assumptions, watched, scopes, kept): (Names, _, _, _, _, _, _) =
             Default::default();
         names.sorts.set(DEFAULT_SORT, Some(default_sort));
-        Self { terms, names, shared, user_theories, rules, assumptions, watched, scopes, kept }
+        let (steps, strategies, precedence) = Default::default();
+        Self {
+            terms,
+            names,
+            shared,
+            user_theories,
+            rules,
+            steps,
+            strategies,
+            precedence,
+            assumptions,
+            watched,
+            scopes,
+            kept,
+        }
     }
 
     /// Keeps all terms so far until their scope ends.
@@ -125,20 +142,29 @@ impl State {
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        let Self { terms, user_theories, rules, assumptions, watched, .. } = self;
+        let Self { terms, user_theories, rules, steps, strategies, precedence, assumptions, watched, .. } = self;
         Checkpoint {
             terms: terms.mark(),
             floor: terms.floor,
             signature: terms.signature.mark(),
             names: self.names.mark(),
-            counts: [terms.theories().len(), user_theories.len(), rules.len(), assumptions.len(), watched.len()],
+            counts: [
+                terms.theories().len(),
+                user_theories.len(),
+                rules.len(),
+                steps.len(),
+                strategies.len(),
+                precedence.len(),
+                assumptions.len(),
+                watched.len(),
+            ],
             default_kind: terms.signature.sort_kind(self.shared.default_sort),
             shared: self.shared.clone(),
         }
     }
 
     pub fn restore(&mut self, checkpoint: Checkpoint) {
-        let [theories, user_theories, rules, assumptions, watched] = checkpoint.counts;
+        let [theories, user_theories, rules, steps, strategies, precedence, assumptions, watched] = checkpoint.counts;
         self.terms.truncate_theories(theories);
         self.terms.bank.floor = checkpoint.floor;
         self.terms.bank.truncate(checkpoint.terms);
@@ -151,6 +177,9 @@ impl State {
         self.names.undo(checkpoint.names);
         self.user_theories.truncate(user_theories);
         self.rules.truncate(rules);
+        self.steps.truncate(steps);
+        self.strategies.truncate(strategies);
+        self.precedence.truncate(precedence);
         self.assumptions.truncate(assumptions);
         self.watched.truncate(watched);
         self.shared = checkpoint.shared;
@@ -166,7 +195,8 @@ impl State {
     pub fn stored_symbols(&self) -> Set<Symbol> {
         let theories = self.user_theories.iter().flat_map(|theory| &theory.rules);
         let theories = theories.chain(self.shared.completed.iter().flat_map(|completed| &completed.rules));
-        let rules = self.rules.iter().map(|named| &named.rule).chain(theories).flat_map(Rule::terms);
+        let rules =
+            self.rules.iter().chain(&self.steps).flat_map(Declared::terms).chain(theories.flat_map(Rule::terms));
         let completed = self.shared.completed.iter().flat_map(|completed| &completed.equations);
         let formulas = self.assumptions.iter().map(|assumption| &assumption.formula).chain(completed);
         self.symbols_of(rules.chain(formulas.flat_map(|formula| formula.terms())))
@@ -181,6 +211,11 @@ impl State {
         let mut order = Vec::from_iter(start..self.rules.len());
         order.sort_by_key(|&position| std::cmp::Reverse(self.rules[position].priority));
         order
+    }
+
+    /// Whether `reduce` needs strategies, and so cannot compile the user's rules.
+    pub fn has_bindings(&self) -> bool {
+        self.rules.iter().any(|declared| !declared.bindings.is_empty())
     }
 
     /// The normal form modulo the user's theories.

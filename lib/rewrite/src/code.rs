@@ -235,6 +235,7 @@ pub(crate) struct Plan {
 /// A rule as a trace shows it.
 #[derive(Clone)]
 pub(crate) struct TracedStep {
+    pub name: Option<std::sync::Arc<str>>,
     pub left: Term,
     pub right: Term,
     pub variables: Vec<Term>,
@@ -247,6 +248,8 @@ pub(crate) struct Program {
     pub lists: Vec<u32>,
     pub plans: Vec<Plan>,
     pub traced: Vec<TracedStep>,
+    /// For a trace: by return address, where the call is in its right side. One in a condition has no entry.
+    pub places: Map<Address, Vec<Option<usize>>>,
     pub calculations: Vec<Calculation>,
     pub selections: Vec<Selection>,
     /// Ground terms that are normal.

@@ -10,13 +10,17 @@ mod machine;
 mod multiset;
 mod narrowing;
 mod net;
+mod position;
 mod redex;
 mod rule;
+pub mod strategy;
 mod summands;
 mod variants;
 
 pub use evaluator::{Evaluator, Features, Native, Run, Usage};
 pub use narrowing::Narrowing;
 pub use net::Net;
+pub use position::{Positions, replace_argument};
+pub use redex::Searcher;
 pub use rule::{Condition, Relation, Rule};
 pub use variants::Convergent;

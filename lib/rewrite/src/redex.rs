@@ -8,8 +8,9 @@ use crate::Rule;
 use crate::variants::Unknowns;
 
 /// Remembers whether some search was incomplete.
-#[derive(Default)]
-pub(crate) struct Searcher {
+#[derive(Clone, Default)]
+pub struct Searcher {
+    /// Why one was.
     pub gap: Option<Gap>,
 }
 

@@ -1,5 +1,7 @@
 //! Rules, and the extensions that let them rewrite a part of an associative term.
 
+use std::sync::Arc;
+
 use eqkit_term::{Stop, Substitution, Symbol, Term, View};
 use eqkit_theory::{Shape, Terms};
 
@@ -25,6 +27,17 @@ pub struct Condition {
     pub holds: bool,
 }
 
+impl Condition {
+    /// Whether it holds for these normal forms of its sides.
+    pub(crate) fn is_met(&self, terms: &mut Terms, left: Term, right: Term) -> Result<bool, Stop> {
+        let answer = match (self.relation, terms.arithmetic(terms.sort(left))) {
+            (Relation::Less, Some(arithmetic)) => arithmetic.is_less(terms, left, right)?,
+            _ => Some(left == right),
+        };
+        Ok(answer == Some(self.holds))
+    }
+}
+
 /// A rule. Its left side has a root symbol, and all the variables of the rule.
 #[derive(Clone, Debug)]
 pub struct Rule {
@@ -34,6 +47,8 @@ pub struct Rule {
     pub right: Term,
     /// The conditions, which are tried in order.
     pub conditions: Vec<Condition>,
+    /// What a trace calls it.
+    pub name: Option<Arc<str>>,
 }
 
 /// A rule as it applies at the root of a term.
@@ -51,7 +66,7 @@ pub(crate) struct Extended {
 impl Rule {
     /// A rule without conditions.
     pub fn new(left: Term, right: Term) -> Self {
-        Self { left, right, conditions: Vec::new() }
+        Self { left, right, conditions: Vec::new(), name: None }
     }
 
     /// Its sides, and then those of its conditions.
@@ -93,8 +108,17 @@ impl Rule {
     /// Rules that, applied at the root only, reach every redex of this one in a flattened term.
     /// For every reduct, and not just one, it takes `is_exhaustive`.
     pub(crate) fn extensions(&self, terms: &mut Terms, is_exhaustive: bool) -> Result<Vec<Extended>, Stop> {
-        let (root, core) = (self.root(terms), (self.left, self.right));
-        let (first, sort) = (terms.first_unused([self.left]), terms.sort(self.left));
+        self.extensions_from(terms, terms.first_unused([self.left]), is_exhaustive)
+    }
+
+    /// The same, with the fresh variables from `first` on for the context.
+    pub(crate) fn extensions_from(
+        &self,
+        terms: &mut Terms,
+        first: u32,
+        is_exhaustive: bool,
+    ) -> Result<Vec<Extended>, Stop> {
+        let (root, core, sort) = (self.root(terms), (self.left, self.right), terms.sort(self.left));
         let cancels = self.has_cancelling_root(terms);
         let contexts: &[(bool, bool)] = match terms.shape(root) {
             Shape::Multiset if cancels || is_exhaustive || !self.absorbs_context(terms) => &[(false, true)],
@@ -107,7 +131,7 @@ impl Rule {
             let suffix = has_suffix.then(|| terms.bank.fresh(first, sort));
             let mut extend = |side| terms.apply(root, &Vec::from_iter(prefix.into_iter().chain([side]).chain(suffix)));
             let left = if cancels { self.left } else { extend(self.left)? };
-            let rule = Self { left, right: extend(self.right)?, conditions: self.conditions.clone() };
+            let rule = Self { left, right: extend(self.right)?, ..self.clone() };
             all.push(Extended { rule, core, rest: suffix.filter(|_| cancels) });
         }
         Ok(all)

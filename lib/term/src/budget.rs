@@ -15,6 +15,9 @@ pub enum Stop {
     Memory,
     /// [`Cancel::cancel`] was called.
     Cancelled,
+    /// An attempt has used up the work that was set aside for it.
+    #[doc(hidden)]
+    Allowance,
 }
 
 impl fmt::Display for Stop {
@@ -23,6 +26,7 @@ impl fmt::Display for Stop {
             Self::Timeout => "the time limit passed",
             Self::Memory => "the memory limit was reached",
             Self::Cancelled => "interrupted",
+            Self::Allowance => "the search gave up",
         })
     }
 }
@@ -77,6 +81,9 @@ const REPORT_PERIOD: Duration = Duration::from_millis(200);
 pub struct Budget {
     /// The rewrite steps to report as progress.
     pub steps: u64,
+    /// The [`work`](Self::work) at which the present attempt ends.
+    pub allowance: u64,
+    work: u64,
     fuel: usize,
     deadline: Option<Instant>,
     memory: usize,
@@ -93,6 +100,8 @@ impl Default for Budget {
     fn default() -> Self {
         Self {
             steps: 0,
+            allowance: u64::MAX,
+            work: 0,
             fuel: FUEL,
             deadline: None,
             memory: usize::MAX,
@@ -138,8 +147,19 @@ impl Budget {
     /// Counts `work` units, and says whether it is time to [`check`](Self::check).
     #[inline]
     pub fn is_due(&mut self, work: usize) -> bool {
+        self.work += work as u64;
         self.fuel = self.fuel.saturating_sub(work);
         self.fuel == 0
+    }
+
+    /// The units that were counted. Unlike the time, they are the same on every run.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Whether the query has a time limit.
+    pub fn has_deadline(&self) -> bool {
+        self.deadline.is_some()
     }
 
     /// Fails if an arena of `bytes` would be over the limit.
@@ -152,6 +172,9 @@ impl Budget {
     pub fn check(&mut self, bytes: usize) -> Result<(), Stop> {
         if self.cancel.0.load(Ordering::Relaxed) {
             return Err(Stop::Cancelled);
+        }
+        if self.work > self.allowance {
+            return Err(Stop::Allowance);
         }
         let now = Instant::now();
         if self.deadline.is_some_and(|deadline| now >= deadline) {

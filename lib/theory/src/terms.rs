@@ -153,6 +153,22 @@ impl Terms {
         if self.budget.is_due(work) { self.budget.check(self.bank.bytes()) } else { Ok(()) }
     }
 
+    /// Runs an attempt that may take about this much work, and gives `None` if that is not enough.
+    pub fn within<T>(
+        &mut self,
+        work: u64,
+        attempt: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        let outer = self.budget.allowance;
+        self.budget.allowance = outer.min(self.budget.work().saturating_add(work));
+        let result = attempt(self);
+        self.budget.allowance = outer;
+        match result {
+            Err(Stop::Allowance) if self.budget.work() <= outer => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
     /// Reports an inference, if inferences are traced.
     #[inline]
     pub fn trace(&self, inference: &str, description: impl FnOnce(&Self) -> String) {

@@ -1,13 +1,15 @@
 //! One JSON object a line. Terms and solutions are streamed, since they can be huge.
 
+use std::collections::HashSet;
 use std::io;
 
 use eqkit::{
-    Analysis, Answer, Decision, Error, Finding, Property, Query, Reason, RuleUsage, Solution, Solutions, TermRef,
+    Analysis, Answer, Decision, Error, Finding, Property, Query, Reason, Results, Rewrite, RuleUsage, Solution,
+    Solutions, TermRef,
 };
 use serde_json::{Value, json};
 
-use super::{Sink, normal_form, satisfiability, system, validity};
+use super::{Sink, brief, judgement, normal_form, printable, satisfiability, system, validity};
 use crate::help;
 
 /// Bytes that are collected before they are written.
@@ -43,8 +45,47 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
             let (result, rules, reason) = system(&completion);
             let rules: Vec<[String; 2]> =
                 rules.iter().map(|(left, right)| [left.to_string(), right.to_string()]).collect();
-            open(sink, "complete", [("result", json!(result)), ("rules", json!(rules))], reason)
+            open(sink, "complete", [("result", json!(result)), ("rules", json!(rules))], None);
+            completion
+                .unoriented()
+                .into_iter()
+                .for_each(|(left, right)| field(sink, "unoriented", &json!([brief(left), brief(right)])));
+            reason
         }
+        Answer::Apply(all) => results(sink, "apply", &all),
+        Answer::Search(all) => {
+            let (reason, mut seen) = (results(sink, "search", &all), HashSet::new());
+            let mut steps = Vec::new();
+            for result in 0..all.terms().len() {
+                let start = steps.len();
+                steps.extend(
+                    all.path_back(result).take_while(|step| seen.insert(brief(step.to))).map(|step| rewrite(&step)),
+                );
+                steps[start..].reverse();
+            }
+            field(sink, "paths", &json!(steps));
+            reason
+        }
+        Answer::Redexes(found) => {
+            let choices = ("redexes", found.choices.iter().map(rewrite).collect());
+            open(
+                sink,
+                "redexes",
+                [("term", json!(brief(found.term))), choices, ("complete", json!(found.reason.is_none()))],
+                found.reason,
+            )
+        }
+        Answer::Graph { dot, reason, .. } => {
+            open(sink, "graph", [("dot", json!(dot)), ("complete", json!(reason.is_none()))], reason)
+        }
+        Answer::Pairs(found) => {
+            let pairs =
+                ("pairs", found.pairs.iter().map(|&(left, right)| json!([brief(left), brief(right)])).collect());
+            let peaks = ("peaks", found.peaks.iter().map(|&peak| brief(peak)).collect());
+            open(sink, "pairs", [pairs, peaks, ("complete", json!(found.reason.is_none()))], found.reason)
+        }
+        Answer::Terminates(found) => open(sink, "terminates", [("result", json!(judgement(&found)))], found.reason()),
+        Answer::Confluent(found) => open(sink, "confluent", [("result", json!(judgement(&found)))], found.reason()),
         Answer::Lint(lint) => {
             let row = |finding: &Finding<'_>| {
                 let witness = finding.witness().map(|witness| witness.to_string());
@@ -138,6 +179,17 @@ fn solutions(sink: &mut Sink, command: &str, all: Solutions<'_>) -> io::Result<O
     Ok(reason)
 }
 
+fn results(sink: &mut Sink, command: &str, all: &Results<'_>) -> Option<Reason> {
+    let (terms, reason) = printable(all);
+    let results = terms.iter().map(|result| result.1.to_string()).collect();
+    open(sink, command, [("results", results), ("complete", json!(reason.is_none()))], reason)
+}
+
+fn rewrite(step: &Rewrite<'_>) -> Value {
+    let bindings: Value = step.bindings.iter().map(|&(variable, value)| (brief(variable), brief(value))).collect();
+    json!({ "from": brief(step.from), "rule": step.rule, "position": step.position, "bindings": bindings, "to": brief(step.to) })
+}
+
 fn decision<V: Copy>(sink: &mut Sink, command: &str, result: &str, decision: &Decision<V>) -> Option<Reason> {
     open(sink, command, [("result", json!(result))], None);
     if let Some(core) = decision.core() {
@@ -148,15 +200,19 @@ fn decision<V: Copy>(sink: &mut Sink, command: &str, result: &str, decision: &De
 }
 
 fn stopped(sink: &mut Sink, query: Query, reason: Reason) -> Option<Reason> {
-    let nothing = [("solutions", json!([])), ("complete", json!(false))];
+    let nothing = |name| [(name, json!([])), ("complete", json!(false))];
     match query {
         Query::Reduce => reduce(sink, "reduce", Err(reason), 0),
         Query::Profile => {
             open(sink, "profile", [("result", Value::Null), ("steps", json!(0)), ("rules", json!([]))], Some(reason))
         }
         Query::Equal => open(sink, "equal", [("result", Value::Null)], Some(reason)),
-        Query::Match => open(sink, "match", nothing, Some(reason)),
-        Query::Unify => open(sink, "unify", nothing, Some(reason)),
+        Query::Match => open(sink, "match", nothing("solutions"), Some(reason)),
+        Query::Unify => open(sink, "unify", nothing("solutions"), Some(reason)),
+        Query::Apply => open(sink, "apply", nothing("results"), Some(reason)),
+        Query::Search => open(sink, "search", nothing("results"), Some(reason)),
+        Query::Redexes => open(sink, "redexes", nothing("redexes"), Some(reason)),
+        Query::Graph => open(sink, "graph", [("dot", Value::Null), ("complete", json!(false))], Some(reason)),
         _ => open(sink, "prove", [("result", json!("unknown"))], Some(reason)),
     }
 }

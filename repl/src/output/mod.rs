@@ -9,7 +9,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use eqkit::{Convergence, Reason, Satisfiability, Solution, Solutions, TermRef, Validity};
+use eqkit::{Convergence, Judgement, Reason, Results, Satisfiability, Solution, Solutions, TermRef, Validity};
 
 /// Sharing can hide a term that is too large to print. One of more symbols than this is not.
 const LARGEST: usize = 1 << 28;
@@ -70,6 +70,22 @@ impl Sink {
 
 fn is_printable(term: TermRef<'_>) -> bool {
     term.size().is_some_and(|size| size <= LARGEST)
+}
+
+/// The results that can be printed, with their positions, and why those may not be all.
+fn printable<'s>(results: &Results<'s>) -> (Vec<(usize, TermRef<'s>)>, Option<Reason>) {
+    let terms = Vec::from_iter(results.terms().enumerate().filter(|result| is_printable(result.1)));
+    let reason = results.reason().or((terms.len() < results.terms().len()).then_some(Reason::Memory));
+    (terms, reason)
+}
+
+/// The text of a term that is shown beside an answer.
+fn brief(term: TermRef<'_>) -> String {
+    if is_printable(term) { term.to_string() } else { "…".into() }
+}
+
+fn judgement(judgement: &Judgement) -> &'static str {
+    judgement.result().map_or("unknown", |holds| if holds { "yes" } else { "no" })
 }
 
 /// The normal form if it can be printed, or else why there is none.

@@ -2,9 +2,9 @@
 
 use std::io::{self, IsTerminal};
 
-use eqkit::{Analysis, Answer, Decision, Reason, Reduction, Solution, Solutions};
+use eqkit::{Analysis, Answer, Decision, Reason, Redexes, Reduction, Results, Solution, Solutions};
 
-use super::{Sink, normal_form, satisfiability, system, validity};
+use super::{Sink, brief, judgement, normal_form, printable, satisfiability, system, validity};
 use crate::help;
 
 pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
@@ -33,12 +33,28 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
             } else {
                 String::new()
             };
+            completion
+                .unoriented()
+                .into_iter()
+                .for_each(|(left, right)| sink.line(format!("  {} = {}    # not oriented", brief(left), brief(right))));
             sink.line(outcome(result, reason) + &count);
         }
+        Answer::Apply(all) | Answer::Search(all) => results(sink, &all),
+        Answer::Redexes(found) => redexes(sink, &found),
+        Answer::Graph { dot, reason, .. } => {
+            sink.text.extend(dot);
+            reason.into_iter().for_each(|reason| sink.line(format!("// the graph is not whole: {reason}")));
+        }
+        Answer::Pairs(found) => {
+            for (&(left, right), &peak) in found.pairs.iter().zip(&found.peaks) {
+                sink.line(format!("  {} = {}    # from {}", brief(left), brief(right), brief(peak)));
+            }
+            total(sink, found.pairs.len(), "critical pair", found.reason);
+        }
+        Answer::Terminates(found) | Answer::Confluent(found) => sink.line(outcome(judgement(&found), found.reason())),
         Answer::Lint(lint) => {
             lint.findings().iter().for_each(|finding| sink.line(format!("  {finding}")));
-            let count = counted(lint.findings().len() as u64, "finding");
-            sink.line(lint.reason().map_or(count.clone(), |reason| format!("{count}, perhaps not all: {reason}")));
+            total(sink, lint.findings().len(), "finding", lint.reason());
         }
         Answer::Analyze(analysis) => analyze(sink, &analysis),
         Answer::Why(explanation) => sink.text += &explanation.to_string(),
@@ -81,9 +97,40 @@ fn solutions(sink: &mut Sink, noun: &str, all: Solutions<'_>) -> io::Result<()> 
         text.push_str(if separator == ", " { "\n" } else { "  (nothing to bind)\n" });
     };
     let (count, reason) = sink.solutions(all, if io::stdout().is_terminal() { 0 } else { 1 << 16 }, print)?;
+    total(sink, count, noun, reason);
+    Ok(())
+}
+
+fn total(sink: &mut Sink, count: usize, noun: &str, reason: Option<Reason>) {
     let count = counted(count as u64, noun);
     sink.line(reason.map_or(count.clone(), |reason| format!("{count}, perhaps not all: {reason}")));
-    Ok(())
+}
+
+fn results(sink: &mut Sink, all: &Results<'_>) {
+    /// The last steps of a path that are named. `why` has them all.
+    const NAMED: usize = 16;
+    let (terms, reason) = printable(all);
+    for &(position, term) in &terms {
+        let mut rules = Vec::from_iter(all.path_back(position).take(NAMED + 1).map(|step| step.rule));
+        rules.iter_mut().skip(NAMED).for_each(|earlier| *earlier = "…".into());
+        rules.reverse();
+        sink.line(if rules.is_empty() {
+            format!("  {term}")
+        } else {
+            format!("  {term}    # by {}", rules.join("; "))
+        });
+    }
+    total(sink, terms.len(), "result", reason);
+}
+
+fn redexes(sink: &mut Sink, found: &Redexes<'_>) {
+    sink.line(brief(found.term));
+    for (number, step) in (1..).zip(&found.choices) {
+        let bindings: String =
+            step.bindings.iter().map(|&(variable, value)| format!(", {variable} = {}", brief(value))).collect();
+        sink.line(format!("{number:>4}. {}    # by {} at {}{bindings}", brief(step.to), step.rule, step.position));
+    }
+    total(sink, found.choices.len(), "choice", found.reason);
 }
 
 fn decision<V: Copy>(sink: &mut Sink, result: &str, decision: &Decision<V>) {

@@ -57,7 +57,16 @@ impl<V: View> RuleSet<V> {
     /// The ways in which rules match at the root of a term and meet their conditions. Each is found when it is asked for.
     pub fn matches<'a, 'w>(&'a self, view: &'a V, term: &'a V::Term, work: &'w mut Work) -> Matches<'a, 'w, V> {
         let nets = &self.nets[view.operator(term)];
-        Matches { set: self, view, term, work, nets, candidates: (&[], Bits::default()), current: None, matcher: Matcher::new(view) }
+        Matches {
+            set: self,
+            view,
+            term,
+            work,
+            nets,
+            candidates: (&[], Bits::default()),
+            current: None,
+            matcher: Matcher::new(view),
+        }
     }
 
     /// What the first match rewrites the term to.
@@ -126,7 +135,12 @@ impl<'a, V: View> Iterator for Matches<'a, '_, V> {
 
     fn next(&mut self) -> Option<Match<'a, V>> {
         let view = self.view;
-        self.advance().map(|((rule, plan), matcher)| Match { view, rule, plan, values: matcher.values[..plan.registers].to_vec() })
+        self.advance().map(|((rule, plan), matcher)| Match {
+            view,
+            rule,
+            plan,
+            values: matcher.values[..plan.registers].to_vec(),
+        })
     }
 }
 

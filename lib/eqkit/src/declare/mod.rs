@@ -3,6 +3,7 @@
 mod data;
 mod rules;
 mod sorts;
+mod strategies;
 mod symbols;
 mod theories;
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use eqkit_decide::{Connective, Formula};
 use eqkit_grammar::Word;
+use eqkit_rewrite::strategy::Where;
 use eqkit_rewrite::{Condition, Convergent, Relation, Rule};
 use eqkit_term::{Builtin, Set, Symbol, Term};
 use eqkit_theory::Ground;
@@ -14,18 +15,18 @@ use crate::state::{Assumption, State, UserTheory};
 use crate::{Error, ErrorKind};
 
 impl State {
-    /// A rule with the conditions that the formulas amount to, if it is one.
-    pub(crate) fn rule(&mut self, left: Term, right: Term, formulas: &[Formula]) -> Result<Rule> {
-        let mut rule = Rule::new(left, right);
+    /// The conditions that formulas amount to.
+    pub(crate) fn conditions(&mut self, formulas: &[Formula]) -> Result<Vec<Condition>> {
+        let mut conditions = Vec::new();
         for formula in formulas {
             let mut open = vec![(formula.root(), true)];
             while let Some((position, holds)) = open.pop() {
                 match (formula.nodes()[position as usize], holds) {
                     (Connective::Equal(left, right), _) => {
-                        rule.conditions.push(Condition { left, right, relation: Relation::Equal, holds })
+                        conditions.push(Condition { left, right, relation: Relation::Equal, holds })
                     }
                     (Connective::Less(left, right), _) => {
-                        rule.conditions.push(Condition { left, right, relation: Relation::Less, holds })
+                        conditions.push(Condition { left, right, relation: Relation::Less, holds })
                     }
                     (Connective::Not(inner), _) => open.push((inner, !holds)),
                     (Connective::And(a, b), true) | (Connective::Or(a, b), false) => {
@@ -35,11 +36,16 @@ impl State {
                         let (left, right) =
                             (self.formula_term(formula, position)?, self.apply_builtin(Builtin::True, &[])?);
                         let right = if holds { right } else { self.apply_builtin(Builtin::False, &[])? };
-                        rule.conditions.push(Condition { left, right, relation: Relation::Equal, holds: true });
+                        conditions.push(Condition { left, right, relation: Relation::Equal, holds: true });
                     }
                 }
             }
         }
+        Ok(conditions)
+    }
+
+    /// A rule, if the terms can be one.
+    pub(crate) fn rule(&mut self, left: Term, right: Term, formulas: &[Formula]) -> Result<Rule> {
         if self.terms.head(left).is_none() {
             let what = if self.terms.is_variable(left) { "variable" } else { "number" };
             return Err(Error::new(
@@ -50,7 +56,7 @@ impl State {
         if self.operation_in([left], |builtin| builtin == Builtin::If).is_some() {
             return Err(Error::new(ErrorKind::Invalid, "the left side of a rule cannot have an `if`"));
         }
-        Ok(rule)
+        Ok(Rule { conditions: self.conditions(formulas)?, ..Rule::new(left, right) })
     }
 
     /// A part of a formula as a term of sort `Bool`.
@@ -69,9 +75,15 @@ impl State {
         Ok(parts[root as usize])
     }
 
-    /// A variable of the rule that its left side does not bind.
-    pub(crate) fn unbound_variable(&self, rule: &Rule) -> Option<Term> {
-        self.terms.variables(rule.terms()).get(self.terms.variables([rule.left]).len()).copied()
+    /// A variable of the rule that neither its left side nor an earlier `where` binds.
+    pub(crate) fn unbound_variable(&self, rule: &Rule, bindings: &[Where]) -> Option<Term> {
+        let unbound = |done: usize, used: &[Term]| {
+            let patterns = || bindings[..done].iter().map(|binding| binding.pattern).chain([rule.left]);
+            let all = self.terms.variables(patterns().chain(used.iter().copied()));
+            all.get(self.terms.variables(patterns()).len()).copied()
+        };
+        let in_binding = (0..bindings.len()).find_map(|done| unbound(done, &[bindings[done].term]));
+        in_binding.or_else(|| unbound(bindings.len(), &Vec::from_iter(rule.terms())))
     }
 
     pub(crate) fn unbound_error(&self, variable: Term) -> Error {
@@ -93,7 +105,7 @@ impl State {
         }
         formula.map_terms(|term| self.normalize(term))?;
         let name = name.map_or_else(|| (self.assumptions.len() + 1).to_string(), |name| name.text.to_owned());
-        self.assumptions.push(Assumption { name, formula: Arc::new(formula) });
+        self.assumptions.push(Assumption { name, formula: Arc::new(formula), is_improper_rule: false });
         Ok(())
     }
 

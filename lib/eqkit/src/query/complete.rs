@@ -1,4 +1,4 @@
-//! `complete`, for ground equations and rules.
+//! `complete`: by AC(X) for ground equations, and otherwise by Knuth-Bendix completion.
 
 use std::sync::Arc;
 
@@ -7,9 +7,10 @@ use eqkit_rewrite::Rule;
 use eqkit_term::Term;
 use eqkit_theory::Terms;
 
+use super::explain::Last;
 use crate::names::{Entry, symbol_info};
 use crate::state::{Completed, State};
-use crate::{Reason, Session, TermRef};
+use crate::{Order, Reason, Session, TermRef};
 
 /// How a completion ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +29,7 @@ pub enum Convergence {
 pub struct Completion<'s> {
     result: Convergence,
     rules: Vec<(TermRef<'s>, TermRef<'s>)>,
+    unoriented: Option<(TermRef<'s>, TermRef<'s>)>,
     reason: Option<Reason>,
 }
 
@@ -42,16 +44,27 @@ impl<'s> Completion<'s> {
         &self.rules
     }
 
+    /// An equation that follows, and that no ordering was found for, if that is why the result is "unknown".
+    pub fn unoriented(&self) -> Option<(TermRef<'s>, TermRef<'s>)> {
+        self.unoriented
+    }
+
     /// Why the result is "unknown".
     pub fn reason(&self) -> Option<Reason> {
         self.reason
     }
 }
 
+/// How a completion has ended, with what `why` says about it.
+pub(super) enum Ending {
+    Rules(Vec<(Term, Term)>, String),
+    Inconsistent(String),
+    Unoriented(Term, Term, Option<Reason>),
+}
+
 impl State {
-    /// The rules of the completed system, or `None` if there is no model.
-    fn complete(&mut self) -> Result<Option<Vec<(Term, Term)>>, Reason> {
-        if self.rules.iter().any(|named| !named.rule.conditions.is_empty()) {
+    fn complete(&mut self, order: Order) -> Result<Ending, Reason> {
+        if self.has_bindings() || self.rules.iter().any(|named| !named.rule.conditions.is_empty()) {
             return Err(Reason::Incomplete("conditional rules are not completed"));
         }
         let mut equations: Vec<Arc<Formula>> =
@@ -67,10 +80,16 @@ impl State {
             .filter_map(|formula| formula.as_equation())
             .any(|(s, t)| is_collapse((s, t)) || is_collapse((t, s)))
         {
-            return Ok(None);
+            return Ok(Ending::Inconsistent("an equation makes all terms of a sort equal".into()));
         }
-        if !equations.iter().flat_map(|formula| formula.terms()).all(|term| self.terms.is_ground(term)) {
-            return Err(Reason::Incomplete("equations with variables are not completed"));
+        let is_ground = equations.iter().flat_map(|formula| formula.terms()).all(|term| self.terms.is_ground(term));
+        let is_free =
+            order == Order::Auto && self.precedence.is_empty() && self.user_theory_doubt(equations.iter()).is_none();
+        if !(is_ground && is_free) {
+            match self.complete_by_pairs(&equations, order) {
+                Err(Reason::Incomplete(_)) if is_ground => {}
+                ending => return ending,
+            }
         }
         let mut solver = self.solver_for(&equations).map_err(Reason::of_stop)?;
         let (names, mut numbers, mut meanings) = (&mut self.names, 1.., Vec::new());
@@ -93,25 +112,35 @@ impl State {
                 }
                 System::Named(rules) => (Ok(rules), meanings, true),
                 System::Unwritten => (Err(unwritten), meanings, true),
-                System::Inconsistent => return Ok(None),
+                System::Inconsistent => return Ok(Ending::Inconsistent("the ground equations have no model".into())),
                 System::Unknown(why) => return Err(Reason::Incomplete(why)),
             };
         self.user_theory_doubt(equations.iter()).or(self.builtin_doubt(equations.iter())).map_or(Ok(()), Err)?;
-        self.shared.completed = Some(Arc::new(Completed { equations, rules, uses_solver, replaces: self.rules.len() }));
+        self.shared.completed =
+            Some(Arc::new(Completed { equations, rules, uses_solver, normal_forms: None, replaces: self.rules.len() }));
         self.pin();
-        written.map(Some)
+        written.map(|rules| Ending::Rules(rules, "ground completion modulo the theories has ended".into()))
     }
 }
 
 impl Session {
     pub(crate) fn run_complete(&mut self) -> Completion<'_> {
         (self.state.shared.completed, self.caches.rewriter) = (None, None);
-        let (result, rules, reason) = match self.state.complete() {
-            Ok(Some(rules)) => (Convergence::Convergent, rules, None),
-            Ok(None) => (Convergence::Inconsistent, Vec::new(), None),
-            Err(reason) => (Convergence::Unknown, Vec::new(), Some(reason)),
+        let (mut rules, mut unoriented) = (Vec::new(), None);
+        let (result, remark, reason) = match self.state.complete(self.options.order) {
+            Ok(Ending::Rules(found, remark)) => {
+                rules = found;
+                (Convergence::Convergent, Some(remark), None)
+            }
+            Ok(Ending::Inconsistent(remark)) => (Convergence::Inconsistent, Some(remark), None),
+            Ok(Ending::Unoriented(left, right, reason)) => {
+                unoriented = Some((left, right));
+                (Convergence::Unknown, None, reason.or(Some(Reason::Incomplete("an equation cannot be oriented"))))
+            }
+            Err(reason) => (Convergence::Unknown, None, Some(reason)),
         };
-        let rules = rules.into_iter().map(|(left, right)| (self.state.view(left), self.state.view(right))).collect();
-        Completion { result, rules, reason }
+        self.caches.last = remark.map(|remark| Last::Lines(vec![remark]));
+        let view = |(left, right)| (self.state.view(left), self.state.view(right));
+        Completion { result, rules: rules.into_iter().map(view).collect(), unoriented: unoriented.map(view), reason }
     }
 }

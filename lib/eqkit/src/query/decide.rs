@@ -6,6 +6,7 @@ use eqkit_decide::{Cores, Formula, Solver, Verdict};
 use eqkit_rewrite::Rule;
 use eqkit_term::{Stop, Symbol};
 
+use super::equational::Refutation;
 use super::explain::Last;
 use crate::state::State;
 use crate::{Reason, Session};
@@ -195,8 +196,20 @@ impl Session {
                 doubt.map_or(Decision { result: satisfied, core: None, is_irredundant: false, reason: None }, undecided)
             }
         };
-        self.caches.last = decision.reason.is_none().then_some(Last { goal, verdict });
-        decision
+        if decision.reason.is_none() {
+            self.caches.last = Some(Last::Verdict(verdict, goal));
+            return decision;
+        }
+        let (result, core, lines) = match self.state.refute_by_completion(goal.as_deref(), self.options.order) {
+            Ok(Some(Refutation { core: Some(core), lines })) => {
+                (refuted, Some(self.state.assumption_names(&core)), lines)
+            }
+            Ok(Some(Refutation { core: None, lines })) => (satisfied, None, lines),
+            Ok(None) => return decision,
+            Err(reason) => return undecided(reason),
+        };
+        self.caches.last = Some(Last::Lines(lines));
+        Decision { result, is_irredundant: core.as_ref().is_some_and(Vec::is_empty), core, reason: None }
     }
 
     /// Without assumptions, the normal forms are a model that keeps different ones apart.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use eqkit_decide::{self as decide, Formula, Source, Verdict, derive};
+use eqkit_rewrite::strategy::Graph;
 use eqkit_term::Term;
 
 use crate::error::Result;
@@ -11,9 +12,11 @@ use crate::state::State;
 use crate::{Error, ErrorKind, Reason, Session, TermRef};
 
 #[derive(Clone)]
-pub(crate) struct Last {
-    pub goal: Option<Arc<Formula>>,
-    pub verdict: Verdict,
+pub(crate) enum Last {
+    /// Of the ground solver, with the goal.
+    Verdict(Verdict, Option<Arc<Formula>>),
+    Lines(Vec<String>),
+    Paths(Arc<Graph>),
 }
 
 /// Where a literal of a proof comes from.
@@ -89,7 +92,7 @@ pub struct Explanation<'s> {
 }
 
 impl<'s> Explanation<'s> {
-    /// After "unsat" or "valid", a refutation of the assumptions and the negated goal. Otherwise empty.
+    /// After "unsat" or "valid" on ground assumptions, a refutation of them and the negated goal. Otherwise empty.
     pub fn steps(&self) -> &[Step<'s>] {
         &self.steps
     }
@@ -192,12 +195,19 @@ impl State {
 impl Session {
     pub(crate) fn run_why(&mut self) -> Result<Explanation<'_>> {
         let nothing =
-            || Error::new(ErrorKind::Invalid, "`why` explains a `check` or a `prove` that was decided just before it");
-        let Last { goal, verdict } = self
+            || Error::new(ErrorKind::Invalid, "`why` explains a verdict, a completion or a search just before it");
+        let last = self
             .caches
             .last
             .clone()
             .ok_or_else(|| nothing().with_hint("`set trace on` shows the steps of other queries"))?;
+        let in_words =
+            |lines: Vec<String>| Ok(Explanation { steps: Vec::new(), remark: Some(lines.join("\n")), reason: None });
+        let (verdict, goal) = match last {
+            Last::Verdict(verdict, goal) => (verdict, goal),
+            Last::Lines(lines) => return in_words(lines),
+            Last::Paths(graph) => return in_words(self.state.paths(graph)),
+        };
         let Verdict::Unsatisfiable(core) = verdict else {
             let remark = self.remark(goal.and_then(|goal| goal.as_equation()));
             return Ok(Explanation { steps: Vec::new(), reason: remark.as_ref().err().copied(), remark: remark.ok() });

@@ -145,6 +145,12 @@ impl State {
 impl Session {
     pub(crate) fn run_lint(&mut self) -> Lint<'_> {
         let state = &mut self.state;
+        if state.has_bindings() {
+            return Lint {
+                findings: Vec::new(),
+                reason: Some(Reason::Incomplete("rules with `where` are not checked")),
+            };
+        }
         let (order, constructors, mut report) = (state.rule_order(0), state.constructors_by_sort(), Report::default());
         let rules = Vec::from_iter(
             order.iter().map(|&position| (state.rules[position].rule.clone(), state.rules[position].priority)),

@@ -3,9 +3,14 @@
 pub(crate) mod analyze;
 pub(crate) mod complete;
 pub(crate) mod decide;
+mod equational;
 pub(crate) mod explain;
+pub(crate) mod explore;
+mod export;
+mod graph;
 pub(crate) mod lint;
 pub(crate) mod profile;
+pub(crate) mod properties;
 pub(crate) mod reduce;
 mod show;
 pub(crate) mod solve;
@@ -15,8 +20,10 @@ pub(crate) mod solve;
 pub(crate) struct Caches {
     pub rewriter: Option<(reduce::Rewriter, usize)>,
     pub decider: Option<(decide::Decider, usize)>,
-    /// The last `check` or `prove`, if nothing has happened since.
+    /// The last answer that `why` explains, if nothing has happened since.
     pub last: Option<explain::Last>,
     /// Likewise the term of the last `reduce`.
     pub reduced: Option<eqkit_term::Term>,
+    /// The terms that `redexes` and `take` have gone through.
+    pub walk: Vec<eqkit_term::Term>,
 }

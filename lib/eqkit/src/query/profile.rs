@@ -7,7 +7,7 @@ use eqkit_term::Term;
 
 use super::reduce::Rewriter;
 use crate::error::Result;
-use crate::{Error, ErrorKind, Reduction, Session};
+use crate::{Error, ErrorKind, Reason, Reduction, Session};
 
 /// How much one rule was used.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,8 +70,14 @@ impl Session {
     pub(crate) fn run_profile(&mut self, term: Term) -> Profile<'_> {
         let (features, settings) = (Features { profile: true, ..self.features() }, self.settings());
         let (mut steps, mut rules) = (0, Vec::<RuleUsage>::new());
+        if self.state.has_bindings() {
+            return Profile {
+                reduction: self.reduction(Err(Reason::Incomplete("rules with `where` are not profiled")), 0),
+                rules,
+            };
+        }
         let result = Rewriter::new(&mut self.state, features).and_then(|mut rewriter| {
-            let result = rewriter.normalize(&mut self.state, term, settings, &mut steps);
+            let result = rewriter.reduce(&mut self.state.terms, term, settings, &mut steps);
             let mut previous = None;
             for ((position, rule), usage) in rewriter.sources.iter().zip(rewriter.evaluator.usage()) {
                 // The variants of one rule come one after the other.

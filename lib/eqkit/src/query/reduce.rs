@@ -1,9 +1,13 @@
 //! `reduce` and `equal`.
 
+use std::sync::Arc;
+
+use eqkit_analysis::NormalForms;
 use eqkit_combine::Settings;
 use eqkit_decide::Solver;
-use eqkit_rewrite::{Evaluator, Features, Rule};
+use eqkit_rewrite::{Convergent, Evaluator, Features, Rule};
 use eqkit_term::{Stop, Term};
+use eqkit_theory::{Gap, Terms};
 
 use crate::state::State;
 use crate::{Reason, Session, TermRef};
@@ -55,6 +59,10 @@ pub(crate) struct Rewriter {
     pub sources: Vec<(Option<usize>, Rule)>,
     /// For a completed system that has no rules over the user's own symbols.
     canonizer: Option<Solver>,
+    normal_forms: Option<Arc<NormalForms>>,
+    convergent: Option<Arc<Convergent>>,
+    /// Whether the user's rules are left to strategies.
+    has_bindings: bool,
 }
 
 impl Rewriter {
@@ -63,7 +71,9 @@ impl Rewriter {
         let mut rules: Vec<Rule> = convergent.iter().flat_map(|theory| theory.rules()).cloned().collect();
         let mut sources: Vec<_> = rules.iter().map(|rule| (None, rule.clone())).collect();
         let replaced = completed.as_ref().map_or(0, |completed| completed.replaces);
-        for position in state.rule_order(replaced) {
+        let (has_bindings, normal_forms) =
+            (state.has_bindings(), completed.as_ref().and_then(|own| own.normal_forms.clone()));
+        for position in state.rule_order(if has_bindings { state.rules.len() } else { replaced }) {
             let rule = &state.rules[position].rule;
             let endless = Reason::Incomplete(
                 "the left side of a rule has too many variants, or one that loses a variable, modulo the declared theories",
@@ -83,6 +93,9 @@ impl Rewriter {
             evaluator: Evaluator::new(&mut state.terms, &rules, features).map_err(Reason::of_stop)?,
             sources,
             canonizer,
+            normal_forms,
+            convergent,
+            has_bindings,
         })
     }
 
@@ -91,31 +104,55 @@ impl Rewriter {
             && self.canonizer.as_ref().is_none_or(|s| s.is_for(&state.terms, &state.shared.data))
     }
 
+    /// Changes when it has made terms that must stay.
+    fn version(&self) -> impl PartialEq + use<> {
+        (self.evaluator.remembered(), self.canonizer.as_ref().map(Solver::version))
+    }
+
     pub fn normalize(
         &mut self,
-        state: &mut State,
+        terms: &mut Terms,
         mut term: Term,
         settings: Settings,
-        steps: &mut u64,
-    ) -> Result<Term, Reason> {
+        (steps, gap): (&mut u64, &mut Option<Gap>),
+    ) -> Result<Term, Stop> {
         let mut seen = Vec::new();
-        term = state.normalize(term).map_err(Reason::of_stop)?;
+        term = self.convergent.as_ref().map_or(Ok(term), |theory| theory.normalize(terms, term))?;
         loop {
-            let run = self.evaluator.normalize(&mut state.terms, term, settings);
-            *steps += run.steps;
-            term = run.result.map_err(Reason::of_stop)?;
-            run.gap.map_or(Ok(()), |gap| Err(Reason::of_gap(gap)))?;
-            let Some(canonizer) = &mut self.canonizer else { return Ok(term) };
-            let version = canonizer.version();
-            term = canonizer.canonical_form(&mut state.terms, term).map_err(Reason::of_stop)?;
-            if version != canonizer.version() {
-                state.pin();
-            }
+            let run = self.evaluator.normalize(terms, term, settings);
+            (*steps, *gap) = (*steps + run.steps, gap.or(run.gap));
+            term = run.result?;
+            term = match (&mut self.canonizer, &self.normal_forms) {
+                (Some(canonizer), _) => canonizer.canonical_form(terms, term)?,
+                (_, Some(system)) => {
+                    let numbers = Gap::Unsupported("this completed system does not apply to terms with numbers");
+                    let Some((normal, count)) = system.of(terms, term)? else {
+                        *gap = Some(numbers);
+                        return Ok(term);
+                    };
+                    *steps += if normal == term { 0 } else { count };
+                    normal
+                }
+                _ => return Ok(term),
+            };
             if seen.contains(&term) {
                 return Ok(term);
             }
             seen.push(term);
         }
+    }
+
+    /// The normal form, unless a redex may have been missed.
+    pub fn reduce(
+        &mut self,
+        terms: &mut Terms,
+        term: Term,
+        settings: Settings,
+        steps: &mut u64,
+    ) -> Result<Term, Reason> {
+        let mut gap = None;
+        let normal = self.normalize(terms, term, settings, (steps, &mut gap)).map_err(Reason::of_stop)?;
+        gap.map_or(Ok(normal), |gap| Err(Reason::of_gap(gap)))
     }
 }
 
@@ -140,7 +177,28 @@ impl Session {
     }
 
     fn rewrite(&mut self, term: Term, steps: &mut u64) -> Result<Term, Reason> {
-        let (features, settings) = (self.features(), self.settings());
+        let settings = self.settings();
+        let compiled = self.with_rewriter(|rewriter, state| match rewriter.has_bindings {
+            true => Ok(None),
+            false => rewriter.reduce(&mut state.terms, term, settings, steps).map(Some),
+        })?;
+        let Some(normal) = compiled else {
+            let library = self.state.library();
+            return self.with_engine(&library, |engine| {
+                let normal = engine.reduce(term);
+                *steps += engine.steps;
+                normal
+            });
+        };
+        Ok(normal)
+    }
+
+    /// Runs `work` with the compiled rules, which stay for the next query.
+    pub(super) fn with_rewriter<R>(
+        &mut self,
+        work: impl FnOnce(&mut Rewriter, &mut State) -> Result<R, Reason>,
+    ) -> Result<R, Reason> {
+        let features = self.features();
         let (mut rewriter, mut depth) =
             match self.caches.rewriter.take().filter(|cached| cached.0.is_current(&self.state, features)) {
                 Some(cached) => cached,
@@ -150,9 +208,9 @@ impl Session {
                     (rewriter, self.state.scopes.len())
                 }
             };
-        let remembered = rewriter.evaluator.remembered();
-        let result = rewriter.normalize(&mut self.state, term, settings, steps);
-        if rewriter.evaluator.remembered() > remembered {
+        let version = rewriter.version();
+        let result = work(&mut rewriter, &mut self.state);
+        if rewriter.version() != version {
             self.state.pin();
             depth = self.state.scopes.len();
         }

@@ -2,13 +2,14 @@
 
 use eqkit_decide::{Connective, Formula};
 use eqkit_grammar::Word;
+use eqkit_rewrite::strategy::Declared;
 use eqkit_rewrite::{Relation, Rule};
 use eqkit_term::{Sort, SortKind, Symbol};
 use eqkit_theory::Ground;
 
 use crate::error::Result;
 use crate::names::spelled;
-use crate::state::{NamedRule, State};
+use crate::state::State;
 use crate::{Error, ErrorKind, Session};
 
 const TOPICS: [&str; 5] = ["theories", "rules", "assumptions", "symbols", "options"];
@@ -98,12 +99,29 @@ impl State {
     }
 
     fn rules(&self) -> Vec<String> {
-        let statement = |NamedRule { name, rule, priority }: &NamedRule| {
+        let statement = |word: &str, Declared { name, rule, bindings, priority }: &Declared| {
             let label = name.as_ref().map_or(String::new(), |name| format!("[{name}] "));
-            let priority = if *priority == 0 { String::new() } else { format!(" priority {priority}") };
-            format!("rule {label}{}{priority}", self.rule_text(rule))
+            let mut text = format!("{word} {label}{}", self.rule_text(rule));
+            for binding in bindings {
+                let strategy = binding.strategy.as_ref().map_or(String::new(), |own| format!("{} to ", own.text));
+                text += &format!(
+                    " where {} := {strategy}{}",
+                    self.terms.display(binding.pattern),
+                    self.terms.display(binding.term)
+                );
+            }
+            if *priority == 0 { text } else { format!("{text} priority {priority}") }
         };
-        self.rules.iter().map(statement).collect()
+        let rules = self
+            .rules
+            .iter()
+            .map(|own| statement("rule", own))
+            .chain(self.steps.iter().map(|own| statement("step", own)));
+        let chain = |chain: &Vec<String>| {
+            Vec::from_iter(chain.iter().map(|name| spelled(name, true).spelling().to_owned())).join(" > ")
+        };
+        let strategies = self.strategies.iter().map(|strategy| format!("strategy {}", strategy.1.text));
+        rules.chain(strategies).chain(self.precedence.iter().map(|own| format!("precedence {}", chain(own)))).collect()
     }
 
     fn assumptions(&self) -> Vec<String> {

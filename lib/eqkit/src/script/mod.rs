@@ -1,23 +1,24 @@
 //! Runs texts: each statement in turn, with its answer handed to the host.
 
+mod declaration;
 mod modules;
+mod reload;
 mod statement;
 
 use std::io;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use eqkit_grammar::rec::{self, Import};
-use eqkit_grammar::{Command, Statement, SyntaxError, Word, eq};
+use eqkit_grammar::{Command, Statement, SyntaxError, Word, eq, trs};
 
+pub(crate) use self::reload::Journal;
 use crate::error::Result;
+use crate::source::ending;
 use crate::{Answer, Error, ErrorKind, Session, Source};
 
 /// Files may load each other to this depth.
 const DEEPEST: usize = 64;
-/// Commands and file endings of the language that have no implementation.
-const UNSUPPORTED_COMMANDS: [&str; 8] =
-    ["step", "strategy", "precedence", "apply", "search", "pairs", "terminates", "confluent"];
-const UNSUPPORTED_ENDINGS: [&str; 4] = ["trs", "ari", "smt2", "p"];
+const UNSUPPORTED_ENDINGS: [&str; 2] = ["smt2", "p"];
 
 /// The program that runs a script. The library itself prints nothing and opens no file.
 pub trait Host {
@@ -31,6 +32,17 @@ pub trait Host {
             format!("{from} cannot load {path}, since this host reads no files"),
         ))
     }
+
+    /// Writes the file that the source named `from` asks for, whole or not at all.
+    fn write(&mut self, path: &str, from: &str, _text: &str) -> io::Result<()> {
+        Err(io::Error::new(
+            io::ErrorKind::Unsupported,
+            format!("{from} cannot write {path}, since this host writes no files"),
+        ))
+    }
+
+    /// Hears of input that is taken otherwise than it is written. The script goes on.
+    fn warn(&mut self, _warning: &Error) {}
 }
 
 struct Callback<F>(F);
@@ -69,7 +81,8 @@ impl Session {
 
     /// Runs a source up to its first error. It returns `Break` after `quit`, or when the host has.
     pub fn run_source(&mut self, source: &Source, host: &mut dyn Host) -> std::result::Result<ControlFlow<()>, Error> {
-        Runner { session: self, host, open: Vec::new() }.source(source)
+        let mut runner = Runner { session: self, host, open: Vec::new() };
+        if source.is_file() { runner.recorded(source, Runner::source) } else { runner.source(source) }
     }
 }
 
@@ -77,8 +90,6 @@ fn syntax_error(text: &str, error: SyntaxError) -> Error {
     let word = &text[error.span.clone()];
     if error.message != eq::UNKNOWN_COMMAND {
         Error::syntax(error)
-    } else if UNSUPPORTED_COMMANDS.contains(&word) {
-        Error::new(ErrorKind::Unsupported, format!("`{word}` is not supported")).at(&error.span)
     } else {
         let unknown = Error::new(ErrorKind::Syntax, format!("expected a command, found `{word}`")).at(&error.span);
         unknown.with_hint("`help` lists the commands").suggesting(word, eq::COMMANDS)
@@ -87,14 +98,21 @@ fn syntax_error(text: &str, error: SyntaxError) -> Error {
 
 impl Runner<'_> {
     fn source(&mut self, source: &Source) -> Result<ControlFlow<()>> {
-        self.inside(source, |runner| match source.ending().as_str() {
+        self.inside(source, |runner| match ending(source.name()).as_str() {
             "rec" => runner.specification(source, &mut Vec::new(), true),
+            "trs" => {
+                runner.statements(source, trs::wst(source.text()).map_err(modules::read_error)?.into_iter().map(Ok))
+            }
+            "ari" => {
+                runner.statements(source, trs::ari(source.text()).map_err(modules::read_error)?.into_iter().map(Ok))
+            }
             "maude" => runner.maude(source),
             "casl" => runner.casl(source),
             ending if UNSUPPORTED_ENDINGS.contains(&ending) => {
                 Err(Error::new(ErrorKind::Unsupported, format!("`.{ending}` files are not supported")).at(&(0..0)))
             }
             _ => runner.statements(
+                source,
                 eq::Statements::new(source.text())
                     .map(|parsed| parsed.map_err(|error| syntax_error(source.text(), error))),
             ),
@@ -112,20 +130,41 @@ impl Runner<'_> {
         flow.map_err(|error| error.within(source))
     }
 
-    fn statements<'s>(&mut self, statements: impl Iterator<Item = Result<Statement<'s>>>) -> Result<ControlFlow<()>> {
+    fn statements<'s>(
+        &mut self,
+        source: &Source,
+        statements: impl Iterator<Item = Result<Statement<'s>>>,
+    ) -> Result<ControlFlow<()>> {
         for statement in statements {
             let statement = statement?;
-            let flow = match &statement.command {
-                Command::Quit => Ok(Break(())),
-                Command::Load(path) => self.load(path),
-                _ => self
-                    .session
-                    .execute(&statement)
-                    .map(|answer| answer.map_or(Continue(()), |answer| self.host.answer(answer))),
-            };
-            if flow.map_err(|error| error.at(&statement.span))?.is_break() {
+            if self.statement(source, &statement).map_err(|error| error.at(&statement.span))?.is_break() {
                 return Ok(Break(()));
             }
+        }
+        Ok(Continue(()))
+    }
+
+    fn statement(&mut self, source: &Source, statement: &Statement<'_>) -> Result<ControlFlow<()>> {
+        match &statement.command {
+            Command::Quit => return Ok(Break(())),
+            Command::Load(path) => return self.load(path),
+            Command::Reload => return self.reload(),
+            Command::Save(path) => {
+                let text = self.session.export(&ending(path.text)).map_err(|error| error.at(&path.span))?;
+                self.write(path, &text)?;
+            }
+            &Command::Pair(left, right) => {
+                let obstacle = self.session.declare(|state| state.pair(&statement.tree, left, right))?;
+                obstacle.into_iter().for_each(|obstacle| self.host.warn(&obstacle.within(source)));
+            }
+            command => match (self.session.execute(statement)?, command) {
+                (Some(Answer::Graph { dot: Some(dot), reason }), Command::Graph { file: Some(path), .. }) => {
+                    self.write(path, &dot)?;
+                    return Ok(self.host.answer(Answer::Graph { dot: None, reason }));
+                }
+                (Some(answer), _) => return Ok(self.host.answer(answer)),
+                (None, _) => self.record(source, statement),
+            },
         }
         Ok(Continue(()))
     }
@@ -146,9 +185,19 @@ impl Runner<'_> {
     /// A file is one statement: if it has an error, nothing of it stays.
     fn load(&mut self, path: &Word<'_>) -> Result<ControlFlow<()>> {
         let source = self.read(path.text, path)?;
+        self.recorded(&source, |runner, source| runner.atomically(|runner| runner.source(source)))
+    }
+
+    fn write(&mut self, path: &Word<'_>, text: &str) -> Result<()> {
+        let failure =
+            |cause| Error::new(ErrorKind::File, format!("cannot write `{}`: {cause}", path.text)).at(&path.span);
+        self.host.write(path.text, self.open.last().map_or("", String::as_str), text).map_err(failure)
+    }
+
+    fn atomically(&mut self, run: impl FnOnce(&mut Self) -> Result<ControlFlow<()>>) -> Result<ControlFlow<()>> {
         self.session.begin();
         let (state, options) = (self.session.state.clone(), self.session.options.clone());
-        self.source(&source).inspect_err(|_| {
+        run(self).inspect_err(|_| {
             self.session.replace_state(state);
             self.session.options = options;
         })
@@ -171,6 +220,6 @@ impl Runner<'_> {
             }
         }
         let is_wanted = |statement: &Statement<'_>| is_main || !matches!(statement.command, Command::Reduce(_));
-        self.statements(specification.statements.into_iter().filter(is_wanted).map(Ok))
+        self.statements(source, specification.statements.into_iter().filter(is_wanted).map(Ok))
     }
 }

@@ -10,7 +10,7 @@ use super::Runner;
 use crate::error::Result;
 use crate::{Error, ErrorKind, Source};
 
-fn read_error(error: ReadError) -> Error {
+pub(super) fn read_error(error: ReadError) -> Error {
     let kind = match error.fault {
         Fault::Syntax => ErrorKind::Syntax,
         Fault::Declaration => ErrorKind::Declaration,
@@ -24,14 +24,14 @@ impl Runner<'_> {
         let mut library = Library::new().map_err(read_error)?;
         self.scoped(|runner, is_open| {
             let flow = runner.maude_file(source, &mut library, is_open)?;
-            _ = runner.batches(library.finish().map_err(read_error)?, is_open)?;
+            _ = runner.batches(source, library.finish().map_err(read_error)?, is_open)?;
             Ok(flow)
         })
     }
 
     pub(super) fn casl(&mut self, source: &Source) -> Result<ControlFlow<()>> {
         let batches = casl::library(source.text()).map_err(read_error)?;
-        self.scoped(|runner, is_open| runner.batches(batches, is_open))
+        self.scoped(|runner, is_open| runner.batches(source, batches, is_open))
     }
 
     /// Closes the scope of a module that an error has left open.
@@ -44,14 +44,19 @@ impl Runner<'_> {
         flow
     }
 
-    fn batches(&mut self, batches: impl IntoIterator<Item = Batch>, is_open: &mut bool) -> Result<ControlFlow<()>> {
+    fn batches(
+        &mut self,
+        source: &Source,
+        batches: impl IntoIterator<Item = Batch>,
+        is_open: &mut bool,
+    ) -> Result<ControlFlow<()>> {
         for batch in batches {
             let statements = batch.statements().into_iter().inspect(|statement| match statement.command {
                 Command::Push => *is_open = true,
                 Command::Pop => *is_open = false,
                 _ => {}
             });
-            if self.statements(statements.map(Ok))?.is_break() {
+            if self.statements(source, statements.map(Ok))?.is_break() {
                 return Ok(Break(()));
             }
         }
@@ -62,7 +67,7 @@ impl Runner<'_> {
         let mut file = File::new(source.text()).map_err(read_error)?;
         while let Some(item) = library.next(&mut file).map_err(read_error)? {
             let flow = match item {
-                Item::Statements(batch) => self.batches([batch], is_open)?,
+                Item::Statements(batch) => self.batches(source, [batch], is_open)?,
                 Item::Quit => Break(()),
                 Item::Load(path) => {
                     let other = match path.text.ends_with(".maude") {

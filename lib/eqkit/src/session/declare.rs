@@ -2,10 +2,11 @@
 
 use eqkit_grammar::{SortName, Word};
 use eqkit_rewrite::Rule;
+use eqkit_rewrite::strategy::Declared;
 use eqkit_term::Sort;
 
 use super::word;
-use crate::state::{NamedRule, State};
+use crate::state::State;
 use crate::{Error, Formula, Laws, Numbers, Session, Term};
 
 /// `Nat` or `Bits(8)`.
@@ -30,7 +31,7 @@ impl State {
         let conditions: Vec<_> =
             conditions.iter().map(|condition| condition.resolve(self)).collect::<Result<_, _>>()?;
         let rule = self.rule(left, right, &conditions)?;
-        self.unbound_variable(&rule).map_or(Ok(rule), |variable| Err(self.unbound_error(variable)))
+        self.unbound_variable(&rule, &[]).map_or(Ok(rule), |variable| Err(self.unbound_error(variable)))
     }
 }
 
@@ -95,9 +96,27 @@ impl Session {
     ) -> Result<(), Error> {
         self.declare(|state| {
             let (name, rule) = (name.map(word).transpose()?, state.given_rule((left, right), conditions)?);
-            state.rules.push(NamedRule { name: name.map(|name| name.text.to_owned()), rule, priority: 0 });
-            Ok(())
+            state.declare_rule(name.as_ref(), Declared::new(rule), false)
         })
+    }
+
+    /// Adds a rule that only strategies and [`search`](Self::search) fire.
+    pub fn add_step(
+        &mut self,
+        name: Option<&str>,
+        left: Term,
+        right: Term,
+        conditions: &[Formula],
+    ) -> Result<(), Error> {
+        self.declare(|state| {
+            let (name, rule) = (name.map(word).transpose()?, state.given_rule((left, right), conditions)?);
+            state.declare_rule(name.as_ref(), Declared::new(rule), true)
+        })
+    }
+
+    /// Puts each of these symbols above the next in the orderings.
+    pub fn add_precedence(&mut self, symbols: &[&str]) -> Result<(), Error> {
+        self.declare(|state| state.declare_precedence(&words(symbols)?))
     }
 
     /// Adds an assumption. Cores know it by its name, or else by its position from 1.

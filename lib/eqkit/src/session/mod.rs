@@ -11,6 +11,7 @@ use eqkit_theory::Tracer;
 
 use crate::error::Result;
 use crate::query::Caches;
+use crate::script::Journal;
 use crate::state::State;
 use crate::{Cancel, Error, ErrorKind, Options, Progress};
 
@@ -25,6 +26,7 @@ pub struct Session {
     /// The options that `reset` returns to.
     initial_options: Options,
     tracer: Option<Tracer>,
+    pub(crate) journal: Option<Journal>,
 }
 
 impl Default for Session {
@@ -56,6 +58,7 @@ impl Session {
             options: Options::default(),
             initial_options: Options::default(),
             tracer: None,
+            journal: None,
         }
     }
 
@@ -109,7 +112,7 @@ impl Session {
             .pop()
             .ok_or_else(|| Error::new(ErrorKind::Invalid, "there is no `push` for this `pop`"))?;
         self.state.restore(checkpoint);
-        let Caches { rewriter, decider, last, reduced } = &mut self.caches;
+        let Caches { rewriter, decider, last, reduced, walk } = &mut self.caches;
         rewriter.take_if(|cached| cached.1 > self.state.scopes.len());
         decider.take_if(|cached| cached.1 > self.state.scopes.len() || !cached.0.solver.pop());
         if let Some((decider, _)) = decider {
@@ -117,7 +120,7 @@ impl Session {
             decider.fed = (self.state.assumptions.len(), self.state.watched.len());
             decider.reported = decider.reported.min(decider.solver.equalities().len());
         }
-        (*last, *reduced) = (None, None);
+        (*last, *reduced, *walk) = (None, None, Vec::new());
         Ok(())
     }
 
@@ -165,6 +168,7 @@ impl Session {
         let result = self.attempt(work)?;
         self.state.pin();
         self.caches.rewriter.take_if(|_| before != self.state.rule_sources());
+        self.caches.walk.clear();
         Ok(result)
     }
 }

@@ -1,8 +1,10 @@
 //! Queries from a program. An error means that a term is stale or of the wrong sort.
 
+use eqkit_rewrite::strategy::Strategy;
+
 use crate::{
-    Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Lint, Options, Profile, Reason, Reduction,
-    Satisfiability, Session, Solutions, Term, TermRef, Validity,
+    Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Judgement, Lint, Options, Pairs, Profile,
+    Reason, Reduction, Results, Satisfiability, Session, Solutions, Term, TermRef, Validity,
 };
 
 impl Session {
@@ -67,7 +69,40 @@ impl Session {
         Ok(self.run_prove(goal))
     }
 
-    /// Explains the [`check`](Self::check) or [`prove`](Self::prove) just before.
+    /// The results of the strategy, the rules or the steps that have this name.
+    pub fn results(&mut self, strategy: &str, term: Term) -> Result<Results<'_>, Error> {
+        let (term, mut call) = (self.state.resolve(term)?, Strategy::default());
+        call.call(strategy, Vec::new());
+        self.begin();
+        self.run_apply(&call, term)
+    }
+
+    /// The terms that steps reach from `start` and that match `pattern`, nearest first.
+    pub fn search(&mut self, start: Term, pattern: Term) -> Result<Results<'_>, Error> {
+        let (start, pattern) = self.state.resolve_pairs(&[(start, pattern)])?[0];
+        self.begin();
+        self.run_search(start, pattern, &[])
+    }
+
+    /// The critical pairs of the rules.
+    pub fn pairs(&mut self) -> Pairs<'_> {
+        self.begin();
+        self.run_pairs()
+    }
+
+    /// Whether the rules allow no infinite sequence of steps.
+    pub fn terminates(&mut self) -> Judgement {
+        self.begin();
+        self.run_terminates()
+    }
+
+    /// Whether every two reducts of a term under the rules have a common one.
+    pub fn confluent(&mut self) -> Judgement {
+        self.begin();
+        self.run_confluent()
+    }
+
+    /// Explains the verdict, the completion or the search just before.
     pub fn why(&mut self) -> Result<Explanation<'_>, Error> {
         self.start();
         self.run_why()

@@ -38,7 +38,9 @@ impl Compiler<'_> {
     /// Returns the normal form of a term, and counts `steps`.
     pub(super) fn result(&mut self, term: Term, scope: &Scope, steps: u32) -> Result<(), Stop> {
         let start = self.program.ops.len();
+        self.parents = self.program.is_traced.then(|| self.parents_in(term));
         let value = self.evaluate(term, scope)?;
+        self.parents = None;
         let end = Op::Return { value, steps };
         if let [.., call, resume] = &mut self.program.ops[start..]
             && let (Op::Call { function, arguments, .. }, Op::Resume { target, .. }) = (*call, *resume)
@@ -49,6 +51,26 @@ impl Compiler<'_> {
         // A calculation jumps here past its call.
         self.emit(end);
         Ok(())
+    }
+
+    fn parents_in(&self, root: Term) -> Map<Term, (Term, usize)> {
+        let edges = |parent| {
+            self.terms.arguments(parent).iter().enumerate().map(move |(place, &child)| (child, (parent, place)))
+        };
+        self.terms.subterms([root], |term| !self.is_conditional(term)).into_iter().flat_map(edges).collect()
+    }
+
+    /// Notes for a trace where in the right side the last call is.
+    fn locate(&mut self, mut term: Term) {
+        let (Some(parents), Some(Op::Resume { .. })) = (&self.parents, self.program.ops.last()) else { return };
+        self.terms.budget.is_due(parents.len() / 64);
+        let mut path = Vec::new();
+        while let Some(&(parent, place)) = parents.get(&term) {
+            path.push(crate::position::step(self.terms, parent, place));
+            term = parent;
+        }
+        path.reverse();
+        self.program.places.entry(index(self.program.ops.len() - 1)).or_insert(path);
     }
 
     pub(super) fn conditional(&mut self, Lifted { entry, term, scope }: Lifted) -> Result<(), Stop> {
@@ -111,6 +133,7 @@ impl Compiler<'_> {
                 operands.into_iter().map(|operand| self.operand(operand, is_free, &registers, scope)).collect();
             let value = if is_free { Value::Applied(symbol, arguments) } else { Value::Canonized(term, arguments) };
             registers.insert(term, self.compute(value));
+            self.locate(term);
         }
         Ok(self.operand(root, true, &registers, scope))
     }
@@ -122,7 +145,7 @@ impl Compiler<'_> {
         registers: &Map<Term, Register>,
         scope: &Scope,
     ) -> Register {
-        match (registers.get(&term).or(scope.registers.get(&term)), self.terms.head(term)) {
+        let register = match (registers.get(&term).or(scope.registers.get(&term)), self.terms.head(term)) {
             (Some(&draft), _) if must_be_normal && scope.drafts.contains(&term) => {
                 self.compute(Value::Normalized(draft))
             }
@@ -130,7 +153,9 @@ impl Compiler<'_> {
             (None, _) if self.is_conditional(term) => self.call_conditional(term, scope),
             (None, Some(symbol)) if self.terms.size(term) == 1 => self.compute(Value::Applied(symbol, SmallVec::new())),
             (None, _) => self.compute(Value::Ground(term)),
-        }
+        };
+        self.locate(term);
+        register
     }
 
     fn compute(&mut self, value: Value) -> Register {

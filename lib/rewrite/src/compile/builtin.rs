@@ -18,7 +18,7 @@ pub(super) fn rules(terms: &mut Terms) -> Vec<Rule> {
         let (Some(builtin), Some(&sort)) = (info.builtin, info.arguments.first()) else { continue };
         let [x, y] = [1, 2].map(|number| bank.fresh(number, sort));
         let mut add = |arguments: &[_], right, conditions: &[_]| {
-            rules.push(Rule { left: bank.apply(symbol, arguments), right, conditions: conditions.to_vec() });
+            rules.push(Rule { conditions: conditions.to_vec(), ..Rule::new(bank.apply(symbol, arguments), right) });
         };
         let below = |left, right, holds| [Condition { left, right, relation: Relation::Less, holds }];
         let (first, second) = if matches!(builtin, Builtin::And | Builtin::Equal) { (yes, no) } else { (no, yes) };

@@ -87,7 +87,7 @@ impl Compiler<'_> {
             let variables = self.terms.variables([left]);
             let values = self.program.add_list(variables.iter().map(|variable| scope.registers[variable]));
             self.emit(Op::Trace { step: index(self.program.traced.len()), values });
-            self.program.traced.push(TracedStep { left, right, variables });
+            self.program.traced.push(TracedStep { name: clause.extended.rule.name.clone(), left, right, variables });
         }
         self.result(clause.extended.rule.right, &scope, clause.origin.is_some().into())?;
         Ok(known.map(|known| (otherwise, known)))

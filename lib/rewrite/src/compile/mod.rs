@@ -71,6 +71,8 @@ struct Compiler<'a> {
     known: Known,
     /// The conditionals that are called and not yet compiled.
     lifted: Vec<Lifted>,
+    /// In a right side that is traced, the parent of each subterm and its place there.
+    parents: Option<Map<Term, (Term, usize)>>,
 }
 
 impl Program {
@@ -103,7 +105,8 @@ impl Program {
             by_symbol[root.index()].extend(clauses);
         }
         let labels = (0..index(program.ops.len())).collect();
-        let mut compiler = Compiler { terms, program, labels, known: Known::default(), lifted: Vec::new() };
+        let mut compiler =
+            Compiler { terms, program, labels, known: Known::default(), lifted: Vec::new(), parents: None };
         for (symbol, clauses) in compiler.terms.signature.symbols().zip(&by_symbol) {
             let entry = (!clauses.is_empty() || compiler.division(symbol).is_some()).then(|| compiler.label());
             compiler.program.functions.push(entry);

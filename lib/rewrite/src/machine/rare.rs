@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 
 use super::heap::{LINK, Value, draft};
 use super::{Machine, Next};
-use crate::Relation;
-use crate::code::{Address, List, MEMORIZE, Op};
+use crate::code::{Address, EVALUATED, HALT, List, MEMORIZE, Op};
+use crate::{Relation, position};
 
 impl Machine<'_> {
     /// Runs an instruction, and returns where it jumps to, if it does.
@@ -84,10 +84,18 @@ impl Machine<'_> {
     fn trace(&mut self, step: u32, values: List) -> Result<(), Stop> {
         let step = &self.program.traced[step as usize];
         let instance = step.variables.iter().copied().zip(self.export(values)?).collect();
-        let (left, right) =
-            (self.terms.substitute(step.left, &instance)?, self.terms.substitute(step.right, &instance)?);
-        self.terms.trace("Rewrite", |terms| format!("{} -> {}", terms.display(left), terms.display(right)));
-        Ok(())
+        let (mut path, mut tasks) = (Some(Vec::new()), self.tasks.iter());
+        self.terms.tick(self.stack.len())?;
+        for address in self.stack.iter().filter(|&word| word & LINK != 0).map(|word| word & !LINK) {
+            let task = (address == EVALUATED).then(|| tasks.next()).flatten();
+            match (task, self.program.places.get(&address), &mut path) {
+                (Some(&(parent, done)), _, Some(path)) => path.push(position::step(self.terms, parent, done - 1)),
+                (_, Some(place), Some(path)) => path.extend(place),
+                _ if address > HALT => path = None,
+                _ => {}
+            }
+        }
+        position::trace(self.terms, step.name.as_deref(), (step.left, step.right), &instance, path.as_deref())
     }
 
     pub(super) fn recall(&mut self, symbol: Symbol, arguments: List) -> Result<Option<Value>, Stop> {

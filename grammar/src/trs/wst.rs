@@ -1,0 +1,133 @@
+//! WST: the sections `VAR`, `THEORY` and `RULES`. Those that do not change the meaning are skipped.
+
+use super::System;
+use crate::mixfix::{ReadError, Result, syntax, unsupported};
+use crate::{Expr, Statement, Word};
+
+const SIGNS: [&str; 8] = ["(", ")", ",", "->=", "->", "→", "==", "|"];
+
+struct Reader<'s> {
+    source: &'s str,
+    /// The next token, which is empty at the end.
+    next: Word<'s>,
+    system: System<'s>,
+}
+
+/// Reads a `.trs` file.
+pub fn wst(source: &str) -> std::result::Result<Vec<Statement<'_>>, ReadError> {
+    let mut reader = Reader { source, next: Word { text: "", span: 0..0 }, system: System::default() };
+    // Variables may be declared after the rules that have them.
+    for has_variables in [false, true] {
+        reader.next.span = 0..0;
+        reader.advance();
+        while !reader.next.text.is_empty() {
+            reader.section(has_variables)?;
+        }
+    }
+    Ok(reader.system.statements())
+}
+
+impl<'s> Reader<'s> {
+    fn advance(&mut self) -> Word<'s> {
+        let rest = self.source[self.next.span.end..].trim_start();
+        let ends_name = |&(place, sign): &(usize, char)| {
+            sign.is_whitespace() || matches!(sign, '(' | ')' | ',' | '→') || rest[place..].starts_with("->")
+        };
+        let name = rest.char_indices().find(ends_name).map_or(rest.len(), |end| end.0);
+        let length = if name > 0 {
+            name
+        } else {
+            SIGNS.iter().find(|sign| rest.starts_with(**sign)).map_or(0, |sign| sign.len())
+        };
+        let start = self.source.len() - rest.len();
+        std::mem::replace(&mut self.next, Word { text: &rest[..length], span: start..start + length })
+    }
+
+    fn eat(&mut self, sign: &str) -> bool {
+        self.next.text == sign && !self.advance().text.is_empty()
+    }
+
+    fn expected(&self, what: &str) -> ReadError {
+        let found =
+            if self.next.text.is_empty() { "the end of the file".into() } else { format!("`{:.40}`", self.next.text) };
+        syntax(format!("expected {what}, found {found}"), &self.next.span)
+    }
+
+    fn expect(&mut self, sign: &str) -> Result<()> {
+        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
+    }
+
+    fn name(&mut self) -> Result<Word<'s>> {
+        let is_name = !self.next.text.is_empty() && !SIGNS[..6].contains(&self.next.text);
+        if is_name { Ok(self.advance()) } else { Err(self.expected("a name")) }
+    }
+
+    fn section(&mut self, has_variables: bool) -> Result<()> {
+        self.expect("(")?;
+        let title = self.name()?;
+        let mut depth = 0usize;
+        while depth > 0 || !self.eat(")") {
+            match (title.text, has_variables) {
+                ("VAR", false) => self.name().and_then(|name| self.system.variable(&name))?,
+                ("THEORY", true) => self.theory()?,
+                ("RULES" | "EQUATIONS", true) => self.pair()?,
+                ("STRATEGY", _) if self.next.text != "FULL" => {
+                    return Err(unsupported(format!("the strategy `{}`", self.next.text), &self.next.span));
+                }
+                _ if self.next.text.is_empty() => return Err(syntax("this section is not closed", &title.span)),
+                _ => {
+                    let skipped = self.advance().text;
+                    depth = depth + usize::from(skipped == "(") - usize::from(skipped == ")");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn theory(&mut self) -> Result<()> {
+        self.expect("(")?;
+        let laws = self.name()?;
+        while !self.eat(")") {
+            self.name().and_then(|symbol| self.system.theory(laws.clone(), symbol))?;
+        }
+        Ok(())
+    }
+
+    fn pair(&mut self) -> Result<()> {
+        let (span, left) = (self.next.span.clone(), self.term()?);
+        match self.next.text {
+            "->" | "→" | "==" => _ = self.advance(),
+            "->=" => return Err(unsupported("a relative rule", &self.next.span)),
+            _ => return Err(self.expected("`->`")),
+        }
+        let right = self.term()?;
+        if self.next.text == "|" && !self.source[self.next.span.end..].starts_with('(') {
+            return Err(unsupported("a condition", &self.next.span));
+        }
+        self.eat(",");
+        self.system.pair(left, right, span);
+        Ok(())
+    }
+
+    fn term(&mut self) -> Result<Expr> {
+        let (mut open, mut done) = (Vec::new(), Vec::new());
+        loop {
+            let head = self.name()?;
+            if self.eat("(") && !self.eat(")") {
+                open.push((head, done.len()));
+                continue;
+            }
+            let mut term = self.system.term(head, &[])?;
+            loop {
+                let Some((head, start)) = open.last().cloned() else { return Ok(term) };
+                done.push(term);
+                if self.eat(",") {
+                    break;
+                }
+                self.expect(")")?;
+                term = self.system.term(head, &done.split_off(start))?;
+                open.pop();
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Critical pairs, modulo AC with the extensions of Peterson and Stickel.
+
+use eqkit_rewrite::Positions;
+use eqkit_term::{Set, Stop, Substitution, Term};
+use eqkit_theory::Terms;
+use smallvec::SmallVec;
+
+use crate::Equation;
+use crate::equation::{APART, each_unifier};
+
+/// A rule as it takes part in overlaps.
+#[derive(Clone)]
+pub(crate) struct Prepared {
+    /// The rule, and its extension if it needs one.
+    pub own: SmallVec<[Equation; 2]>,
+    /// The same with other variables.
+    pub apart: SmallVec<[Equation; 2]>,
+    pub positions: Positions,
+}
+
+impl Prepared {
+    pub fn new(terms: &mut Terms, rule: Equation) -> Result<Self, Stop> {
+        let mut copy = |base| {
+            let renamed = rule.renamed(terms, base)?;
+            Ok::<SmallVec<[Equation; 2]>, Stop>(
+                [renamed].into_iter().chain(renamed.proper_extension(terms, base)?).collect(),
+            )
+        };
+        let (own, apart) = (copy(1)?, copy(APART)?);
+        Ok(Self { positions: Positions::new(terms, own[0].left)?, own, apart })
+    }
+
+    pub fn rule(&self) -> Equation {
+        self.own[0]
+    }
+}
+
+/// Two rules, and a unifier under which the inner one applies at a position of the outer one.
+pub(crate) struct Overlap<'a> {
+    pub outer: Equation,
+    pub inner: Equation,
+    pub unifier: &'a Substitution,
+    pub position: usize,
+    positions: &'a Positions,
+}
+
+impl Overlap<'_> {
+    /// The reduct by the inner rule, and that by the outer one.
+    pub fn pair(&self, terms: &mut Terms) -> Result<Equation, Stop> {
+        let left = self.positions.replace(terms, self.position, self.inner.right)?;
+        Equation { left, right: self.outer.right }.instance(terms, self.unifier)
+    }
+}
+
+/// Visits the overlaps of `inner` on `outer`; those at the root only with `has_root`.
+pub(crate) fn each_overlap(
+    terms: &mut Terms,
+    (outer, inner): (&Prepared, &Prepared),
+    has_root: bool,
+    mut visit: impl FnMut(&mut Terms, Overlap<'_>) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let (root, cores) = (terms.head(inner.rule().left), [outer.own[0].left, inner.apart[0].left]);
+    for (position, subterm) in outer.positions.subterms().skip(usize::from(!has_root)) {
+        if terms.head(subterm) != root && root.is_some() {
+            continue;
+        }
+        for (extension, &own) in outer.own.iter().enumerate().take(if position == 0 { 2 } else { 1 }) {
+            for &other in &inner.apart {
+                let (part, context) = (if position == 0 { own.left } else { subterm }, [own.sides(), other.sides()]);
+                each_unifier(terms, (part, other.left), context.as_flattened(), |terms, unifier| {
+                    // Two redexes that share no operand can be rewritten in either order.
+                    if extension > 0 && other != inner.apart[0] {
+                        let [first, second, whole] =
+                            [cores[0], cores[1], part].map(|term| terms.substitute(term, unifier));
+                        let (first, second, mut left) =
+                            (terms.operands(first?), terms.operands(second?), terms.operands(whole?));
+                        let mut take = |operand: &Term| {
+                            left.iter().position(|own| own == operand).map(|place| left.swap_remove(place))
+                        };
+                        if first.iter().chain(&second).all(|operand| take(operand).is_some()) {
+                            return Ok(());
+                        }
+                    }
+                    visit(terms, Overlap { outer: own, inner: other, unifier, position, positions: &outer.positions })
+                })?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The two reducts of a term on which two rules overlap.
+#[derive(Clone, Copy, Debug)]
+pub struct CriticalPair {
+    /// The term.
+    pub peak: Term,
+    /// The reduct by the inner rule, and that by the outer one.
+    pub reducts: Equation,
+    /// The positions of the inner rule and of the outer one.
+    pub rules: [usize; 2],
+    /// Whether both apply at the root.
+    pub is_overlay: bool,
+}
+
+/// The critical pairs whose reducts differ. An overlay comes once, and not in both orders.
+pub fn critical_pairs(terms: &mut Terms, rules: &[Equation]) -> Result<Vec<CriticalPair>, Stop> {
+    let prepared: Vec<Prepared> = rules.iter().map(|&rule| Prepared::new(terms, rule)).collect::<Result<_, _>>()?;
+    let (mut pairs, mut seen) = (Vec::new(), Set::default());
+    for (outer, inner) in (0..rules.len()).flat_map(|outer| (0..rules.len()).map(move |inner| (outer, inner))) {
+        terms.tick(1)?;
+        each_overlap(terms, (&prepared[outer], &prepared[inner]), inner >= outer, |terms, overlap| {
+            let (reducts, peak) = (overlap.pair(terms)?, terms.substitute(overlap.outer.left, overlap.unifier)?);
+            let (rules, is_overlay) = ([inner, outer], overlap.position == 0);
+            if reducts.left != reducts.right && seen.insert((reducts.renamed(terms, 0)?, rules, is_overlay)) {
+                pairs.push(CriticalPair { peak, reducts, rules, is_overlay });
+            }
+            Ok(())
+        })?;
+    }
+    Ok(pairs)
+}

@@ -1,0 +1,241 @@
+//! `apply`, `search`, and stepping by hand with `redexes` and `take`.
+
+use std::sync::Arc;
+
+use eqkit_rewrite::strategy::{Engine, Graph, Library, Move, Strategy};
+use eqkit_rewrite::{Condition, Rule};
+use eqkit_term::{Stop, Term};
+use eqkit_theory::{Gap, Terms};
+
+use super::explain::Last;
+use crate::state::State;
+use crate::{Error, ErrorKind, Reason, Session, TermRef};
+
+/// One rewrite step.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rewrite<'s> {
+    /// The name of its rule, or the rule itself if that has none.
+    pub rule: String,
+    /// Where it applies, such as `2.1`. An operand of a commutative symbol is a `*`.
+    pub position: String,
+    /// The values of the rule's variables.
+    pub bindings: Vec<(TermRef<'s>, TermRef<'s>)>,
+    /// The whole term before it.
+    pub from: TermRef<'s>,
+    /// The whole term after it.
+    pub to: TermRef<'s>,
+}
+
+/// The answer to `apply` and `search`.
+#[derive(Clone)]
+pub struct Results<'s> {
+    state: &'s State,
+    graph: Arc<Graph>,
+    labels: Vec<String>,
+    reason: Option<Reason>,
+}
+
+impl<'s> Results<'s> {
+    /// The distinct results, in the order in which they were found.
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = TermRef<'s>> {
+        self.graph.found.iter().map(|&node| self.state.view(self.graph.nodes[node].0))
+    }
+
+    /// A shortest path of a search to the result at this position, from its last step back to its first.
+    pub fn path_back(&self, result: usize) -> impl Iterator<Item = Rewrite<'s>> {
+        let origin = |node: usize| self.graph.nodes[node].1.as_ref();
+        let steps = std::iter::successors(self.graph.found.get(result).and_then(|&node| origin(node)), move |step| {
+            origin(step.0)
+        });
+        steps.map(|(from, step)| self.state.rewrite(&self.labels, self.graph.nodes[*from].0, step))
+    }
+
+    /// Why there may be more.
+    pub fn reason(&self) -> Option<Reason> {
+        self.reason
+    }
+}
+
+impl std::fmt::Debug for Results<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_list().entries(self.terms()).finish()
+    }
+}
+
+/// The answer to `redexes` and `take`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Redexes<'s> {
+    /// The present term.
+    pub term: TermRef<'s>,
+    /// The steps from it, by rules and by steps. `take` counts them from 1.
+    pub choices: Vec<Rewrite<'s>>,
+    /// Why there may be more.
+    pub reason: Option<Reason>,
+}
+
+impl State {
+    pub(super) fn labels(&self, library: &Library) -> Vec<String> {
+        library.rules.iter().map(|own| own.name.clone().unwrap_or_else(|| self.rule_text(&own.rule))).collect()
+    }
+
+    fn rewrite(&self, labels: &[String], from: Term, step: &Move) -> Rewrite<'_> {
+        Rewrite {
+            rule: labels[step.rule].clone(),
+            position: step.position.clone(),
+            bindings: step.bindings.iter().map(|&(variable, value)| (self.view(variable), self.view(value))).collect(),
+            from: self.view(from),
+            to: self.view(step.result),
+        }
+    }
+
+    /// The way to each result of a search, from where it leaves the ways before it.
+    pub(super) fn paths(&self, graph: Arc<Graph>) -> Vec<String> {
+        let (labels, mut lines) = (self.labels(&self.library()), Vec::new());
+        let mut is_shown = vec![false; graph.nodes.len()];
+        for mut node in graph.found.iter().copied() {
+            let start = lines.len();
+            while let (false, (term, Some((from, step)))) =
+                (std::mem::replace(&mut is_shown[node], true), &graph.nodes[node])
+            {
+                lines.push(format!(
+                    "  -> {}    # by {} at {}",
+                    self.terms.display(*term),
+                    labels[step.rule],
+                    step.position
+                ));
+                node = *from;
+            }
+            lines.push(self.terms.display(graph.nodes[node].0).to_string());
+            lines[start..].reverse();
+        }
+        lines.extend(
+            lines.is_empty().then(|| format!("none of the {} terms that were reached matches", graph.nodes.len())),
+        );
+        lines
+    }
+}
+
+impl Session {
+    /// Runs `work` with strategies. It has no value if a result may be missing.
+    pub(super) fn with_engine<'a, R>(
+        &mut self,
+        library: &'a Library,
+        work: impl for<'e> FnOnce(&mut Engine<'a, 'e>) -> Result<R, Stop>,
+    ) -> Result<R, Reason> {
+        let settings = self.settings();
+        self.state
+            .check_calls(library, None)
+            .map_err(|_| Reason::Incomplete("a `where` calls a strategy that is not declared"))?;
+        self.with_rewriter(|rewriter, state| {
+            let mut reducer = |terms: &mut Terms, term, steps: &mut u64, gap: &mut Option<Gap>| {
+                rewriter.normalize(terms, term, settings, (steps, gap))
+            };
+            let mut engine = Engine::new(&mut state.terms, library, &mut reducer).map_err(Reason::of_stop)?;
+            let value = work(&mut engine).map_err(Reason::of_stop)?;
+            engine.gap.map_or(Ok(value), |gap| Err(Reason::of_gap(gap)))
+        })
+    }
+
+    /// The library, once all that it calls is known to be in it.
+    pub(super) fn checked_library(&self, strategy: Option<&Strategy>) -> Result<Library, Error> {
+        let library = self.state.library();
+        self.state.check_calls(&library, strategy).map(|()| library)
+    }
+
+    /// Why rules that match only modulo the built-in theories may have missed a step.
+    pub(super) fn matching_doubt(&self, patterns: impl IntoIterator<Item = Term>) -> Option<Reason> {
+        let is_affected = self.state.shared.convergent.as_ref()?.occurs_in(&self.state.terms, patterns);
+        is_affected.then_some(Reason::Incomplete("strategies do not match modulo a theory that is given by rules"))
+    }
+
+    fn results_of(&self, library: &Library, graph: Arc<Graph>, outcome: Result<bool, Reason>) -> Results<'_> {
+        let reason = outcome.map_or_else(Some, |is_all| (!is_all).then_some(Reason::Limit));
+        let reason = reason.or(self.matching_doubt(library.rules.iter().map(|own| own.rule.left)));
+        Results { state: &self.state, graph, labels: self.state.labels(library), reason }
+    }
+
+    pub(crate) fn run_apply(&mut self, strategy: &Strategy, term: Term) -> Result<Results<'_>, Error> {
+        let (library, most, mut graph) = (self.checked_library(Some(strategy))?, self.options.limit, Graph::default());
+        let outcome = self.with_engine(&library, |engine| {
+            let term = if library.names_a_rule(strategy) { term } else { engine.reduce(term)? };
+            engine.apply(strategy, term, |result| {
+                graph.found.push(graph.nodes.len());
+                graph.nodes.push((result, None));
+                Some(graph.nodes.len()) != most
+            })
+        });
+        Ok(self.results_of(&library, Arc::new(graph), outcome))
+    }
+
+    pub(crate) fn run_search(
+        &mut self,
+        start: Term,
+        pattern: Term,
+        conditions: &[Condition],
+    ) -> Result<Results<'_>, Error> {
+        let test = Rule { conditions: conditions.to_vec(), ..Rule::new(pattern, pattern) };
+        if let Some(variable) = self.state.unbound_variable(&test, &[]) {
+            let message =
+                format!("the variable `{}` does not occur in the pattern", self.state.terms.display(variable));
+            return Err(Error::new(ErrorKind::Invalid, message));
+        }
+        let (library, most, mut graph) =
+            (self.checked_library(None)?, self.options.limit.unwrap_or(usize::MAX), Graph::default());
+        let outcome = self.with_engine(&library, |engine| {
+            engine.explore((start, true), &mut graph, most, |engine, term| engine.satisfies(term, pattern, conditions))
+        });
+        let outcome =
+            outcome.and_then(|()| self.matching_doubt([pattern]).map_or(Ok(graph.expanded == graph.nodes.len()), Err));
+        let graph = Arc::new(graph);
+        self.caches.last = Some(Last::Paths(graph.clone()));
+        Ok(self.results_of(&library, graph, outcome))
+    }
+
+    fn moves(&mut self, library: &Library, term: Term) -> (Vec<Move>, Option<Reason>) {
+        let mut moves = Vec::new();
+        let outcome =
+            self.with_engine(library, |engine| engine.moves(term, 0..library.rules.len()).map(|found| moves = found));
+        (moves, outcome.err().or(self.matching_doubt(library.rules.iter().map(|own| own.rule.left))))
+    }
+
+    pub(crate) fn run_redexes(&mut self, term: Term) -> Result<Redexes<'_>, Error> {
+        let library = self.checked_library(None)?;
+        self.caches.walk.clear();
+        Ok(self.walk_to(&library, term))
+    }
+
+    fn walk_to(&mut self, library: &Library, term: Term) -> Redexes<'_> {
+        self.caches.walk.push(term);
+        let ((moves, reason), labels) = (self.moves(library, term), self.state.labels(library));
+        // The reducts stay too, since the order of operands, and so of the choices, depends on the age of terms.
+        self.state.pin();
+        let choices = moves.iter().map(|step| self.state.rewrite(&labels, term, step)).collect();
+        Redexes { term: self.state.view(term), choices, reason }
+    }
+
+    pub(crate) fn run_take(&mut self, number: &str) -> Result<Redexes<'_>, Error> {
+        let invalid = |message: &str| Error::new(ErrorKind::Invalid, message);
+        let term = *self.caches.walk.last().ok_or_else(|| invalid("`take` needs a `redexes` before it"))?;
+        let library = self.checked_library(None)?;
+        self.begin();
+        let next = match (number.parse::<usize>(), &self.caches.walk[..]) {
+            (Ok(0), &[.., earlier, _]) => {
+                self.caches.walk.truncate(self.caches.walk.len() - 2);
+                earlier
+            }
+            (Ok(0), _) => return Err(invalid("there is no step to take back")),
+            (number, _) => {
+                let moves = self.moves(&library, term).0;
+                let hint = format!("the term has {}, and `take 0` goes back", moves.len());
+                number
+                    .ok()
+                    .and_then(|number| moves.get(number - 1))
+                    .ok_or_else(|| invalid("there is no such redex").with_hint(hint))?
+                    .result
+            }
+        };
+        Ok(self.walk_to(&library, next))
+    }
+}
