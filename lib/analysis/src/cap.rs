@@ -31,8 +31,8 @@ impl Caps {
     }
 
     /// Notes that a term has no instance that can be rewritten.
-    pub fn fix(&mut self, term: Term) {
-        self.fates.insert(term, Fate::Fixed);
+    pub fn fix(&mut self, terms: &Terms, term: Term) {
+        self.fates.extend(terms.subterms([term], |_| true).into_iter().map(|own| (own, Fate::Fixed)));
     }
 
     fn examine(&mut self, terms: &mut Terms, root: Term) -> Result<(), Stop> {

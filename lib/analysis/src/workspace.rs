@@ -78,7 +78,7 @@ impl Workspace {
     }
 }
 
-fn copy(from: &Terms, to: &mut Terms, root: Term) -> Result<Term, Stop> {
+pub(crate) fn copy(from: &Terms, to: &mut Terms, root: Term) -> Result<Term, Stop> {
     let mut copies: Map<Term, Term> = Map::default();
     for term in from.subterms([root], |_| true) {
         let mut operands = Vec::new();

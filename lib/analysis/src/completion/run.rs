@@ -18,6 +18,8 @@ use crate::system::{Sources, System};
 
 /// How many moves the search for another ordering gets.
 const MOVES: usize = 24;
+/// The work for the first try at the overlaps of two rules.
+const OVERLAP: u64 = 30_000;
 
 pub(super) enum End {
     /// With a measure of the system.
@@ -41,6 +43,8 @@ pub(super) struct Run {
     random: Rng,
     pub system: System,
     passive: BinaryHeap<Reverse<Passive>>,
+    /// Two entries whose overlaps are still to come, after a size and the number of tries.
+    overlaps: BinaryHeap<Reverse<(u64, u32, [usize; 2])>>,
     age: usize,
     /// The equations that could not be oriented, and whether a rule has come since.
     stuck: Vec<(Equation, Sources)>,
@@ -54,12 +58,13 @@ pub(super) struct Run {
 
 impl Run {
     pub fn new(seed: u64) -> Self {
-        let (system, passive, age, stuck, has_new_rule, refused, prefers_shrinking, is_unfailing) = Default::default();
+        let (system, passive, overlaps, age, stuck, has_new_rule, refused, prefers_shrinking, is_unfailing) = Default::default();
         Self {
             seed,
             random: Rng::with_seed(seed),
             system,
             passive,
+            overlaps,
             age,
             stuck,
             has_new_rule,
@@ -140,7 +145,11 @@ impl Run {
             self.begin(terms, problem)?;
         }
         while terms.budget.work() < end {
-            let count = self.system.entries.len();
+            let (count, next) = (self.system.entries.len(), self.passive.peek().map_or(u64::MAX, |next| next.0.size));
+            if self.overlaps.peek().is_some_and(|overlap| overlap.0.0 < next) {
+                self.overlap_next(terms)?;
+                continue;
+            }
             let outcome = match self.passive.pop() {
                 Some(Reverse(Passive { parents: Some(parents), .. }))
                     if parents.iter().any(|&id| !self.system.entries[id].is_alive) =>
@@ -264,7 +273,7 @@ impl Run {
         for new in first..self.system.entries.len() {
             self.collapse_and_compose(terms, new, first)?;
         }
-        (first..self.system.entries.len()).try_for_each(|new| self.deduce(terms, new))
+        (first..self.system.entries.len()).try_for_each(|new| self.deduce(terms, new, true))
     }
 
     fn is_reducible(&mut self, terms: &mut Terms, id: usize, term: Term) -> Result<bool, Stop> {
@@ -310,21 +319,41 @@ impl Run {
         Ok(())
     }
 
-    /// The critical pairs of an entry with itself and those before it.
-    fn deduce(&mut self, terms: &mut Terms, new: usize) -> Result<(), Stop> {
+    /// The critical pairs of an entry with itself and those before it. Modulo AC they are costly, and so wait their turn.
+    fn deduce(&mut self, terms: &mut Terms, new: usize, may_wait: bool) -> Result<(), Stop> {
         for other in (0..=new).filter(|&id| self.system.entries[id].is_alive).collect::<Vec<_>>() {
-            for (outer, inner) in [(new, other), (other, new)].into_iter().take(if new == other { 1 } else { 2 }) {
-                let [first, second] = [outer, inner].map(|id| self.system.entries[id].clone());
-                terms.tick(1)?;
-                each_overlap(terms, (&first.rule, &second.rule), outer == new, |terms, overlap| {
-                    let ways = [(overlap.outer, first.is_oriented), (overlap.inner, second.is_oriented)];
-                    if !self.is_prime(terms, &overlap)? || self.climbs(terms, ways, overlap.unifier)? {
-                        return Ok(());
-                    }
-                    let pair = overlap.pair(terms)?;
-                    self.enqueue(terms, pair, first.sources | second.sources, Some([outer, inner]))
-                })?;
+            let size = [new, other].map(|id| self.system.entries[id].rule.rule().size(terms));
+            match may_wait && terms.theories().len() > 0 {
+                true => self.overlaps.push(Reverse((size[0].max(size[1]) + size[0].min(size[1]) / 2, 0, [new, other]))),
+                false => self.overlap(terms, [new, other])?,
             }
+        }
+        Ok(())
+    }
+
+    /// Overlaps that turn out too costly go back into the queue.
+    fn overlap_next(&mut self, terms: &mut Terms) -> Result<(), Stop> {
+        let Some(Reverse((size, tries, ids))) = self.overlaps.pop() else { return Ok(()) };
+        if ids.iter().all(|&id| self.system.entries[id].is_alive)
+            && terms.within(OVERLAP << (2 * tries.min(20)), |terms| self.overlap(terms, ids))?.is_none()
+        {
+            self.overlaps.push(Reverse((size + size / 2, tries + 1, ids)));
+        }
+        Ok(())
+    }
+
+    fn overlap(&mut self, terms: &mut Terms, [new, other]: [usize; 2]) -> Result<(), Stop> {
+        for (outer, inner) in [(new, other), (other, new)].into_iter().take(if new == other { 1 } else { 2 }) {
+            let [first, second] = [outer, inner].map(|id| self.system.entries[id].clone());
+            terms.tick(1)?;
+            each_overlap(terms, (&first.rule, &second.rule), outer == new, |terms, overlap| {
+                let ways = [(overlap.outer, first.is_oriented), (overlap.inner, second.is_oriented)];
+                if !self.is_prime(terms, &overlap)? || self.climbs(terms, ways, overlap.unifier)? {
+                    return Ok(());
+                }
+                let pair = overlap.pair(terms)?;
+                self.enqueue(terms, pair, first.sources | second.sources, Some([outer, inner]))
+            })?;
         }
         Ok(())
     }
@@ -352,7 +381,7 @@ impl Run {
     fn conclude(&mut self, terms: &mut Terms, problem: &Problem) -> Result<Option<Outcome>, Stop> {
         let alive = Vec::from_iter(self.system.alive().map(|(id, entry)| (id, entry.rule.rule(), entry.is_oriented)));
         self.add_inputs(terms, problem)?;
-        alive.iter().try_for_each(|own| self.deduce(terms, own.0))?;
+        alive.iter().try_for_each(|own| self.deduce(terms, own.0, false))?;
         for Reverse(passive) in std::mem::take(&mut self.passive) {
             if !self.is_unfailing || !self.is_subsumed(terms, passive.equation)? {
                 self.passive.push(Reverse(passive));

@@ -3,6 +3,7 @@
 mod closedness;
 mod labelling;
 mod refutation;
+mod reversible;
 
 use eqkit_term::{Set, Stop, Symbol};
 use eqkit_theory::Terms;
@@ -34,6 +35,9 @@ pub fn is_confluent(terms: &mut Terms, rules: &[Equation], space: &Space) -> Res
         return Ok(Verdict::No(lines));
     }
     if terms.theories().len() == 0 {
+        if let Some(Some(verdict)) = terms.within(8 * ATTEMPT, |terms| reversible::criterion(terms, &mut relation, space))? {
+            return Ok(verdict);
+        }
         for method in [by_removing, by_adding, by_parts] {
             if let Some(Some(lines)) = terms.within(8 * ATTEMPT, |terms| method(terms, rules, &pairs, space))? {
                 return Ok(Verdict::Yes(lines));

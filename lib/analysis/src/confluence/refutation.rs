@@ -77,7 +77,7 @@ impl Refuter<'_> {
             .iter()
             .chain(&second)
             .filter(|own| own.1.is_closed && own.1.terms.len() == 1)
-            .for_each(|own| self.caps.fix(own.0));
+            .for_each(|own| self.caps.fix(terms, own.0));
         for ((left, own), (right, other)) in first.iter().flat_map(|own| second.iter().map(move |other| (own, other))) {
             terms.tick(own.terms.len())?;
             let reason = match (own.is_closed, other.is_closed) {
