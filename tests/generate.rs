@@ -38,3 +38,13 @@ pub fn equations(theories: &[Theory], depth: u32, most: usize) -> impl Strategy<
     let side = |depth| term(theories, &["a", "b", "c", "d"], depth);
     prop::collection::vec((side(depth), prop_oneof![side(0), side(1), side(depth)]), 1..=most)
 }
+
+/// The sides of a rule.
+pub fn pair(theories: &[Theory]) -> impl Strategy<Value = (Tree, Tree)> + use<> {
+    let side = |depth| term(theories, &["X", "Y", "X", "a", "b"], depth);
+    (prop_oneof![side(1), side(2)], prop_oneof![side(0), side(1), side(2)]).prop_map(|(left, right)| {
+        let unbound = right.variables().into_iter().filter(|name| !left.variables().contains(name));
+        let right = right.substitute(&unbound.map(|name| (name, leaf("a"))).collect());
+        (left, right)
+    })
+}

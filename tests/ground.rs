@@ -166,9 +166,6 @@ fn the_trace_names_the_rules_of_the_thesis() {
 fn what_is_not_decided_is_unknown_and_never_sat() {
     for script in [
         "use int\nassume x < y\nassume y < x",
-        "assume f(X) = a\nassume f(b) != a",
-        "theory A(s)\nassume s(a, b) = c\nassume s(a, b, d) != s(c, d)",
-        "theory own { dec(enc(M)) -> M }\nassume enc(a) = enc(b)\nassume a != b",
         "data Bit = o | i\nop x : Bit, Bit -> Bit\ntheory AC(x)\nassume x(o, o) = i\nassume x(i, i) = o",
         "use rat\nassume a * a = 2",
         "op c : Term -> Bool\ntheory own { d(c(X)) -> X }\nassume a != b and b != e and a != e",
@@ -180,7 +177,6 @@ fn what_is_not_decided_is_unknown_and_never_sat() {
         answers("op p : Bool\nop g : Bool -> Term\ntheory own { g(true) -> a, g(false) -> a }\nprove g(p) = a"),
         ["unknown"]
     );
-    assert_eq!(answers("assume f(X) = a\ncomplete\nassume X = b\ncomplete"), ["unknown", "inconsistent"]);
 }
 
 #[test]

@@ -79,7 +79,6 @@ fn errors_have_a_kind_a_place_and_a_hint() {
         ("rule X -> a", Invalid, 6, "variable `X`"),
         ("pop", Invalid, 1, "no `push`"),
         ("load \"x.eq\"", File, 6, "cannot read"),
-        ("terminates", Unsupported, 1, "not supported"),
         ("reduce n ^ n", Unsupported, 10, "exponent"),
     ] {
         let error = error(&format!("sort Nat\nop n : Int\nrule used(a, a) -> a\n{script}"));

@@ -1,17 +1,21 @@
 //! Tests of the library through its public interface, against references that share no code with it.
 
 mod builtins;
+mod completion;
+mod files;
 mod formats;
 mod generate;
 mod ground;
 mod language;
 mod limits;
 mod lint;
+mod properties;
 mod reference;
 mod rewriting;
 mod seeded;
 mod session;
 mod shostak;
 mod solving;
+mod strategies;
 mod sums;
 mod support;

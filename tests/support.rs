@@ -23,7 +23,7 @@ fn listed(mut solutions: Solutions<'_>) -> String {
     all.join(" ")
 }
 
-fn summary(answer: Answer<'_>) -> String {
+pub fn summary(answer: Answer<'_>) -> String {
     let verdict = |result: String, core: Option<&[String]>| {
         [&[result.to_lowercase()], core.unwrap_or_default()].concat().join(" ")
     };
@@ -47,6 +47,13 @@ fn summary(answer: Answer<'_>) -> String {
             let findings = lint.findings().iter().map(ToString::to_string);
             Vec::from_iter(findings.chain(lint.reason().map(|reason| reason.to_string()))).join("; ")
         }
+        Answer::Apply(results) | Answer::Search(results) => {
+            let terms = results.terms().map(|term| term.to_string());
+            Vec::from_iter(terms.chain(results.reason().map(|reason| format!("{reason:?}")))).join("; ")
+        }
+        Answer::Redexes(found) => Vec::from_iter(found.choices.iter().map(|step| format!("{} at {}", step.to, step.position))).join("; "),
+        Answer::Graph { dot, .. } => dot.unwrap_or_default(),
+        Answer::Terminates(found) | Answer::Confluent(found) => found.result().map_or("unknown", |holds| if holds { "yes" } else { "no" }).into(),
         Answer::Show(lines) => lines.join("\n"),
         Answer::Why(explanation) => explanation.to_string(),
         Answer::Stopped(_, reason) => format!("{reason:?}"),

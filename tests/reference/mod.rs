@@ -2,7 +2,9 @@
 
 pub mod canon;
 pub mod closure;
+pub mod order;
 pub mod proof;
+pub mod relation;
 
 use std::fmt;
 

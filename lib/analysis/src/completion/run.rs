@@ -364,13 +364,8 @@ impl Run {
         if terms.is_variable(overlap.inner.left) {
             return Ok(true);
         }
-        let values = overlap
-            .unifier
-            .entries()
-            .iter()
-            .map(|entry| entry.1)
-            .filter(|&value| terms.head(value) == terms.head(redex) && value != redex);
-        for part in values.chain(terms.arguments(redex).iter().copied()).collect::<Vec<Term>>() {
+        // A part of a sum is no smaller redex, since its overlaps are at the same position.
+        for part in terms.arguments(redex).to_vec() {
             if self.system.normalize(terms, part)?.0 != part {
                 return Ok(false);
             }

@@ -8,6 +8,7 @@ use eqkit_analysis::{Equation, NormalForms, Workspace};
 use eqkit_decide::{Formula, Literals};
 use eqkit_rewrite::Rule;
 use eqkit_term::{Name, Notation, SortKind, Stop, Substitution, SymbolInfo, Term};
+use eqkit_theory::Shape;
 
 use super::complete::Ending;
 use crate::state::{Completed, State};
@@ -168,7 +169,9 @@ impl State {
     ) -> Result<Option<Refutation>, Reason> {
         let formulas = || self.assumptions.iter().map(|assumption| &assumption.formula);
         let is_ground = formulas().flat_map(|formula| formula.terms()).all(|term| self.terms.is_ground(term));
-        if is_ground && self.user_theory_doubt(formulas().chain(goal.cloned().map(Arc::new).as_ref())).is_none() {
+        let roots = formulas().flat_map(|formula| formula.terms()).chain(goal.into_iter().flat_map(Formula::terms));
+        let has_words = self.symbols_of(roots).into_iter().any(|symbol| self.terms.shape(symbol) == Shape::Sequence);
+        if is_ground && !has_words && self.user_theory_doubt(formulas().chain(goal.cloned().map(Arc::new).as_ref())).is_none() {
             return Ok(None);
         }
         let checkpoint = self.checkpoint();

@@ -1,0 +1,86 @@
+//! `terminates`, `confluent` and `pairs`. No small term may contradict a verdict.
+
+use proptest::prelude::*;
+
+use crate::generate::{header, pair, term};
+use crate::reference::canon::{AC, C, canon};
+use crate::reference::relation::{Rule, matchers, reachable, reducts};
+use crate::reference::{Tree, leaf, node};
+use crate::support::{answers, ask, seeded, session};
+
+fn verdicts(rules: &[Rule]) -> Vec<String> {
+    let script: String = rules.iter().map(|(left, right)| format!("rule {left} -> {right}\n")).collect();
+    ask(&mut session(&(header(&[C, AC]) + &script)), "set timeout 0.2\nterminates\nconfluent")
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn no_small_term_contradicts_a_yes(
+        rules in prop_oneof![prop::collection::vec(pair(&[C, AC]), 1..4), prop::collection::vec(pair(&[]), 1..5)],
+        values in prop::collection::vec(term(&[AC], &["a", "b"], 2), 2),
+    ) {
+        let found = verdicts(&rules);
+        let instance = ["X", "Y"].map(String::from).into_iter().zip(values).collect();
+        let lefts = Vec::from_iter(rules.iter().map(|rule| rule.0.clone()));
+        let starts = [node("u", [&lefts[..], &[leaf("a")]].concat())].into_iter().chain(lefts);
+        for start in starts.flat_map(|start| [start.substitute(&instance), start]).map(|start| canon(&start)) {
+            for reduct in reducts(&rules, &start).iter().filter(|_| found[0] == "yes") {
+                prop_assert!(reduct.subterms().iter().all(|own| matchers(&start, own, &Default::default()).is_empty()), "{}", start);
+            }
+            let Some(all) = reachable(&rules, &start) else { continue };
+            let onward = |own: &Tree| reachable(&rules, own).unwrap_or_default();
+            prop_assert!(found[0] != "yes" || all.iter().all(|own| !onward(own).contains(own)), "{}", start);
+            let is_common = |last: &Tree| all.iter().all(|own| own == last || onward(own).contains(last));
+            prop_assert!(found[1] != "yes" || all.is_empty() || all.iter().any(is_common), "{}", start);
+        }
+    }
+
+    #[test]
+    fn shrinking_rules_terminate_and_then_confluence_is_decided(rules in prop::collection::vec(pair(&[C, AC]), 1..4)) {
+        let shrinks = |(left, right): &Rule| right.subterms().len() == 1 && left.subterms().len() > 1;
+        let rules = Vec::from_iter(rules.into_iter().filter(shrinks));
+        let script: String = rules.iter().map(|(left, right)| format!("rule {left} -> {right}\n")).collect();
+        let mut session = session(&(header(&[C, AC]) + &script));
+        let found = ask(&mut session, "terminates\nconfluent");
+        let pairs = Vec::from_iter(session.pairs().pairs.iter().map(|&(s, t)| [s, t].map(Tree::of)));
+        let normal = |term| crate::reference::relation::normal_form(&rules, term);
+        prop_assert_eq!(found, ["yes", if pairs.iter().all(|[s, t]| normal(s) == normal(t)) { "yes" } else { "no" }]);
+    }
+}
+
+#[test]
+fn each_method_has_its_case() {
+    for (rules, query, expected, reason) in [
+        ("ack(z, Y) -> s(Y); ack(s(X), z) -> ack(X, s(z)); ack(s(X), s(Y)) -> ack(X, ack(s(X), Y))", "terminates", "yes", "LPO"),
+        ("m(X, z) -> X; m(s(X), s(Y)) -> m(X, Y); q(z, s(Y)) -> z; q(s(X), s(Y)) -> s(q(m(X, Y), s(Y)))", "terminates", "yes", "dependency pairs"),
+        ("f(f(X)) -> f(g(f(X)))", "terminates", "yes", "0 are on cycles"),
+        ("f(a, b, X) -> f(X, X, X); g(X, Y) -> X; g(X, Y) -> Y", "terminates", "no", "rewrites in"),
+        ("u(a, u(b, c)) -> u(u(a, b), c)", "terminates", "no", "the same term"),
+        ("f(s(X)) -> X if f(X) = X", "terminates", "yes", "decreases"),
+        ("f(X) -> g(f(X))", "confluent", "yes", "orthogonal"),
+        ("f(X, X) -> a; f(X, g(X)) -> b; c -> g(c)", "confluent", "no", "normal forms"),
+        ("f(f(X)) -> f(X); g(X, X) -> X", "confluent", "yes", "Newman"),
+        ("u(a, b) -> c; u(a, d) -> e", "confluent", "no", "u(a, b, d)"),
+        ("p(X, Y) -> p(Y, X); p(p(X, Y), Z) -> p(X, p(Y, Z)); p(X, X) -> X; p(X, z) -> X", "confluent", "yes", "AC(p)"),
+        ("a -> b; a -> c; b -> a; b -> f(d); c -> f(d); f(X) -> f(X)", "confluent", "yes", "decreasing diagram"),
+    ] {
+        let script: String = rules.split("; ").map(|rule| format!("rule {rule}\n")).collect();
+        let found = answers(&format!("theory AC(u)\n{script}{query}\nwhy"));
+        assert!(found[0] == expected && found[1].contains(reason), "{rules}: {found:?}");
+    }
+}
+
+#[test]
+fn what_is_not_taken_into_account_makes_it_unknown() {
+    for script in [
+        "theory ACU(u, e)\nrule f(u(X, Y)) -> f(X)",
+        "use int\nrule f(X) -> f(X + 1)",
+        "theory t { d(c(X)) -> X }\nrule a -> d(c(b))",
+        "rule f(X) -> f(X) if a = b",
+        "rule f(X) -> Y where Y := f(X)",
+    ] {
+        assert_eq!(answers(&format!("{script}\nterminates\nconfluent")), ["unknown"; 2], "{script}");
+    }
+}
