@@ -162,8 +162,7 @@ impl Grammar {
     }
 
     /// At least the terms that the token can follow.
-    pub(super) fn before(&self, text: &str, is_leaf: bool) -> Filter {
-        let starts_term = is_leaf || self.by_first_token.contains_key(text);
+    pub(super) fn before(&self, text: &str, starts_term: bool) -> Filter {
         let mut filter = self.filter(Levels::NONE);
         for pair in self.productions.iter().flat_map(|production| production.pieces.windows(2)) {
             if let Piece::Hole(category, levels) = pair[0]

@@ -3,6 +3,7 @@
 pub(crate) mod cursor;
 mod emit;
 pub(crate) mod grammar;
+mod lookahead;
 pub(crate) mod module;
 mod parser;
 mod scope;

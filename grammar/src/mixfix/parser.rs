@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use super::cursor::Cursor;
 use super::grammar::{Category, Filter, Grammar, Level, Levels, Piece};
+use super::lookahead::{Lookahead, Shape};
 use super::term::{Head, Sort, Term, Terms};
 use super::{ReadError, Result, syntax};
 use crate::{Span, Word};
@@ -62,9 +63,10 @@ struct Chart<'a> {
     work: usize,
     /// The remaining fields are about the end of the token that is being read.
     allowed: Rc<Filter>,
+    lookahead: Lookahead<'a>,
     waiting: Vec<ItemId>,
     new_items: HashMap<(usize, usize, usize), ItemId>,
-    new_phrases: HashMap<(Category, Level, usize), PhraseId>,
+    new_phrases: HashMap<Shape, PhraseId>,
 }
 
 impl Grammar {
@@ -76,11 +78,10 @@ impl Grammar {
         leaf: &dyn Fn(&str) -> Option<(Sort, Head)>,
         terms: &mut Terms,
     ) -> Result<Term> {
-        let (tokens, anything) = (input.rest, Rc::new(self.filter(Levels::ALL)));
-        let (items, phrases, columns, waiting, new_items, new_phrases) = Default::default();
-        let allowed = anything.clone();
+        let (tokens, grammar, work) = (input.rest, self, 0);
+        let (items, phrases, columns, allowed, lookahead, waiting, new_items, new_phrases) = Default::default();
         let mut chart =
-            Chart { grammar: self, items, phrases, columns, work: 0, allowed, waiting, new_items, new_phrases };
+            Chart { grammar, items, phrases, columns, work, allowed, lookahead, waiting, new_items, new_phrases };
         let (mut predictions, mut lookaheads) = (HashMap::new(), HashMap::new());
         let (mut seeds, mut last_phrases) = (self.filter(Levels::NONE), 0);
         goals.iter().for_each(|goal| seeds[goal.0] = Levels::ALL);
@@ -88,10 +89,12 @@ impl Grammar {
             let predict = |seeds: &Filter| Rc::new(self.close(seeds.clone(), <[Piece]>::first));
             let wanted = predictions.entry(seeds).or_insert_with_key(predict).clone();
             chart.columns.push(Column { waiting: std::mem::take(&mut chart.waiting), wanted });
-            chart.allowed = tokens.get(position + 1).map_or(anything.clone(), |next| {
-                let look = || Rc::new(self.before(next.text, leaf(next.text).is_some()));
-                lookaheads.entry(next.text).or_insert_with(look).clone()
-            });
+            let next = input.ahead(position + 1);
+            let starts_term = self.by_first_token.contains_key(next) || leaf(next).is_some();
+            let look =
+                || Rc::new(if next.is_empty() { self.filter(Levels::ALL) } else { self.before(next, starts_term) });
+            chart.allowed = lookaheads.entry(next).or_insert_with(look).clone();
+            chart.lookahead.expect(next, starts_term);
             last_phrases = chart.phrases.len();
             let meaning = leaf(token.text).and_then(|(sort, head)| Some((self.known(&sort)?, head)));
             let is_leaf = meaning.is_some();
@@ -101,6 +104,7 @@ impl Grammar {
             if !chart.complete(last_phrases, BASE_WORK + WORK_PER_TOKEN * position) {
                 return Err(syntax("this term has too many partial readings; add brackets", &token.span));
             }
+            chart.lookahead.settle(chart.new_phrases.keys().copied());
             seeds = self.filter(Levels::NONE);
             for &item in &chart.waiting {
                 if let Piece::Hole(category, levels) = *chart.next_piece(item) {
@@ -195,6 +199,14 @@ impl<'a> Chart<'a> {
     fn add_item(&mut self, item: Item) {
         self.work += 1;
         let (id, production) = (ItemId(self.items.len()), &self.grammar.productions[item.production]);
+        if let Some(child) = item.child.map(|id| &self.phrases[id.0]) {
+            let whole = (production.result, production.level, item.start);
+            self.lookahead.note(
+                (child.category, child.level, child.tokens.start),
+                whole,
+                production.pieces.get(item.dot),
+            );
+        }
         match self.new_items.entry((item.production, item.dot, item.start)) {
             Entry::Occupied(known) => return self.items[known.get().0].is_ambiguous = true,
             Entry::Vacant(free) => free.insert(id),
@@ -209,7 +221,7 @@ impl<'a> Chart<'a> {
 
     fn add_phrase(&mut self, category: Category, level: Level, start: usize, derivation: Derivation) {
         self.work += 1;
-        if !self.allowed[category.0].has(level) {
+        if !self.allowed[category.0].has(level) || self.lookahead.is_dead_end((category, level, start)) {
             return;
         }
         match self.new_phrases.entry((category, level, start)) {
