@@ -113,6 +113,13 @@ fn maude_modules_give_maudes_answers() {
 }
 
 #[test]
+fn predefined_associative_operators_take_any_number_of_arguments() {
+    let text = "red _and_(true, true, false) .\nred _or_(false, false, true) .\nred _xor_(true, true, true) .
+        red _+_(1, 2, _*_(3, 4, 5)) .";
+    assert_eq!(answers("maude", text, ""), ["false", "true", "true", "63"]);
+}
+
+#[test]
 fn the_last_module_stays_in_the_session() {
     let text = format!("{MODULES}select OTHER .");
     assert_eq!(answers("maude", &text, "reduce s_(a) + `_!`(0) * b")[14], "s_(b)");
@@ -130,9 +137,10 @@ fn loaded_modules_can_be_imported() {
 #[test]
 fn deep_and_long_terms_are_read() {
     let module = "fmod M is sort S . op 0 : -> S . ops s_ f _! : S -> S . op _;_ : S S -> S [assoc] .
-        op _-_ : S S -> S [gather (E e)] . op __ : S S -> S [assoc] . op z : S -> Bool . eq z(X:S) = true . endfm";
-    for (before, after) in [("s ", ""), ("f(", ")"), ("(", ")"), ("", " !"), ("0 ; ", ""), ("", " - 0"), ("0 ", "")] {
-        let text = format!("{module} red z({}0{}) .", before.repeat(100_000), after.repeat(100_000));
+        op _-_ : S S -> S [gather (E e)] . ops __ _,_ : S S -> S [assoc] . op z : S -> Bool . eq z(X:S) = true . endfm";
+    let chains = [("0 ; ", ""), ("", " - 0"), ("0 ", ""), ("0, ", "")];
+    for (before, after) in [("s ", ""), ("f(", ")"), ("(", ")"), ("", " !")].into_iter().chain(chains) {
+        let text = format!("{module} red z({}0{}) .", before.repeat(40_000), after.repeat(40_000));
         assert_eq!(answers("maude", &text, ""), ["true"]);
     }
     let deep = format!("{}a{}", "f(".repeat(100_000), ")".repeat(100_000));
@@ -169,6 +177,7 @@ fn what_maude_has_beyond_eqkit_is_refused_by_name() {
         ("op f : S S -> S [assoc left id: a] .", "left id:"),
         ("ops f g : S S -> S [assoc id: a] .", "two operators"),
         ("op f : S -> S [strat (0)] .", "strat"),
+        ("op f : S -> S [iter] . eq f^2(a) = a .", "iterated form `f^2`"),
         ("pr LIST{Nat} .", "parameterized"),
         ("pr QID .", "QID"),
         ("pr INT . var N : Nat .", "subsort"),

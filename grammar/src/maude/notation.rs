@@ -10,6 +10,8 @@ use crate::mixfix::term::{Head, Profile, Sort, Term, Terms};
 use crate::mixfix::{Result, unsupported};
 
 const OTHER_OPERATIONS: &str = "modExp >> << & | ~ s";
+/// The predefined operators that are associative in Maude.
+const VARIADIC: &str = "_and_ _or_ _xor_ _+_ _*_ min max gcd lcm";
 
 pub(super) struct Notation {
     pub unit: Unit,
@@ -44,7 +46,10 @@ fn builtin(grammar: &mut Grammar, form: &str, (level, gather): (u8, &str), sorts
         _ => Levels::ALL,
     });
     grammar.add(pieces(form.split(' '), arguments.iter().copied().zip(levels)), result[0], level, Some(head.clone()));
-    grammar.call(&[&form.replace(' ', "")], arguments, result[0], head);
+    match form.replace(' ', "") {
+        name if is_among(VARIADIC, &name) => variadic_call(grammar, vec![&name], result[0], head),
+        name => grammar.call(&[&name], arguments, result[0], head),
+    }
 }
 
 fn add_operator(grammar: &mut Grammar, operator: &Operator) {
@@ -55,11 +60,15 @@ fn add_operator(grammar: &mut Grammar, operator: &Operator) {
         grammar.add(pieces(name, arguments.iter().copied().zip(holes.clone())), result, *level, Some(head.clone()));
         name = vec![&symbol.name];
     }
-    let is_variadic = operator.is_predefined && is_among("min max gcd lcm", &symbol.name);
-    if !operator.laws.is_associative && !is_variadic {
-        return grammar.call(&name, &arguments, result, head);
+    if operator.laws.is_associative || (operator.is_predefined && is_among(VARIADIC, &symbol.name)) {
+        variadic_call(grammar, name, result, head);
+    } else {
+        grammar.call(&name, &arguments, result, head);
     }
-    // An associative call takes any number of arguments, so it is open until its bracket.
+}
+
+/// An associative call takes any number of arguments, so it is open until its bracket.
+fn variadic_call(grammar: &mut Grammar, name: Vec<&str>, result: Category, head: Head) {
     let (open, operand) = (grammar.new_category(), (result, Levels::ALL));
     let start = [pieces(name, []), pieces(["(", "_", ",", "_"], [operand; 2])].concat();
     grammar.add(start, open, Level(0), Some(head.clone()));
@@ -157,6 +166,12 @@ impl Notation {
         let text = token.map_or("", |token| token.text);
         if self.unit.has_numbers() && is_among(OTHER_OPERATIONS, text) {
             return Err(unsupported(format!("`{text}` on the numbers of this module"), &error.span));
+        }
+        if let Some((name, count)) = text.rsplit_once('^')
+            && self.grammar.has_token(name)
+            && count.starts_with(|first: char| first.is_ascii_digit())
+        {
+            return Err(unsupported(format!("the iterated form `{text:.40}`"), &error.span));
         }
         let sort = text.rsplit_once(':').map(|(_, sort)| sort).filter(|sort| !sort.is_empty());
         Err(sort.and_then(|sort| self.unit.sort(sort, &error.span).err()).unwrap_or(error))
