@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use eqkit::embed::{Work, rules};
+use eqkit::embed::{View, Work, rules};
 use proptest::prelude::*;
 
 use crate::seeded::seeded;
@@ -130,4 +130,130 @@ fn a_failing_syntactic_match_allocates_nothing() {
         })
     };
     assert_eq!(allocation_counter::measure(|| assert_eq!(attempt(), None)).count_total, 0);
+}
+
+#[test]
+fn no_later_rule_fires_when_the_work_runs_out() {
+    let deep = || Box::new((0..20).fold(Expr::A, |inner, _| Expr::F(inner.into())));
+    let term = Expr::G([deep(), deep()]);
+    let attempt = |steps| {
+        let mut work = Work::limit(steps);
+        rules!(match &term as Expr within work { G([x, x]) => "same", G(..) => "different" })
+    };
+    assert_eq!([attempt(5), attempt(100)], [None, Some("same")]);
+}
+
+#[test]
+fn an_inner_sum_of_anything_has_two_operands_or_more() {
+    for count in 1..6 {
+        let sum = (0..count).fold(Expr::A, |sum, _| Expr::U(Expr::B.into(), sum.into()));
+        let list = (0..count).fold(Expr::A, |list, _| Expr::L(Expr::B.into(), list.into()));
+        assert_eq!(
+            rules!(match &sum as Expr {
+                U(U(..), A) => (),
+            })
+            .is_some(),
+            count >= 2
+        );
+        assert_eq!(
+            rules!(match &sum as Expr {
+                U(U(..), U { .. }) => (),
+            })
+            .is_some(),
+            count >= 3
+        );
+        assert_eq!(
+            rules!(match &sum as Expr {
+                U(U(_, _), A) => (),
+            })
+            .is_some(),
+            count == 2
+        );
+        assert_eq!(
+            rules!(match &list as Expr {
+                L(L(..), A) => (),
+            })
+            .is_some(),
+            count >= 2
+        );
+    }
+}
+
+/// Its place is no part of its value.
+#[derive(Clone, Debug)]
+struct Located {
+    name: String,
+    line: u32,
+}
+
+impl PartialEq for Located {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, View)]
+enum Syntax {
+    Word(String),
+    Label(Option<String>),
+    Use(Located),
+    Float(f64),
+    #[view(ac)]
+    Both(Box<Syntax>, Box<Syntax>),
+    Pair(Box<Syntax>, Box<Syntax>),
+}
+
+#[test]
+fn data_that_are_not_copy_match_any_pattern() {
+    let (word, label) = (|text: &str| Syntax::Word(text.into()), |text: &str| Syntax::Label(Some(text.into())));
+    let pair = |x: Syntax, y: Syntax| Syntax::Pair(x.into(), y.into());
+    for (term, expected) in [
+        (word("b"), "letter b"),
+        (word("c"), ""),
+        (label("y"), "plain"),
+        (Syntax::Label(None), "plain"),
+        (label("z"), "z!"),
+        (pair(label("k"), word("k")), "twice k"),
+        (pair(label("k"), word("l")), ""),
+        (Syntax::Use(Located { name: "main".into(), line: 3 }), "line 3"),
+        (Syntax::Use(Located { name: "other".into(), line: 3 }), "other"),
+    ] {
+        let found = rules!(match &term as Syntax {
+            Word(text @ ("a" | "b")) => format!("letter {text}"),
+            Label(Some("x" | "y") | None) => "plain".into(),
+            Label(Some(text)) => text + "!",
+            Pair(Label(Some(text)), Word(text)) => format!("twice {text}"),
+            Use(Located { name: "main", line }) => format!("line {line}"),
+            Use(Located { name, .. }) => name,
+        });
+        assert_eq!(found.unwrap_or_default(), expected);
+    }
+}
+
+#[test]
+fn data_are_equal_by_partial_eq_alone() {
+    let sum = |name: &str, line, zero| {
+        Box::new(Syntax::Both(Syntax::Use(Located { name: name.into(), line }).into(), Syntax::Float(zero).into()))
+    };
+    let is_twice = |term: Syntax| {
+        rules!(match &term as Syntax {
+            Pair(x, x) => (),
+        })
+        .is_some()
+    };
+    assert!(is_twice(Syntax::Pair(sum("a", 1, 0.0), sum("a", 2, -0.0))));
+    assert!(!is_twice(Syntax::Pair(sum("a", 1, 0.0), sum("b", 1, 0.0))));
+}
+
+#[test]
+fn a_right_side_can_continue_a_labelled_loop() {
+    let mut kept = Vec::new();
+    'terms: for n in 0..3 {
+        let term = Expr::V(vec![Expr::A, Expr::Num(n)]);
+        kept.push(rules!(match &term as Expr {
+            V(Num(1), ..) => continue 'terms,
+            V(Num(n), ..) => n,
+        }));
+    }
+    assert_eq!(kept, [Some(0), Some(2)]);
 }

@@ -1,8 +1,10 @@
 //! The fields of a node that are no terms.
 
 use std::any::Any;
-use std::fmt::{self, Debug, Write};
-use std::hash::{BuildHasher, Hasher};
+use std::fmt::Debug;
+use std::hash::BuildHasher;
+use std::rc::Rc;
+use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
@@ -68,27 +70,25 @@ impl dyn Datum {
         self.get::<String>().map_or_else(read, |text| text == word)
     }
 
-    /// The same for equal data, as long as they print alike. It allocates nothing.
+    fn text(&self) -> Option<&str> {
+        (self.get::<String>().map(String::as_str))
+            .or_else(|| self.get::<&str>().copied())
+            .or_else(|| self.get::<Box<str>>().map(|text| &**text))
+            .or_else(|| self.get::<Rc<str>>().map(|text| &**text))
+            .or_else(|| self.get::<Arc<str>>().map(|text| &**text))
+    }
+
+    /// The same for equal data. Only `PartialEq` says when those of other types are equal, so they all have one.
     pub(crate) fn fingerprint(&self) -> u64 {
-        struct Sink<H>(H);
-        impl<H: Hasher> Write for Sink<H> {
-            fn write_str(&mut self, text: &str) -> fmt::Result {
-                text.bytes().for_each(|byte| self.0.write_u8(byte));
-                Ok(())
-            }
-        }
-        if let Some(value) = self.integer() {
-            return FixedState::default().hash_one(value);
-        }
-        if let Some(text) = self.get::<String>() {
-            return FixedState::default().hash_one(text);
-        }
-        if self.get() == Some(&0.0f64) || self.get() == Some(&0.0f32) {
-            return 0;
-        }
-        let mut sink = Sink(FixedState::default().build_hasher());
-        _ = write!(sink, "{self:?}");
-        sink.0.finish()
+        let state = FixedState::default();
+        let float = || self.get::<f64>().copied().or_else(|| self.get::<f32>().map(|&value| value.into()));
+        (self.integer().map(|value| state.hash_one(value)))
+            .or_else(|| self.text().map(|text| state.hash_one(text)))
+            .or_else(|| self.get::<bool>().map(|value| state.hash_one(value)))
+            .or_else(|| self.get::<char>().map(|value| state.hash_one(value)))
+            // Adding zero turns -0 into 0.
+            .or_else(|| float().map(|value| state.hash_one((value + 0.0).to_bits())))
+            .unwrap_or(0)
     }
 }
 
@@ -118,8 +118,8 @@ pub(crate) fn from_text<T: Any>(text: &str) -> Option<Box<dyn Datum>> {
         .or_else(|| as_type::<T, f64>(|| text.parse().ok()))
         .or_else(|| as_type::<T, String>(|| Some(text.into())))
         .or_else(|| as_type::<T, Box<str>>(|| Some(text.into())))
-        .or_else(|| as_type::<T, std::rc::Rc<str>>(|| Some(text.into())))
-        .or_else(|| as_type::<T, std::sync::Arc<str>>(|| Some(text.into())))
+        .or_else(|| as_type::<T, Rc<str>>(|| Some(text.into())))
+        .or_else(|| as_type::<T, Arc<str>>(|| Some(text.into())))
 }
 
 /// A datum of a view, which has the type that its operator declares.

@@ -100,8 +100,9 @@ impl<'a, V: View + ?Sized> Numbering<'a, V> {
         Self { view, by_identity: Map::default(), nodes: Map::default(), data: Map::default(), data_count: 0 }
     }
 
-    fn datum(&mut self, datum: &'a dyn Datum) -> usize {
+    fn datum(&mut self, datum: &'a dyn Datum, work: &mut Work) -> usize {
         let alike = self.data.entry(datum.fingerprint()).or_default();
+        work.charge(alike.len().saturating_sub(1));
         alike.iter().find(|known| known.0.equals(datum)).map(|known| known.1).unwrap_or_else(|| {
             self.data_count += 1;
             alike.push((datum, self.data_count));
@@ -128,8 +129,10 @@ impl<'a, V: View + ?Sized> Numbering<'a, V> {
             if matches!(V::OPERATORS[operator].laws, Laws::Commutative | Laws::Ac) {
                 numbers[start..].sort_unstable();
             }
-            let key =
-                (operator, data(view, term).map(|datum| self.datum(datum)).chain(numbers.drain(start..)).collect());
+            let key = (
+                operator,
+                data(view, term).map(|datum| self.datum(datum, work)).chain(numbers.drain(start..)).collect(),
+            );
             let next = self.nodes.len();
             let number = *self.nodes.entry(key).or_insert(next);
             self.by_identity.extend(identity.map(|identity| (identity, number)));

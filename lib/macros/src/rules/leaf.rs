@@ -3,13 +3,12 @@
 
 use std::collections::VecDeque;
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
-use syn::spanned::Spanned;
-use syn::visit::Visit;
-use syn::{Arm, Error, Ident, Lit, Pat, PatIdent, Result};
+use syn::{Arm, Error, Ident, Lifetime, Pat, PatIdent, Result};
 
 use super::access::{Access, Opened};
+use super::datum;
 use super::pattern::{Item, Node, Pattern, is_variable};
 use crate::language::Laws;
 
@@ -31,17 +30,10 @@ enum Kind {
     Datum,
     List,
     Rest,
-    /// A part of a datum, which Rust's own pattern binds.
-    Inner,
-}
-
-struct Names(Vec<Ident>);
-
-impl Visit<'_> for Names {
-    fn visit_pat_ident(&mut self, pattern: &PatIdent) {
-        self.0.extend((is_variable(&pattern.ident) && !self.0.contains(&pattern.ident)).then(|| pattern.ident.clone()));
-        syn::visit::visit_pat_ident(self, pattern);
-    }
+    /// A datum or a part of one, with `mut`.
+    Mutable,
+    /// The same with `ref`.
+    Borrowed,
 }
 
 struct Leaf<'a, 'b> {
@@ -104,7 +96,7 @@ impl Leaf<'_, '_> {
             (Kind::List, Kind::List) => {
                 quote!((#first).len() == (#value).len() && (#first).iter().zip(#value).all(|(left, right)| #equal))
             }
-            (Kind::Rest | Kind::Inner, _) | (_, Kind::Inner) => {
+            (Kind::Rest | Kind::Mutable | Kind::Borrowed, _) | (_, Kind::Mutable | Kind::Borrowed) => {
                 return Err(Error::new(name.span(), format!("`{name}` cannot be repeated; compare in the guard")));
             }
             _ => return Err(Error::new(name.span(), format!("`{name}` already stands for another kind of value"))),
@@ -142,14 +134,19 @@ impl Leaf<'_, '_> {
                 self.goals.push_front(Goal::Datum(datum.clone(), (**inner).clone()));
                 self.bind(ident, Kind::Datum, quote!(#datum))?
             }
-            Pat::Lit(text) if matches!(text.lit, Lit::Str(_)) => {
-                Some(quote_spanned!(text.span()=> &#datum[..] == #text))
-            }
             _ => {
-                let mut inner = Names(Vec::new());
-                inner.visit_pat(&pattern);
-                inner.0.iter().try_for_each(|name| self.bind(name, Kind::Inner, TokenStream::new()).map(drop))?;
-                Some(quote!(let #pattern = *#datum))
+                let (names, matcher) = datum::matcher(datum, &pattern)?;
+                let parts: Vec<Ident> = names.iter().map(|_| self.access.fresh()).collect();
+                let mut test = quote!(let ::core::option::Option::Some((#(#parts,)*)) = (#matcher));
+                for (name, part) in names.iter().zip(&parts) {
+                    let kind = match (name.by_ref, name.mutability) {
+                        (None, None) => Kind::Datum,
+                        (None, Some(_)) => Kind::Mutable,
+                        (Some(_), _) => Kind::Borrowed,
+                    };
+                    test.extend(self.bind(&name.ident, kind, quote!(#part))?.map(|equal| quote!(&& #equal)));
+                }
+                Some(test)
             }
         };
         self.when(test)
@@ -251,7 +248,7 @@ impl Leaf<'_, '_> {
     fn finish(&mut self) -> TokenStream {
         let bind = |(name, kind, value): &(Ident, Kind, TokenStream)| match kind {
             Kind::Datum => quote!(let #name = ::core::clone::Clone::clone(#value);),
-            Kind::Inner => TokenStream::new(),
+            Kind::Mutable => quote!(let mut #name = ::core::clone::Clone::clone(#value);),
             _ => quote!(let #name = #value;),
         };
         // A repeated name is used by the pattern itself.
@@ -262,7 +259,14 @@ impl Leaf<'_, '_> {
         if let Some((keyword, guard)) = &self.arm.guard {
             fire = quote_spanned!(keyword.span=> #keyword #guard { #fire });
         }
-        quote!({ #(#bindings)* #(let _ = &#repeated;)* #fire })
+        // Without work a comparison says "different", so an earlier rule may have failed wrongly.
+        let work = self.access.work();
+        // In a labelled block, Rust refuses a bare `continue` or `break`, which would reach the loops here.
+        let fence = Lifetime::new("'rule", Span::mixed_site());
+        quote!(#fence: {
+            if #work.is_spent() { break #label ::core::option::Option::None; }
+            #(#bindings)* #(let _ = &#repeated;)* #fire
+        };)
     }
 }
 

@@ -1,6 +1,7 @@
 //! `rules!`: patterns are read, merged into one decision tree, and written out as Rust.
 
 mod access;
+mod datum;
 mod leaf;
 mod pattern;
 mod tree;
@@ -95,6 +96,7 @@ pub fn compile(input: TokenStream) -> Result<TokenStream> {
     Ok(quote_spanned! {Span::mixed_site()=> {
         #[allow(unreachable_code, unreachable_patterns, irrefutable_let_patterns, unused_labels)]
         #[allow(clippy::collapsible_if, clippy::collapsible_match, clippy::single_match, clippy::clone_on_copy)]
+        #[allow(unused_parens, clippy::manual_map, clippy::redundant_slicing)]
         #[allow(clippy::needless_range_loop, clippy::never_loop, clippy::diverging_sub_expression)]
         let result = #label: {
             let (#root, #name) = (#subject, #view);

@@ -5,7 +5,7 @@ use syn::{Error, Ident, Pat, PatIdent, Path, Result};
 use crate::language::{Content, Language, Laws, Operator};
 
 /// The most alternatives that the `|` of one rule may amount to.
-const ALTERNATIVES: usize = 256;
+pub const ALTERNATIVES: usize = 256;
 
 #[derive(Clone, Default)]
 pub struct Pattern {
@@ -22,6 +22,8 @@ pub struct Node {
     pub children: Vec<Pattern>,
     /// Whether these two may also be matched the other way round.
     pub swaps: bool,
+    /// Whether it was written `Op(..)`.
+    pub is_whole: bool,
     /// The pattern for a `Vec` of children, or for the operands of an associative operator.
     pub items: Option<Vec<Item>>,
 }
@@ -99,6 +101,9 @@ fn by_position(operator: &Operator, written: &syn::PatStruct) -> Result<Vec<Pat>
     if let Some(unknown) = written.fields.iter().find(|field| operator.fields.iter().all(|own| own.0 != field.member)) {
         return Err(Error::new_spanned(&unknown.member, format!("`{}` has no such field", operator.variant)));
     }
+    if operator.is_associative() && written.fields.is_empty() && written.rest.is_some() {
+        return Ok(vec![syn::parse_quote!(..)]);
+    }
     let mut arguments = Vec::new();
     for (member, content) in &operator.fields {
         let given = written.fields.iter().find(|field| field.member == *member).map(|field| &*field.pat);
@@ -145,8 +150,14 @@ fn node(language: &Language, number: usize, written: &[Pat], whole: &Pat) -> Res
         ));
     }
     let swaps = operator.laws == Laws::Commutative;
-    let mut all =
-        vec![Node { operator: number, data: Vec::new(), children: Vec::new(), swaps, items: has_items.then(Vec::new) }];
+    let mut all = vec![Node {
+        operator: number,
+        data: Vec::new(),
+        children: Vec::new(),
+        swaps,
+        is_whole,
+        items: has_items.then(Vec::new),
+    }];
     for (position, argument) in written.iter().enumerate() {
         let choices = match (contents.get(position), is_rest(argument)) {
             (Some(_), Some(_)) => {
@@ -191,10 +202,15 @@ fn flattened(operator: &Operator, mut node: Node, whole: &Pat) -> Result<Node> {
                         "a part of an associative term is no term; name a rest with `name @ ..`",
                     ));
                 }
-                items.extend(inner.children.into_iter().map(Item::One).chain(inner.items.into_iter().flatten()));
+                let others = inner.items.unwrap_or_else(|| Vec::from_iter(inner.is_whole.then_some(Item::Many(None))));
+                items.extend(inner.children.into_iter().map(Item::One).chain(others));
             }
             other => items.push(other),
         }
+    }
+    if operator.laws == Laws::Ac {
+        let mut has_rest = false;
+        items.retain(|item| !matches!(item, Item::Many(None)) || !std::mem::replace(&mut has_rest, true));
     }
     let rests = items.iter().filter(|item| matches!(item, Item::Many(_))).count();
     let name = &operator.variant;
