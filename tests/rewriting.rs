@@ -211,3 +211,59 @@ fn every_tier_stops_at_its_limits() {
     let queries = "set memory 8\nreduce deep(a)\nreduce wide(a)\nset timeout 0.05\nreduce spin(a)\nset timeout none\nreduce id(a)";
     assert_eq!(in_both_tiers(&format!("{rules}{queries}")), ["Memory", "Memory", "Timeout", "a"]);
 }
+
+#[test]
+fn a_left_side_that_collapses_to_a_sum_rewrites_its_parts() {
+    let many: String = (0..60).map(|n| format!(", k{n}")).collect();
+    for (script, expected) in [
+        ("ACU(u, e)\ntheory AC(v)\nrule u(v(a, b), X) -> c\nrule f(v(X, d)) -> X\nreduce f(v(a, b, d))", "c"),
+        ("AU(u, e)\ntheory A(v)\nrule u(X, v(a, b), Y) -> c\nreduce v(d, a, b, d)", "v(d, c, d)"),
+        ("ACI(u)\ntheory AC(v)\nrule u(v(g(X), b), v(g(a), Y)) -> h(X, Y)\nreduce v(g(a), b, d)", "v(d, h(a, b))"),
+        ("ACU(u, e)\ntheory AU(w, n)\ntheory AC(v)\nrule u(w(v(a, b), X), Y) -> c\nreduce v(a, b, d)", "v(c, d)"),
+        ("ACU(u, e)\ntheory XOR(x, o)\nrule u(x(a, b), X) -> c\nreduce x(a, b, d)", "x(c, d)"),
+        (
+            "ACU(u, e)\ntheory AC(v)\nrule u(v(g(X), g(Y)), Z) -> v(g(X), g(X))\nreduce v(g(a), g(a), d)",
+            "v(d, g(a), g(a))",
+        ),
+        (
+            &format!(
+                "ACU(u, e)\ntheory AC(v)\nrule u(v(a, b), X) -> c\nrule u(X, X) -> X\nrule f(v(c, X)) -> c\nreduce f(v(a, b{many}))"
+            ),
+            "c",
+        ),
+    ] {
+        assert_eq!(in_both_tiers(&format!("theory {script}")), [expected], "{script}");
+    }
+}
+
+#[test]
+fn adding_what_an_idempotent_sum_has_is_no_step() {
+    for (script, expected) in [
+        ("ACI(u)\nrule u(a, b) -> u(a, b, c)\nreduce u(a, b, c)", "u(a, b, c)"),
+        ("ACI(u)\nrule u(a, b) -> u(a, b, c)\nreduce u(a, b, d)", "u(a, b, c, d)"),
+        ("ACI(u)\nrule u(a, X) -> u(a, X, c)\nreduce f(u(a, b), a)", "f(u(a, b, c), a)"),
+        ("ACUI(u, e)\nrule u(p(N), S) -> u(p(N), q(N), S)\nreduce u(p(a), p(b))", "u(p(a), p(b), q(a), q(b))"),
+        ("ACUI(u, e)\nrule u(a, X) -> u(b, X) if X = e\nreduce a", "b"),
+        ("BR(x, m, o, i)\nrule m(a, b) -> m(a, b, c)\nreduce m(a, b, d)", "m(a, b, c, d)"),
+        ("ACI(u)\nrule u(a, b) -> u(a, b, c)\nrule f(u(X, c)) -> g(X)\nreduce f(u(a, b, c))", "g(u(a, b, c))"),
+    ] {
+        assert_eq!(in_both_tiers(&format!("set memory 64\nset timeout 20\ntheory {script}")), [expected], "{script}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn an_idempotent_rule_computes_the_transitive_closure(mut edges in prop::collection::btree_set((0..5, 0..5), 1..8)) {
+        let sum = |edges: &std::collections::BTreeSet<(i32, i32)>| {
+            edges.iter().map(|(x, y)| format!("e(n{x}, n{y})")).reduce(|all, edge| format!("u({all}, {edge})")).unwrap()
+        };
+        let start = sum(&edges);
+        for (middle, from, to) in (0..125).map(|n| (n / 25, n / 5 % 5, n % 5)) {
+            edges.extend((edges.contains(&(from, middle)) && edges.contains(&(middle, to))).then_some((from, to)));
+        }
+        let rule = "theory ACI(u)\nrule u(e(X, Y), e(Y, Z)) -> u(e(X, Y), e(Y, Z), e(X, Z))";
+        prop_assert_eq!(answers(&format!("set timeout 20\n{rule}\nreduce {start}")), answers(&format!("theory ACI(u)\nreduce {}", sum(&edges))));
+    }
+}

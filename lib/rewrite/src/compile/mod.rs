@@ -2,6 +2,7 @@
 
 mod body;
 mod builtin;
+pub(crate) mod collapse;
 mod leaf;
 pub(crate) mod liveness;
 mod search;
@@ -24,6 +25,8 @@ struct Clause {
     origin: Option<u32>,
     /// Whether it is the rule as it was written.
     is_first: bool,
+    /// Whether the rule's left side can collapse, so that a match that changes nothing is no step.
+    collapses: bool,
 }
 
 /// What a register holds: a root, as a symbol or a template, applied to registers.
@@ -92,15 +95,24 @@ impl Program {
         let builtin = if features.builtins { builtin::rules(terms) } else { Vec::new() };
         for (origin, rule) in (0..).map(Some).zip(rules).chain(builtin.iter().map(|rule| (None, rule))) {
             let (root, extensions) = (rule.root(terms), rule.extensions(terms, false)?);
-            let clause = |(position, extended)| Clause { extended, origin, is_first: position == 0 };
+            let collapses = !terms.is_rigid(rule.left);
+            let clause = |(position, extended)| Clause { extended, origin, is_first: position == 0, collapses };
             let clauses: Vec<Clause> = extensions.into_iter().enumerate().map(clause).collect();
-            let collapsed = collapsed_roots(terms, rule).unwrap_or_else(|| {
+            let collapsed = collapse::roots(terms, rule).unwrap_or_else(|| {
                 program.covers_all_symbols = true;
                 let signature = &terms.signature;
                 signature.symbols().filter(|&f| signature.symbol(f).result == signature.symbol(root).result).collect()
             });
-            for symbol in collapsed.into_iter().filter(|&symbol| symbol != root) {
+            for symbol in collapsed.iter().filter(|&&symbol| symbol != root) {
                 by_symbol[symbol.index()].push(clauses[0].clone());
+            }
+            for extended in collapse::extensions(terms, rule, &collapsed)? {
+                by_symbol[extended.rule.root(terms).index()].push(Clause {
+                    extended,
+                    origin,
+                    is_first: false,
+                    collapses,
+                });
             }
             by_symbol[root.index()].extend(clauses);
         }
@@ -124,17 +136,6 @@ impl Program {
         liveness::save_live_registers(&mut compiler.program, compiler.terms)?;
         Ok(compiler.program)
     }
-}
-
-/// The other roots that an instance of the left side can have; `None` if it can have any.
-fn collapsed_roots(terms: &Terms, rule: &Rule) -> Option<Vec<Symbol>> {
-    let Some(theory) =
-        terms.theory_of(rule.left).filter(|_| !terms.is_rigid(rule.left) && !rule.has_cancelling_root(terms))
-    else {
-        return Some(Vec::new());
-    };
-    let rigid = terms.arguments(rule.left).iter().find(|&&operand| terms.is_rigid(operand));
-    rigid.filter(|_| terms.properties(theory).regular).map(|&operand| Vec::from_iter(terms.head(operand)))
 }
 
 impl Compiler<'_> {

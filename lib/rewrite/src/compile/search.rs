@@ -2,11 +2,13 @@
 
 use eqkit_term::{Stop, Substitution, Symbol, Term, View, index};
 
-use super::Compiler;
 use super::body::Scope;
+use super::collapse::{is_idempotent, is_regular};
 use super::tree::Row;
+use super::{Clause, Compiler};
 use crate::code::{Address, EVALUATE, Op, Plan, Register, header};
 use crate::multiset::greedy::{Context, Greedy, Sieve};
+use crate::rule::Extended;
 
 impl Compiler<'_> {
     /// Starts the loops, and returns where the innermost takes its next matcher, and how many there are.
@@ -24,14 +26,12 @@ impl Compiler<'_> {
         if row.needs_root {
             aliens.push((self.whole_subject(function), extended.rule.left));
         }
-        let progress = (row.needs_root && !self.terms.is_rigid(extended.rule.left)).then_some(extended.core);
+        let progress = if row.needs_root { self.progress(function, row.clause)? } else { None };
         let groups: Vec<_> = match self.greedy_plans(row, &aliens, scope, progress)? {
             Some(plans) => aliens.chunks(1).zip(plans.into_iter().map(Some)).collect(),
             None => vec![(&aliens[..], None)],
         };
-        let is_regular = |term| self.terms.theory_of(term).is_none_or(|theory| self.terms.properties(theory).regular);
-        let is_normal =
-            !row.needs_root && self.terms.subterms([extended.rule.left], |_| true).into_iter().all(is_regular);
+        let is_normal = !row.needs_root && self.has_normal_parts(extended.rule.left)?;
         let count = groups.len();
         for (position, (group, greedy)) in groups.into_iter().enumerate() {
             let variables = self.terms.variables(group.iter().map(|alien| alien.1).chain(extended.rest));
@@ -58,6 +58,32 @@ impl Compiler<'_> {
             otherwise = self.match_loop(function, plan, &inputs, scope, otherwise);
         }
         Ok((otherwise, count))
+    }
+
+    /// Two terms whose instances must differ for a match at the root to be a step.
+    fn progress(&mut self, function: Symbol, clause: &Clause) -> Result<Option<(Term, Term)>, Stop> {
+        let Extended { ref rule, core, rest } = clause.extended;
+        if !is_idempotent(self.terms, rule.left)? {
+            return Ok((clause.collapses || !self.terms.is_rigid(rule.left)).then_some(core));
+        }
+        // What the rule adds can be in the context already, so the whole sums are compared. A lone operand
+        // must not be in its own result, where it would be evaluated again.
+        let is_lone = self.terms.signature.symbol(function).theory != self.terms.theory_of(rule.left);
+        let (root, added) = (rule.root(self.terms), if is_lone { Some(rule.right) } else { rest });
+        let left = added.map_or(Ok(rule.left), |added| self.terms.apply(root, &[rule.left, added]))?;
+        Ok(Some((left, rule.right)))
+    }
+
+    /// Whether the values of a pattern's variables are normal if its instance is.
+    fn has_normal_parts(&mut self, pattern: Term) -> Result<bool, Stop> {
+        for term in self.terms.subterms([pattern], |_| true) {
+            // A rule can add to a part of an idempotent sum what the whole sum has.
+            let has_rules = self.terms.head(term).is_some_and(|root| self.program.function(root).is_some());
+            if !is_regular(self.terms, term) || (has_rules && is_idempotent(self.terms, term)?) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn greedy_plans(
