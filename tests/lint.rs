@@ -90,3 +90,54 @@ fn a_higher_priority_is_tried_first() {
     let shown = "rule f(X) -> low priority -1\nrule f(X) -> plain\nrule f(a) -> high if a = a priority 2";
     assert_eq!(answers(script), ["high", "plain", shown]);
 }
+
+fn has_finding(rules: &str, kind: FindingKind) -> bool {
+    session(rules).lint().findings().iter().any(|finding| finding.kind() == kind)
+}
+
+#[test]
+fn a_rule_that_fires_is_not_called_unreachable() {
+    for (rules, term) in [
+        ("theory XOR(x, o)\nrule g(a) -> b\nrule f(x(g(a), X)) -> fired", "f(c)"),
+        ("theory XOR(x, o)\nrule g(X) -> b\nrule f(x(g(X), g(a))) -> fired", "f(o)"),
+        ("use int\nrule g(a) -> b\nrule f(g(a) + X) -> fired", "f(3)"),
+        ("theory t { d(e(M, K), K) -> M }\nrule g(a) -> b\nrule f(d(X, g(a))) -> fired", "f(c)"),
+        ("theory t { d(e(M)) -> M }\nrule d(X) -> b\nrule f(d(X)) -> fired", "f(c)"),
+        ("theory ACU(u, e)\nrule u(a, X) -> a\nrule f(u(a, X)) -> fired", "f(a)"),
+        ("theory ACU(u, e)\nrule u(a, X) -> a\nrule u(a, X) -> fired", "a"),
+        ("theory ACU(u, e)\nrule u(X, X) -> b\nrule u(a, X) -> fired", "a"),
+        ("theory ACU(u, e)\nrule u(g(a), X) -> fired\nrule g(X) -> b", "g(a)"),
+        ("theory ACU(u, e)\ntheory AC(v)\nrule v(u(v(a, b), X), c) -> fired\nrule v(a, b) -> d", "v(a, b, c)"),
+        ("theory ACI(u)\nrule u(a, b) -> u(a, b, c)\nrule u(a, b, c) -> fired", "u(a, b)"),
+        ("use int\nrule f(X, Y) -> X if X > Y\nrule f(X, Y) -> Y if X <= Y\nrule f(X, Y) -> fired", "f(a, b)"),
+        ("use int\nrule f(X) -> 1 if X > 0\nrule f(X) -> 2 if X < 0\nrule f(X) -> fired if X != 0", "f(a)"),
+        ("op p : Int -> Bool\nrule f(X) -> a if p(X)\nrule f(X) -> b if p(X) = false\nrule f(X) -> fired", "f(1)"),
+        ("op p : Int -> Bool\nrule f(X) -> fired if p(X) != true, p(X) != false", "f(1)"),
+    ] {
+        assert_eq!(answers(&format!("{rules}\nreduce {term}")), ["fired"], "{rules}");
+        assert!(!has_finding(rules, FindingKind::Unreachable), "{rules}");
+    }
+    for rules in [
+        "use int\nrule g(X) -> b\nrule f(g(X) + 1) -> c",
+        "theory ACU(u, e)\nrule u(a, X) -> b\nrule f(u(a, X)) -> c",
+        "theory ACU(u, e)\nrule u(g(a), b, X) -> c\nrule g(X) -> b",
+        "theory ACI(u)\nrule u(a, b) -> c\nrule u(a, b, d) -> e",
+        "use int\nrule f(X) -> 1 if X > 0\nrule f(X) -> 2 if X <= 0\nrule f(X) -> 3 if X >= 0",
+        "rule f(X) -> b if X = a\nrule f(X) -> c if X != a\nrule f(X) -> d",
+    ] {
+        assert!(has_finding(rules, FindingKind::Unreachable), "{rules}");
+    }
+}
+
+#[test]
+fn a_recursion_that_ends_is_no_loop() {
+    for (rules, term, expected) in [
+        ("rule f(z) -> done\nrule f(X) -> f(z)", "f(a)", "done"),
+        ("rule f(s(s(s(X)))) -> done\nrule f(X) -> f(s(X))", "f(a)", "done"),
+        ("theory ACI(u)\nrule u(a, b) -> u(a, b, c)", "u(a, b)", "u(a, b, c)"),
+    ] {
+        assert_eq!(answers(&format!("{rules}\nreduce {term}")), [expected]);
+        assert!(!has_finding(rules, FindingKind::Loop), "{rules}");
+    }
+    assert!(has_finding("rule f(z) -> done\nrule f(X) -> f(s(X))", FindingKind::Loop));
+}

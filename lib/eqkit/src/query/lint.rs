@@ -155,7 +155,8 @@ impl Session {
         let rules = Vec::from_iter(
             order.iter().map(|&position| (state.rules[position].rule.clone(), state.rules[position].priority)),
         );
-        let outcome = lint::check(&mut state.terms, &rules, &constructors, &mut report);
+        let theory = state.shared.convergent.as_deref();
+        let outcome = lint::check(&mut state.terms, &rules, &constructors, theory, &mut report);
         let has_theory = |theory: &_| {
             eqkit_rewrite::Convergent::occurs_in(theory, &state.terms, rules.iter().map(|rule| rule.0.left))
         };

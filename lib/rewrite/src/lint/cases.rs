@@ -6,7 +6,8 @@ use eqkit_term::{Set, Stop, Substitution, Symbol, Term};
 use eqkit_theory::{Gap, Shape};
 
 use super::conditions::Literals;
-use super::{Finding, Linter};
+use super::{Claim, Finding, Linter, sides_of_step};
+use crate::redex::Searcher;
 
 /// Modulo A or AC the splitting need not end, so it is given this many cases for each rule.
 const CASES: usize = 200;
@@ -27,26 +28,44 @@ enum Outcome {
 }
 
 impl Linter<'_> {
-    pub(super) fn cover(&mut self, case: Term, rules: &[usize], given: &Literals) -> Result<Cover, Stop> {
+    pub(super) fn cover(&mut self, case: Term, rules: &[usize], given: &Literals, claim: Claim) -> Result<Cover, Stop> {
         let (mut conditions, mut used) = (Vec::new(), Vec::new());
         for &rule in rules {
             let start = conditions.len();
+            let left = self.rules[rule].0.left;
             for extension in &self.extensions[rule] {
                 self.searcher.find_matcher(self.terms, (extension.left, case), |terms, matcher| {
+                    // A case that collapses has no sum, to which a rule could add in the place of a unit.
+                    if claim == Claim::Certain && extension.left != left && !terms.is_rigid(case) {
+                        let (redex, theory) = (terms.substitute(left, matcher)?, terms.theory_of(left));
+                        let is_operand = |&term: &Term| terms.is_rigid(term) && terms.theory_of(term) != theory;
+                        let operands = if terms.theory_of(redex) == theory { terms.arguments(redex) } else { &[redex] };
+                        if !operands.iter().any(is_operand) {
+                            return Ok(None);
+                        }
+                    }
                     let instance = extension.instance(terms, matcher)?;
                     let own = Literals::of(terms, &instance.conditions)?;
-                    let is_step = instance.left != instance.right || terms.is_rigid(extension.left);
+                    let is_step = match sides_of_step(terms, left, &instance)? {
+                        None => true,
+                        Some(sides) if claim == Claim::Certain => {
+                            let mut searcher = Searcher::default();
+                            let idle = searcher.find_unifier(terms, sides, &[], |_, _| Ok(Some(())))?;
+                            idle.is_none() && searcher.gap.is_none()
+                        }
+                        Some((before, after)) => before != after,
+                    };
                     let is_enough = own.is_true() && is_step;
                     conditions.extend((own.is_satisfiable() && is_step).then_some(own));
                     Ok((is_enough || conditions.len() > start + MATCHERS).then_some(()))
                 })?;
             }
-            if conditions.len() > start && given.entail(&conditions[start..]) {
+            if conditions.len() > start && given.entail(&conditions[start..], claim) {
                 return Ok(Cover::Always(vec![rule]));
             }
             used.extend((conditions.len() > start).then_some(rule));
         }
-        Ok(if !used.is_empty() && given.entail(&conditions) {
+        Ok(if !used.is_empty() && given.entail(&conditions, claim) {
             Cover::Always(used)
         } else {
             Cover::NotAlways(!used.is_empty())
@@ -57,10 +76,14 @@ impl Linter<'_> {
     pub(super) fn shadows(&mut self, position: usize) -> Result<Option<Vec<usize>>, Stop> {
         let rule = &self.rules[position].0;
         let (earlier, given) = (self.candidates(rule.left, position), Literals::of(self.terms, &rule.conditions)?);
-        if let Cover::Always(rules) = self.cover(rule.left, &earlier, &given)? {
+        if let Cover::Always(rules) = self.cover(rule.left, &earlier, &given, Claim::Certain)? {
             return Ok(Some(rules));
         }
-        Ok(if let Outcome::Covered(rules) = self.split(rule.left, &earlier, true)? { Some(rules) } else { None })
+        Ok(if let Outcome::Covered(rules) = self.split(rule.left, &earlier, Claim::Certain)? {
+            Some(rules)
+        } else {
+            None
+        })
     }
 
     /// A normal term with this root to which no rule applies. A symbol that rules match on is data, and needs no cover.
@@ -71,7 +94,7 @@ impl Linter<'_> {
             return Ok(None);
         }
         let (general, rules) = (self.most_general(root, 1)?, self.by_root[&root].clone());
-        Ok(match self.split(general, &rules, false)? {
+        Ok(match self.split(general, &rules, Claim::Typical)? {
             Outcome::Covered(_) => None,
             Outcome::Open(case, is_conditional) => Some(Finding::Uncovered(case, is_conditional)),
             Outcome::Unknown => {
@@ -88,17 +111,18 @@ impl Linter<'_> {
         self.terms.apply(symbol, &variables)
     }
 
-    /// With `is_strict`, only the sorts that have no other values are split.
-    fn split(&mut self, start: Term, rules: &[usize], is_strict: bool) -> Result<Outcome, Stop> {
+    /// For a certain claim, only the sorts that have no other values are split.
+    fn split(&mut self, start: Term, rules: &[usize], claim: Claim) -> Result<Outcome, Stop> {
+        let is_strict = claim == Claim::Certain;
         let (mut open, mut seen, mut used) = (VecDeque::from([start]), Set::default(), Vec::new());
         while let Some(case) = open.pop_front() {
             if seen.len() > CASES * (1 + rules.len()) {
                 return Ok(Outcome::Unknown);
             }
-            if !seen.insert(case) || (!is_strict && self.inner_redex(case)?.is_some()) {
+            if !seen.insert(case) || (!is_strict && self.inner_redex(case, usize::MAX, claim)?.is_some()) {
                 continue;
             }
-            let is_conditional = match self.cover(case, rules, &Literals::default())? {
+            let is_conditional = match self.cover(case, rules, &Literals::default(), claim)? {
                 Cover::NotAlways(is_conditional) => is_conditional,
                 Cover::Always(rules) => {
                     used.extend(rules);

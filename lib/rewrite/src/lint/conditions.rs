@@ -3,17 +3,20 @@
 use eqkit_term::{Builtin, Stop, Term, View};
 use eqkit_theory::Terms;
 
+use super::Claim;
 use crate::{Condition, Relation};
 
 /// With more questions than this, nothing is entailed.
 const QUESTIONS: usize = 8;
 
-/// How the first of two terms can compare with the second: a bit each for below, equal and above.
+/// How the first of two terms can compare with the second: a bit each for below, equal, above, and different
+/// without an answer. A term that is `false` counts as below or above `true`.
 type Outcomes = u8;
 const BELOW: Outcomes = 1;
 const EQUAL: Outcomes = 2;
 const ABOVE: Outcomes = 4;
-const ANY: Outcomes = 7;
+const STUCK: Outcomes = 8;
+const ANY: Outcomes = BELOW | EQUAL | ABOVE | STUCK;
 
 /// A conjunction: pairs of terms, each with the outcomes that it allows.
 #[derive(Clone, Default)]
@@ -22,16 +25,21 @@ pub(super) struct Literals(Vec<((Term, Term), Outcomes)>);
 impl Literals {
     pub fn of(terms: &mut Terms, conditions: &[Condition]) -> Result<Self, Stop> {
         let mut literals = Self::default();
-        for &Condition { mut left, mut right, relation, mut holds } in conditions {
-            if relation == Relation::Equal && terms.builtin(right) == Some(Builtin::False) {
+        for &Condition { mut left, mut right, relation, holds } in conditions {
+            let is_denial = relation == Relation::Equal && terms.builtin(right) == Some(Builtin::False);
+            if is_denial {
                 let [_, truth] = terms.signature.truth_values().expect("there is `false`");
-                (right, holds) = (terms.bank.apply(truth, &[]), !holds);
+                right = terms.bank.apply(truth, &[]);
             }
-            let mut allowed = if relation == Relation::Equal { EQUAL } else { BELOW };
-            if left > right {
-                (left, right, allowed) = (right, left, if allowed == BELOW { ABOVE } else { allowed });
-            }
-            let allowed = if holds { allowed } else { ANY - allowed };
+            let (less, more) = if left > right { (ABOVE, BELOW) } else { (BELOW, ABOVE) };
+            (left, right) = (left.min(right), left.max(right));
+            let same = if is_denial { BELOW | ABOVE } else { EQUAL };
+            let allowed = match (relation, holds) {
+                (Relation::Equal, true) => same,
+                (Relation::Equal, false) => ANY - same,
+                (Relation::Less, true) => less,
+                (Relation::Less, false) => EQUAL | more,
+            };
             let known = match (terms.view(left), terms.view(right)) {
                 (View::Number(a), View::Number(b)) => [BELOW, EQUAL, ABOVE][(a.cmp(b) as i8 + 1) as usize],
                 _ if left == right => EQUAL,
@@ -61,17 +69,18 @@ impl Literals {
     }
 
     /// Whether one of the others holds whenever these do.
-    pub fn entail(&self, others: &[Self]) -> bool {
+    pub fn entail(&self, others: &[Self], claim: Claim) -> bool {
+        let outcomes: usize = if claim == Claim::Certain { 4 } else { 3 };
         let mut questions = self.clone();
         others.iter().flat_map(|other| &other.0).for_each(|literal| questions.restrict(literal.0, ANY));
         let outcome = |world: usize, pair| {
             let position = questions.0.iter().position(|question| question.0 == pair).unwrap_or(0);
-            1 << (world / 3usize.pow(position as u32) % 3)
+            1 << (world / outcomes.pow(position as u32) % outcomes)
         };
         let hold =
             |literals: &Self, world| literals.0.iter().all(|&(pair, allowed)| allowed & outcome(world, pair) != 0);
         let is_fine = |world| !hold(self, world) || others.iter().any(|other| hold(other, world));
         others.iter().any(Self::is_true)
-            || (questions.0.len() <= QUESTIONS && (0..3usize.pow(questions.0.len() as u32)).all(is_fine))
+            || (questions.0.len() <= QUESTIONS && (0..outcomes.pow(questions.0.len() as u32)).all(is_fine))
     }
 }

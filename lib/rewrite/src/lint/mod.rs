@@ -2,13 +2,27 @@
 
 mod cases;
 mod conditions;
+mod parts;
 
-use eqkit_term::{Builtin, Map, Set, Sort, Stop, Symbol, Term};
+use eqkit_term::{Map, Set, Sort, Stop, Substitution, Symbol, Term};
 use eqkit_theory::{Gap, Shape, Terms};
 
 use self::conditions::Literals;
-use crate::Rule;
+use crate::compile::collapse::is_idempotent;
 use crate::redex::Searcher;
+use crate::{Convergent, Rule};
+
+/// A recursion is followed this far, to see whether an earlier rule ends it.
+const ROUNDS: usize = 8;
+
+/// Of which instances of a term something is said.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Claim {
+    /// All of them.
+    Certain,
+    /// Those in which nothing cancels or collapses, and each condition has an answer.
+    Typical,
+}
 
 /// What is wrong. Rules are known by their positions.
 #[derive(Clone, Debug)]
@@ -50,6 +64,7 @@ struct Linter<'a> {
     /// By symbol, the rules that can apply at it.
     by_root: Map<Symbol, Vec<usize>>,
     constructors: &'a Constructors,
+    theory: Option<&'a Convergent>,
     searcher: Searcher,
 }
 
@@ -58,6 +73,7 @@ pub fn check(
     terms: &mut Terms,
     rules: &[(Rule, i32)],
     constructors: &Constructors,
+    theory: Option<&Convergent>,
     report: &mut Report,
 ) -> Result<(), Stop> {
     let extensions = rules.iter().map(|rule| rule.0.with_extensions(terms)).collect::<Result<_, _>>()?;
@@ -67,7 +83,7 @@ pub fn check(
         roots.extend((!by_root.contains_key(&root)).then_some(root));
         by_root.entry(root).or_default().push(position);
     }
-    let mut linter = Linter { terms, rules, extensions, by_root, constructors, searcher: Searcher::default() };
+    let mut linter = Linter { terms, rules, extensions, by_root, constructors, theory, searcher: Searcher::default() };
     if rules.iter().any(|rule| rule.0.has_cancelling_root(linter.terms)) {
         report.gap = Some(Gap::Unsupported("rules on sums whose operands can cancel are not checked"));
     }
@@ -81,6 +97,15 @@ pub fn check(
     }
     report.gap = report.gap.or(linter.searcher.gap);
     Ok(())
+}
+
+/// If a match of this left side can be no step, two terms that are then equal in an instance of the rule.
+fn sides_of_step(terms: &mut Terms, left: Term, instance: &Rule) -> Result<Option<(Term, Term)>, Stop> {
+    if let (Some(root), true) = (terms.head(left), is_idempotent(terms, left)?) {
+        // A rule that only adds operands does nothing to a sum that has them.
+        return Ok(Some((terms.apply(root, &[instance.left, instance.right])?, instance.right)));
+    }
+    Ok((!terms.is_rigid(left)).then_some((instance.left, instance.right)))
 }
 
 impl Linter<'_> {
@@ -119,30 +144,17 @@ impl Linter<'_> {
         if let Some(earlier) = self.shadows(position)? {
             return Ok(Some(Finding::Shadowed(position, earlier)));
         }
-        Ok(self.inner_redex(rule.left)?.map(|(other, part)| Finding::Preempted([position, other], part)))
+        Ok(self
+            .inner_redex(rule.left, position, Claim::Certain)?
+            .map(|(other, part)| Finding::Preempted([position, other], part)))
     }
 
-    /// The subterms that are evaluated, and that are in every instance.
-    fn stable_subterms(&self, root: Term) -> Vec<Term> {
-        let is_regular = |term| self.terms.theory_of(term).is_none_or(|theory| self.terms.properties(theory).regular);
-        let (mut found, mut seen) = (vec![root], Set::default());
-        for position in 0.. {
-            let Some(&term) = found.get(position) else { break };
-            let count = if self.terms.builtin(term) == Some(Builtin::If) { 1 } else { usize::MAX };
-            let arguments = self.terms.arguments(term).iter().take(count);
-            found.extend(
-                arguments
-                    .filter(|&&argument| (is_regular(term) || self.terms.is_rigid(argument)) && seen.insert(argument)),
-            );
-        }
-        found
-    }
-
-    /// A rule that always rewrites a proper subterm, and that subterm.
-    fn inner_redex(&mut self, term: Term) -> Result<Option<(usize, Term)>, Stop> {
-        for part in self.stable_subterms(term).into_iter().skip(1) {
-            let rules = self.candidates(part, usize::MAX);
-            if let cases::Cover::Always(rules) = self.cover(part, &rules, &Literals::default())? {
+    /// A rule that always rewrites a proper subterm, and that subterm. At the root, only the rules before `end` count.
+    fn inner_redex(&mut self, term: Term, end: usize, claim: Claim) -> Result<Option<(usize, Term)>, Stop> {
+        let exposed = self.exposed(term);
+        for part in self.parts(term, claim).into_iter().filter(|&part| part != term) {
+            let rules = self.candidates(part, if exposed.contains(&part) { end } else { usize::MAX });
+            if let cases::Cover::Always(rules) = self.cover(part, &rules, &Literals::default(), claim)? {
                 return Ok(Some((rules[0], part)));
             }
         }
@@ -177,43 +189,58 @@ impl Linter<'_> {
     /// A term that the rule rewrites to one with a redex of the same kind, under the same conditions.
     fn self_loop(&mut self, position: usize) -> Result<Option<Term>, Stop> {
         let rule = &self.rules[position].0;
-        // A match that changes nothing is no step for a root that can collapse.
-        let is_step = |terms: &Terms, instance: &Rule| instance.left != instance.right || terms.is_rigid(rule.left);
+        let is_step = |terms: &mut Terms, instance: &Rule| {
+            Ok::<_, Stop>(sides_of_step(terms, rule.left, instance)?.is_none_or(|(before, after)| before != after))
+        };
         let given = Literals::of(self.terms, &rule.conditions)?;
-        for part in self
-            .stable_subterms(rule.right)
-            .into_iter()
-            .filter(|&part| !self.terms.is_variable(part))
-            .collect::<Vec<_>>()
-        {
-            for extension in &self.extensions[position] {
-                let repeats = |terms: &mut Terms, matcher: &_| {
+        let mut parts = self.parts(rule.right, Claim::Typical);
+        parts.retain(|&part| !self.terms.is_variable(part));
+        for part in parts {
+            for extension in self.extensions[position].clone() {
+                let repeats = |terms: &mut Terms, matcher: &Substitution| {
                     let instance = extension.instance(terms, matcher)?;
-                    Ok((given.entail(&[Literals::of(terms, &instance.conditions)?]) && is_step(terms, &instance))
-                        .then_some(rule.left))
+                    let holds = given.entail(&[Literals::of(terms, &instance.conditions)?], Claim::Certain);
+                    Ok((holds && is_step(terms, &instance)?).then(|| matcher.clone()))
                 };
-                if let Some(witness) = self.searcher.find_matcher(self.terms, (extension.left, part), repeats)? {
-                    return Ok(Some(witness));
+                if let Some(matcher) = self.searcher.find_matcher(self.terms, (extension.left, part), repeats)?
+                    && !self.is_ended(position, part, &matcher, &given)?
+                {
+                    return Ok(Some(rule.left));
                 }
             }
-            let found = self.searcher.find_unifier(
-                self.terms,
-                (rule.left, part),
-                &Vec::from_iter(rule.terms()),
-                |terms, unifier| {
-                    let instance = rule.instance(terms, unifier)?;
-                    Ok((Literals::of(terms, &instance.conditions)?.is_true() && is_step(terms, &instance))
-                        .then_some(instance.left))
-                },
-            )?;
-            if let Some(witness) = found {
-                // An earlier rule for just that case is the usual way to end a recursion.
-                let earlier = self.candidates(witness, position);
-                if !matches!(self.cover(witness, &earlier, &Literals::default())?, cases::Cover::Always(_)) {
-                    return Ok(Some(witness));
-                }
+            let context = Vec::from_iter(rule.terms());
+            let found = self.searcher.find_unifier(self.terms, (rule.left, part), &context, |terms, unifier| {
+                let instance = rule.instance(terms, unifier)?;
+                Ok((Literals::of(terms, &instance.conditions)?.is_true() && is_step(terms, &instance)?)
+                    .then_some(instance.left))
+            })?;
+            if let Some(witness) = found
+                && !self.is_ended(position, witness, &Substitution::default(), &Literals::default())?
+            {
+                return Ok(Some(witness));
             }
         }
         Ok(None)
+    }
+
+    /// Whether an earlier rule takes this call or one of those that follow, each an instance of the one before.
+    fn is_ended(
+        &mut self,
+        position: usize,
+        mut call: Term,
+        next: &Substitution,
+        given: &Literals,
+    ) -> Result<bool, Stop> {
+        for _ in 0..ROUNDS {
+            let earlier = self.candidates(call, position);
+            if let cases::Cover::Always(_) = self.cover(call, &earlier, given, Claim::Typical)? {
+                return Ok(true);
+            }
+            let following = self.terms.substitute(call, next)?;
+            if std::mem::replace(&mut call, following) == following || earlier.is_empty() {
+                break;
+            }
+        }
+        Ok(false)
     }
 }
