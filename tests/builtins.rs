@@ -96,3 +96,16 @@ fn other_procedures_do_not_guess_at_them() {
     assert!(error("rule f(if X = a then b else c) -> a").message().contains("left side"));
     assert_eq!(error("reduce f(if a = b then c)").location().unwrap().column(), 10);
 }
+
+#[test]
+fn a_stuck_comparison_of_numbers_reads_back() {
+    for (sorts, value) in
+        [("Int", "7"), ("Rat", "7"), ("Rat", "1/2"), ("Rat\nop n : Int", "1/2"), ("Rat\nuse int", "1/2")]
+    {
+        let (sort, others) = sorts.split_once('\n').unwrap_or((sorts, ""));
+        let rules = format!("op p : Bool\nop f : {sort} -> Bool\n{others}\nrule f(X) -> if p then X < 1 else false\n");
+        let stuck = format!("if p then {value} < 1 else false");
+        let found = answers(&format!("{rules}reduce f({value})\nreduce {stuck}\nreduce f({value}) = ({stuck})"));
+        assert_eq!(found, [&stuck, &stuck, "true"]);
+    }
+}

@@ -20,7 +20,7 @@ impl Slots {
         Self((0..count).map(|slot| (Slot(slot), None)).collect())
     }
 
-    fn find(&mut self, mut slot: Slot) -> Slot {
+    pub fn find(&mut self, mut slot: Slot) -> Slot {
         while self.0[slot.0].0 != slot {
             self.0[slot.0].0 = self.0[self.0[slot.0].0.0].0;
             slot = self.0[slot.0].0;

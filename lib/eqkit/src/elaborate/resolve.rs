@@ -2,8 +2,8 @@
 
 use eqkit_arith::{Rational, Ring};
 use eqkit_grammar::{Expr, Kind};
-use eqkit_term::{Builtin, Map, Sort, SortKind, Symbol, Term};
-use eqkit_theory::{Arithmetic, Module};
+use eqkit_term::{Builtin, Map, Set, Sort, SortKind, Symbol, Term};
+use eqkit_theory::{Arithmetic, Ground, Module};
 
 use super::infer::{Slot, is_truth_value, operation};
 use super::{Elaborator, Head, Role};
@@ -13,6 +13,7 @@ use crate::names::key;
 
 impl Elaborator<'_, '_> {
     pub(super) fn resolve(&mut self, is_logical: bool) -> Result<()> {
+        self.settle_comparisons();
         self.settle_sorts(is_logical);
         for expr in self.tree.exprs() {
             let node = self.tree.node(expr);
@@ -26,9 +27,7 @@ impl Elaborator<'_, '_> {
                     Head::Symbol(*self.new_symbols[position].1.insert(symbol))
                 }
                 Head::Overloaded => self.overloaded(expr)?,
-                head @ (Head::Nothing | Head::Logical)
-                    if node.kind == Kind::Relation && node.head.text.starts_with(['<', '>']) =>
-                {
+                head @ (Head::Nothing | Head::Logical) if self.is_comparison(expr) => {
                     let sort = self.sort(self.tree.operands(expr)[0]);
                     let error = self.error(expr, ErrorKind::Sort, format!("`{}` compares numbers", node.head.text));
                     self.state
@@ -41,6 +40,39 @@ impl Elaborator<'_, '_> {
             };
         }
         Ok(())
+    }
+
+    fn is_comparison(&self, expr: Expr) -> bool {
+        let node = self.tree.node(expr);
+        node.kind == Kind::Relation && node.head.text.starts_with(['<', '>'])
+    }
+
+    /// Operands of `<` whose sort is open get one of the session's sorts of numbers: `Rat` if they have a fraction.
+    fn settle_comparisons(&mut self) {
+        let terms = &self.state.terms;
+        let sort_over = |ring| {
+            terms.theories().find_map(|id| match terms.theory(id).ground() {
+                Ground::Arithmetic(arithmetic) if arithmetic.ring() == ring => Some(arithmetic.sort()),
+                _ => None,
+            })
+        };
+        let comparisons = self.tree.exprs().filter(|&expr| self.is_comparison(expr));
+        let operands: Vec<Slot> = comparisons.map(|expr| Slot(self.tree.operands(expr)[0].0)).collect();
+        if operands.is_empty() {
+            return;
+        }
+        let (default, rationals) = (self.state.shared.default_sort, sort_over(Ring::Rationals));
+        let compared: Set<usize> = operands.iter().map(|&slot| self.slots.find(slot).0).collect();
+        for expr in self.tree.exprs().filter(|expr| matches!(self.heads[expr.0], Head::Overloaded)) {
+            if self.tree.node(expr).head.text.contains(['/', '.'])
+                && compared.contains(&self.slots.find(Slot(expr.0)).0)
+            {
+                rationals.map(|sort| self.slots.offer(Slot(expr.0), sort));
+            }
+        }
+        if let (None, Some(sort)) = (terms.arithmetic(default), sort_over(Ring::Integers).or(rationals)) {
+            operands.into_iter().for_each(|slot| _ = self.slots.offer(slot, sort));
+        }
     }
 
     /// An open sort is that of an overloaded symbol in it, or `Bool` for a formula, or the default.
