@@ -23,7 +23,7 @@ pub enum Laws {
 pub(crate) enum Content {
     Child,
     Children,
-    Datum(DatumType),
+    Datum(#[cfg_attr(not(feature = "load"), expect(dead_code))] DatumType),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +57,7 @@ impl Field {
 pub struct Operator {
     pub(crate) name: &'static str,
     pub(crate) laws: Laws,
+    #[cfg_attr(not(feature = "load"), expect(dead_code))]
     pub(crate) fields: &'static [Field],
 }
 
