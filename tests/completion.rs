@@ -19,12 +19,21 @@ fn assumed(equations: &str) -> String {
 
 /// Each subterm that is no variable, with the whole term in which `Hole` stands for it.
 fn contexts(term: &Tree) -> Vec<(Tree, Tree)> {
-    let below = |(place, own)| contexts(own).into_iter().map(move |(part, context)| (part, with_argument(term, place, context)));
-    term.arguments.iter().enumerate().flat_map(below).chain((!term.is_variable()).then(|| (term.clone(), leaf("Hole")))).collect()
+    let below = |(place, own)| {
+        contexts(own).into_iter().map(move |(part, context)| (part, with_argument(term, place, context)))
+    };
+    term.arguments
+        .iter()
+        .enumerate()
+        .flat_map(below)
+        .chain((!term.is_variable()).then(|| (term.clone(), leaf("Hole"))))
+        .collect()
 }
 
 fn critical_pairs(session: &mut Session, rules: &[Rule]) -> Vec<Rule> {
-    let apart = |term: &Tree| term.substitute(&term.variables().into_iter().map(|name| (name.clone(), leaf(&format!("{name}b")))).collect());
+    let apart = |term: &Tree| {
+        term.substitute(&term.variables().into_iter().map(|name| (name.clone(), leaf(&format!("{name}b")))).collect())
+    };
     let (all, mut pairs) = (Vec::from_iter(rules.iter().flat_map(|rule| extended(rule, "More"))), Vec::new());
     for (outer, inner) in all.iter().flat_map(|outer| all.iter().map(move |inner| (outer, inner))) {
         for (part, context) in contexts(&outer.0).into_iter().filter(|own| own.0.head == inner.0.head) {
@@ -42,12 +51,17 @@ fn checked(settings: &str, equations: &[Rule]) -> Option<usize> {
     let mut session = session(&format!("{}set minimal off\n{settings}\n{script}", header(&[C, AC, AC2])));
     let completion = session.complete();
     (completion.result() == Convergence::Convergent).then_some(())?;
-    let rules = Vec::from_iter(completion.rules().iter().map(|&(left, right)| (canon(&Tree::of(left)), canon(&Tree::of(right)))));
+    let rules = Vec::from_iter(
+        completion.rules().iter().map(|&(left, right)| (canon(&Tree::of(left)), canon(&Tree::of(right)))),
+    );
     let order = Order::read(&ask(&mut session, "why")[0]);
     for (place, (left, right)) in rules.iter().enumerate() {
         let others = [&rules[..place], &rules[place + 1..]].concat();
         assert!(order.greater(left, right) && !order.greater(right, left), "{left} -> {right} in {script}");
-        assert!(reducts(&others, left).is_empty() && reducts(&rules, right).is_empty(), "{left} -> {right} in {script}");
+        assert!(
+            reducts(&others, left).is_empty() && reducts(&rules, right).is_empty(),
+            "{left} -> {right} in {script}"
+        );
     }
     session.run("set timeout none", |_| {}).unwrap();
     for (left, right) in critical_pairs(&mut session, &rules).iter().chain(equations) {
@@ -73,7 +87,9 @@ fn the_classical_systems_are_found() {
     ] {
         let mut reader = session(&header(&[C, AC, AC2]));
         let mut tree = |text| reader.parse(text).and_then(|term| reader.term(term).map(Tree::of)).unwrap();
-        let pairs = Vec::from_iter(equations.split("; ").map(|own| own.split_once(" = ").unwrap()).map(|(s, t)| (tree(s), tree(t))));
+        let pairs = Vec::from_iter(
+            equations.split("; ").map(|own| own.split_once(" = ").unwrap()).map(|(s, t)| (tree(s), tree(t))),
+        );
         let found = checked(settings, &pairs).expect(equations);
         assert_eq!(found, count.unwrap_or(found), "{equations}");
     }
@@ -103,20 +119,32 @@ fn a_failure_shows_its_equation() {
 fn the_laws_of_theories_take_part_and_are_not_listed() {
     let script = "theory AG(add, neg, zero)\nassume h(add(X, Y)) = add(h(X), h(Y))\ncomplete\nequal a = a\nreduce add(h(add(a, neg(b))), h(b))";
     let found = answers(script);
-    assert!(found[0].starts_with("convergent") && found[0].split("; ").skip(1).all(|rule| rule.contains("h(")), "{found:?}");
+    assert!(
+        found[0].starts_with("convergent") && found[0].split("; ").skip(1).all(|rule| rule.contains("h(")),
+        "{found:?}"
+    );
     assert_eq!(found[2], "h(a)");
-    assert_eq!(answers("theory t { d(c(X)) -> X }\nassume c(X) = c(k(X))\nprove k(a) = a\nprove a = b"), ["valid 1", "invalid"]);
+    assert_eq!(
+        answers("theory t { d(c(X)) -> X }\nassume c(X) = c(k(X))\nprove k(a) = a\nprove a = b"),
+        ["valid 1", "invalid"]
+    );
 }
 
 #[test]
 fn unfailing_completion_proves_and_refutes() {
     let mut group = session(&(assumed(GROUP) + "assume f(X) = f(f(X))"));
-    assert_eq!(ask(&mut group, "prove m(X, i(X)) = e\nprove m(X, Y) = m(Y, X)\ncheck"), ["valid 1 2 3", "invalid", "sat"]);
+    assert_eq!(
+        ask(&mut group, "prove m(X, i(X)) = e\nprove m(X, Y) = m(Y, X)\ncheck"),
+        ["valid 1 2 3", "invalid", "sat"]
+    );
     assert_eq!(verdict(&mut group, "prove m(X, Y) = m(X, Z) => Y = Z and i(i(X)) = X"), "valid");
     assert_eq!(verdict(&mut group, "prove i(e) = e and i(X) = X"), "invalid");
     assert_eq!(verdict(&mut group, "assume m(X, X) = e\nprove m(X, Y) = m(Y, X)"), "valid");
     assert!(ask(&mut group, "why")[0].contains("joins the sides"));
-    assert_eq!(answers("theory A(s)\nassume s(a, b) = c\nprove s(a, b, d) = s(c, d)\nprove s(b, a) = c"), ["valid 1", "invalid"]);
+    assert_eq!(
+        answers("theory A(s)\nassume s(a, b) = c\nprove s(a, b, d) = s(c, d)\nprove s(b, a) = c"),
+        ["valid 1", "invalid"]
+    );
     // The normal forms are no model of a disjunction that was left out, nor of a finite sort.
     assert_ne!(verdict(&mut session("assume f(X) = a\nassume X = a or X = b"), "prove c = a or c = b"), "invalid");
     let finite = "data B = t | n\nop f : B -> B\nassume f(f(X)) = X";

@@ -70,8 +70,16 @@ fn names_that_a_format_cannot_write_are_changed() {
     let mut folder = Folder::default();
     let script = "theory AC(+)\nrule `a b|`(X + 0 + Y, `X`) -> -X - `a_b_`\nsave \"r.ari\"\nsave \"r.trs\"";
     assert!(folder.run(&mut Session::new(), script).is_empty());
-    assert!(folder.files["r.trs"].ends_with("a_b_(+(X_, +(Y, 0)), X) -> -_(-(X_), a_b__)\n)\n"), "{}", folder.files["r.trs"]);
-    assert!(folder.files["r.ari"].ends_with("(rule (|a b_| (+ X_ (+ Y |0|)) X) (-_ (- X_) a_b_))\n"), "{}", folder.files["r.ari"]);
+    assert!(
+        folder.files["r.trs"].ends_with("a_b_(+(X_, +(Y, 0)), X) -> -_(-(X_), a_b__)\n)\n"),
+        "{}",
+        folder.files["r.trs"]
+    );
+    assert!(
+        folder.files["r.ari"].ends_with("(rule (|a b_| (+ X_ (+ Y |0|)) X) (-_ (- X_) a_b_))\n"),
+        "{}",
+        folder.files["r.ari"]
+    );
 }
 
 #[test]

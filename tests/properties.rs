@@ -53,8 +53,18 @@ proptest! {
 #[test]
 fn each_method_has_its_case() {
     for (rules, query, expected, reason) in [
-        ("ack(z, Y) -> s(Y); ack(s(X), z) -> ack(X, s(z)); ack(s(X), s(Y)) -> ack(X, ack(s(X), Y))", "terminates", "yes", "LPO"),
-        ("m(X, z) -> X; m(s(X), s(Y)) -> m(X, Y); q(z, s(Y)) -> z; q(s(X), s(Y)) -> s(q(m(X, Y), s(Y)))", "terminates", "yes", "dependency pairs"),
+        (
+            "ack(z, Y) -> s(Y); ack(s(X), z) -> ack(X, s(z)); ack(s(X), s(Y)) -> ack(X, ack(s(X), Y))",
+            "terminates",
+            "yes",
+            "LPO",
+        ),
+        (
+            "m(X, z) -> X; m(s(X), s(Y)) -> m(X, Y); q(z, s(Y)) -> z; q(s(X), s(Y)) -> s(q(m(X, Y), s(Y)))",
+            "terminates",
+            "yes",
+            "dependency pairs",
+        ),
         ("f(f(X)) -> f(g(f(X)))", "terminates", "yes", "0 are on cycles"),
         ("f(a, b, X) -> f(X, X, X); g(X, Y) -> X; g(X, Y) -> Y", "terminates", "no", "rewrites in"),
         ("u(a, u(b, c)) -> u(u(a, b), c)", "terminates", "no", "the same term"),

@@ -21,9 +21,13 @@ fn results(rules: &[Rule], strategy: &Tree, term: &Tree, work: &mut usize) -> Op
     match &*strategy.head {
         "id" => all.extend([term.clone()]),
         "fail" => {}
-        "then" => run(&parts[0], term)?.iter().try_for_each(|own| run(&parts[1], own).map(|found| all.extend(found)))?,
+        "then" => {
+            run(&parts[0], term)?.iter().try_for_each(|own| run(&parts[1], own).map(|found| all.extend(found)))?
+        }
         "dk" => all = &run(&parts[0], term)? | &run(&parts[1], term)?,
-        "first" => all = run(&parts[0], term).and_then(|own| if own.is_empty() { run(&parts[1], term) } else { Some(own) })?,
+        "first" => {
+            all = run(&parts[0], term).and_then(|own| if own.is_empty() { run(&parts[1], term) } else { Some(own) })?
+        }
         "try" => return run(&node("first", [parts[0].clone(), leaf("id")]), term),
         "topdown" => return run(&node("then", [parts[0].clone(), node("all", [strategy.clone()])]), term),
         "bottomup" => return run(&node("then", [node("all", [strategy.clone()]), parts[0].clone()]), term),
@@ -36,7 +40,10 @@ fn results(rules: &[Rule], strategy: &Tree, term: &Tree, work: &mut usize) -> Op
             let mut lists = vec![Vec::new()];
             for argument in &term.arguments {
                 let found = run(&parts[0], argument)?;
-                lists = found.iter().flat_map(|last| lists.iter().map(|list| [&list[..], std::slice::from_ref(last)].concat())).collect();
+                lists = found
+                    .iter()
+                    .flat_map(|last| lists.iter().map(|list| [&list[..], std::slice::from_ref(last)].concat()))
+                    .collect();
             }
             all.extend(lists.into_iter().map(|list| canon(&node(&term.head, list))));
         }
@@ -54,14 +61,27 @@ fn results(rules: &[Rule], strategy: &Tree, term: &Tree, work: &mut usize) -> Op
 }
 
 fn strategy() -> impl Strategy<Value = Tree> {
-    let words = [("then", 2), ("dk", 2), ("first", 2), ("try", 1), ("topdown", 1), ("bottomup", 1), ("one", 1), ("all", 1), ("repeat", 1), ("iterate", 1)];
+    let words = [
+        ("then", 2),
+        ("dk", 2),
+        ("first", 2),
+        ("try", 1),
+        ("topdown", 1),
+        ("bottomup", 1),
+        ("one", 1),
+        ("all", 1),
+        ("repeat", 1),
+        ("iterate", 1),
+    ];
     "id|fail|r[012]|r[012]|r[012]".prop_map(|name| leaf(&name)).prop_recursive(4, 10, 2, move |inner| {
-        (prop::sample::select(words.to_vec()), inner.clone(), inner).prop_map(|((word, arity), a, b)| node(word, [a, b].into_iter().take(arity)))
+        (prop::sample::select(words.to_vec()), inner.clone(), inner)
+            .prop_map(|((word, arity), a, b)| node(word, [a, b].into_iter().take(arity)))
     })
 }
 
 fn with_steps(rules: &[Rule]) -> Session {
-    let steps: String = (0..).zip(rules).map(|(number, (left, right))| format!("step [r{number}] {left} -> {right}\n")).collect();
+    let steps: String =
+        (0..).zip(rules).map(|(number, (left, right))| format!("step [r{number}] {left} -> {right}\n")).collect();
     session(&format!("{}{steps}strategy then(s, t) = s ; t", header(&[C, AC])))
 }
 
@@ -116,7 +136,12 @@ fn results_come_lazily() {
 #[test]
 fn innermost_and_outermost_differ() {
     let steps = "step [r] f(X) -> c\nstep [r] g(a) -> b\nstep [r] k(g(a)) -> d\n";
-    assert_eq!(answers(&format!("{steps}apply innermost(r) to p(k(g(a)), f(g(a)))\napply outermost(r) to p(k(g(a)), f(g(a)))")), ["p(k(b), c)", "p(d, c)"]);
+    assert_eq!(
+        answers(&format!(
+            "{steps}apply innermost(r) to p(k(g(a)), f(g(a)))\napply outermost(r) to p(k(g(a)), f(g(a)))"
+        )),
+        ["p(k(b), c)", "p(d, c)"]
+    );
 }
 
 #[test]
@@ -133,7 +158,10 @@ fn where_backtracks_until_the_conditions_hold() {
 fn recursion_takes_no_stack() {
     let deep = format!("{}z{}", "s(".repeat(100_000), ")".repeat(100_000));
     let script = "step [down] s(X) -> X\nstep [end] z -> done\nstrategy loop(s) = first(s ; loop(s), id)\nstrategy leaf = first(end, one(leaf))";
-    assert_eq!(answers(&format!("{script}\napply loop(down) to {deep}\napply leaf ; repeat(down) to {deep}")), ["z", "done"]);
+    assert_eq!(
+        answers(&format!("{script}\napply loop(down) to {deep}\napply leaf ; repeat(down) to {deep}")),
+        ["z", "done"]
+    );
 }
 
 #[test]
@@ -145,7 +173,10 @@ fn steps_can_be_taken_by_hand() {
 #[test]
 fn names_stay_text_in_a_graph() {
     let found = answers("step [s] f(X) -> X\ngraph g(`\"\\`, `\"\\`)\ngraph from f(a)");
-    assert_eq!(found[0], "digraph term {\n  ordering=out;\n  n0 [label=\"\\\"\\\\\"];\n  n1 [label=\"g\"];\n  n1 -> n0;\n  n1 -> n0;\n}\n");
+    assert_eq!(
+        found[0],
+        "digraph term {\n  ordering=out;\n  n0 [label=\"\\\"\\\\\"];\n  n1 [label=\"g\"];\n  n1 -> n0;\n  n1 -> n0;\n}\n"
+    );
     assert!(found[1].contains("n1 [label=\"a\", peripheries=2];\n  n0 -> n1 [label=\"s\"]"), "{}", found[1]);
 }
 
@@ -163,4 +194,12 @@ fn mistakes_are_named() {
     ] {
         assert!(error(script).to_string().contains(message), "{}", error(script));
     }
+}
+
+#[test]
+fn a_left_side_that_collapses_applies_to_a_part_of_a_sum() {
+    assert_eq!(
+        answers("theory ACU(u, e)\ntheory AC(v)\nstep [s] u(v(a, b), X) -> c\napply s to v(a, b, d)"),
+        ["v(c, d)"]
+    );
 }

@@ -51,9 +51,13 @@ pub fn summary(answer: Answer<'_>) -> String {
             let terms = results.terms().map(|term| term.to_string());
             Vec::from_iter(terms.chain(results.reason().map(|reason| format!("{reason:?}")))).join("; ")
         }
-        Answer::Redexes(found) => Vec::from_iter(found.choices.iter().map(|step| format!("{} at {}", step.to, step.position))).join("; "),
+        Answer::Redexes(found) => {
+            Vec::from_iter(found.choices.iter().map(|step| format!("{} at {}", step.to, step.position))).join("; ")
+        }
         Answer::Graph { dot, .. } => dot.unwrap_or_default(),
-        Answer::Terminates(found) | Answer::Confluent(found) => found.result().map_or("unknown", |holds| if holds { "yes" } else { "no" }).into(),
+        Answer::Terminates(found) | Answer::Confluent(found) => {
+            found.result().map_or("unknown", |holds| if holds { "yes" } else { "no" }).into()
+        }
         Answer::Show(lines) => lines.join("\n"),
         Answer::Why(explanation) => explanation.to_string(),
         Answer::Stopped(_, reason) => format!("{reason:?}"),

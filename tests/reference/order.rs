@@ -25,8 +25,12 @@ impl Order {
         let text = text.trim().split_once(" with ").unwrap().1;
         let (text, reversed) = text.split_once(", from right to left at ").unwrap_or((text, ""));
         let (precedence, weights) = text.split_once(", and the weights ").unwrap_or((text, ""));
-        let weights = weights.split(", ").filter_map(|entry| entry.split_once(": ")).map(|(name, weight)| (name.into(), weight.parse().unwrap()));
-        let [precedence, reversed] = [precedence.split(" > "), reversed.split(", ")].map(|names| names.map(String::from).collect());
+        let weights = weights
+            .split(", ")
+            .filter_map(|entry| entry.split_once(": "))
+            .map(|(name, weight)| (name.into(), weight.parse().unwrap()));
+        let [precedence, reversed] =
+            [precedence.split(" > "), reversed.split(", ")].map(|names| names.map(String::from).collect());
         Self { precedence, weights: weights.collect(), reversed }
     }
 
@@ -46,7 +50,11 @@ impl Order {
     fn by_arguments(&self, s: &Tree, t: &Tree) -> bool {
         let mut different = s.arguments.iter().zip(&t.arguments).filter(|pair| pair.0 != pair.1);
         let first = if self.reversed.contains(&s.head) { different.next_back() } else { different.next() };
-        if s.head == "com" { self.exceeds(&s.arguments, &t.arguments) } else { first.is_some_and(|(a, b)| self.greater(a, b)) }
+        if s.head == "com" {
+            self.exceeds(&s.arguments, &t.arguments)
+        } else {
+            first.is_some_and(|(a, b)| self.greater(a, b))
+        }
     }
 
     /// The operands with a greater root, those with a smaller one, and the variables.
@@ -67,20 +75,27 @@ impl Order {
         }
         let embedded = |sum: &Tree| {
             let small = sum.arguments.iter().enumerate().filter(|own| self.outranks(sum, own.1));
-            Vec::from_iter(small.flat_map(|(place, own)| own.arguments.iter().map(move |inner| with_argument(sum, place, inner.clone()))))
+            Vec::from_iter(small.flat_map(|(place, own)| {
+                own.arguments.iter().map(move |inner| with_argument(sum, place, inner.clone()))
+            }))
         };
         let ([big, _, variables], [other_big, _, others]) = (self.parts(s), self.parts(t));
         let (count, other_count) = (s.arguments.len(), t.arguments.len());
         let is_longer = count > other_count || (count == other_count && self.exceeds(&s.arguments, &t.arguments));
         let wins = self.exceeds(&big, &other_big) || (without(&others, &variables).is_empty() && is_longer);
         s.arguments.iter().chain(&embedded(s)).any(reaches)
-            || (wins && self.covers(&[big, variables].concat(), &[other_big, others].concat()) && embedded(t).iter().all(above))
+            || (wins
+                && self.covers(&[big, variables].concat(), &[other_big, others].concat())
+                && embedded(t).iter().all(above))
     }
 
     fn by_weights(&self, s: &Tree, t: &Tree) -> bool {
-        let own = |term: &Tree| self.weights.get(&term.head).unwrap_or(&1) * if is_sum(term) { term.arguments.len() - 1 } else { 1 };
+        let own = |term: &Tree| {
+            self.weights.get(&term.head).unwrap_or(&1) * if is_sum(term) { term.arguments.len() - 1 } else { 1 }
+        };
         let [weight, other_weight] = [s, t].map(|term| term.subterms().into_iter().map(own).sum::<usize>());
-        let [all, other_all] = [s, t].map(|term| Vec::from_iter(term.subterms().into_iter().filter(|own| own.is_variable()).cloned()));
+        let [all, other_all] =
+            [s, t].map(|term| Vec::from_iter(term.subterms().into_iter().filter(|own| own.is_variable()).cloned()));
         if !without(&other_all, &all).is_empty() || weight != other_weight {
             return without(&other_all, &all).is_empty() && weight > other_weight;
         }
@@ -88,7 +103,8 @@ impl Order {
             return self.outranks(s, t) || (t.is_variable() && s != t) || (s.head == t.head && self.by_arguments(s, t));
         }
         let ([big, small, variables], [other_big, other_small, others]) = (self.parts(s), self.parts(t));
-        let (rivals, count, other_count) = ([other_big, without(&others, &variables)].concat(), s.arguments.len(), t.arguments.len());
+        let (rivals, count, other_count) =
+            ([other_big, without(&others, &variables)].concat(), s.arguments.len(), t.arguments.len());
         let is_longer = count > other_count || (count == other_count && self.exceeds(&small, &other_small));
         self.exceeds(&big, &rivals) || (self.covers(&big, &rivals) && is_longer)
     }

@@ -13,7 +13,9 @@ pub fn is_sum(term: &Tree) -> bool {
 }
 
 fn all_match(pairs: &[(&Tree, Tree)], bindings: &Substitution) -> Vec<Substitution> {
-    let step = |all: Vec<Substitution>, (pattern, subject): &(&Tree, Tree)| all.iter().flat_map(|own| matchers(pattern, subject, own)).collect();
+    let step = |all: Vec<Substitution>, (pattern, subject): &(&Tree, Tree)| {
+        all.iter().flat_map(|own| matchers(pattern, subject, own)).collect()
+    };
     pairs.iter().fold(vec![bindings.clone()], step)
 }
 
@@ -25,13 +27,24 @@ pub fn matchers(pattern: &Tree, subject: &Tree, bindings: &Substitution) -> Vec<
     let in_order = |parts: Vec<Tree>| all_match(&Vec::from_iter(pattern.arguments.iter().zip(parts)), bindings);
     match &*pattern.head {
         head if head != subject.head => Vec::new(),
-        "com" => [in_order(subject.arguments.clone()), in_order(subject.arguments.iter().rev().cloned().collect())].concat(),
+        "com" => {
+            [in_order(subject.arguments.clone()), in_order(subject.arguments.iter().rev().cloned().collect())].concat()
+        }
         head if is_sum(pattern) => {
             let (rest, count) = (canon(&node(head, pattern.arguments[1..].to_vec())), subject.arguments.len());
-            let part = |mask: usize| canon(&node(head, (0..count).filter(|place| mask >> place & 1 == 1).map(|place| subject.arguments[place].clone())));
-            let masks = (1..(1usize << count) - 1).filter(|mask| pattern.arguments[0].is_variable() || mask.is_power_of_two());
+            let part = |mask: usize| {
+                canon(&node(
+                    head,
+                    (0..count).filter(|place| mask >> place & 1 == 1).map(|place| subject.arguments[place].clone()),
+                ))
+            };
+            let masks =
+                (1..(1usize << count) - 1).filter(|mask| pattern.arguments[0].is_variable() || mask.is_power_of_two());
             let splits = BTreeSet::from_iter(masks.map(|mask| (part(mask), part(!mask))));
-            splits.into_iter().flat_map(|(first, others)| all_match(&[(&pattern.arguments[0], first), (&rest, others)], bindings)).collect()
+            splits
+                .into_iter()
+                .flat_map(|(first, others)| all_match(&[(&pattern.arguments[0], first), (&rest, others)], bindings))
+                .collect()
         }
         _ => in_order(subject.arguments.clone()),
     }
@@ -44,7 +57,9 @@ pub fn extended((left, right): &Rule, rest: &str) -> Vec<Rule> {
 }
 
 pub fn at_root(rules: &[Rule], term: &Tree) -> BTreeSet<Tree> {
-    let results = |(left, right): Rule| matchers(&left, term, &Substitution::new()).into_iter().map(move |own| canon(&right.substitute(&own)));
+    let results = |(left, right): Rule| {
+        matchers(&left, term, &Substitution::new()).into_iter().map(move |own| canon(&right.substitute(&own)))
+    };
     rules.iter().flat_map(|rule| extended(rule, "Rest")).flat_map(results).collect()
 }
 
@@ -55,7 +70,8 @@ pub fn with_argument(term: &Tree, place: usize, new: Tree) -> Tree {
 }
 
 pub fn reducts(rules: &[Rule], term: &Tree) -> BTreeSet<Tree> {
-    let below = |(place, argument)| reducts(rules, argument).into_iter().map(move |new| with_argument(term, place, new));
+    let below =
+        |(place, argument)| reducts(rules, argument).into_iter().map(move |new| with_argument(term, place, new));
     term.arguments.iter().enumerate().flat_map(below).chain(at_root(rules, term)).collect()
 }
 

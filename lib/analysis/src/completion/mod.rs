@@ -103,7 +103,9 @@ pub fn complete(terms: &mut Terms, problem: &Problem) -> Outcome {
             waiting.unwrap_or_else(|| (0, Turn { run: Run::new(seeds.next().unwrap_or(0)), terms: terms.clone() }));
         let work = FIRST_TURN * (GROWTH as u64).pow(rung as u32);
         turn.terms.budget = terms.budget.clone();
-        let end = turn.terms.within(8 * work + (seeds.start << 12) + 10 * FIRST_TURN, |terms| turn.run.advance(terms, problem, work));
+        let end = turn
+            .terms
+            .within(8 * work + (seeds.start << 12) + 10 * FIRST_TURN, |terms| turn.run.advance(terms, problem, work));
         terms.budget = turn.terms.budget.clone();
         match end {
             Err(Stop::Memory) | Ok(None) => has_hope = true,

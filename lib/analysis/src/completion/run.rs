@@ -58,7 +58,8 @@ pub(super) struct Run {
 
 impl Run {
     pub fn new(seed: u64) -> Self {
-        let (system, passive, overlaps, age, stuck, has_new_rule, refused, prefers_shrinking, is_unfailing) = Default::default();
+        let (system, passive, overlaps, age, stuck, has_new_rule, refused, prefers_shrinking, is_unfailing) =
+            Default::default();
         Self {
             seed,
             random: Rng::with_seed(seed),

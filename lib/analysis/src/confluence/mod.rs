@@ -35,7 +35,9 @@ pub fn is_confluent(terms: &mut Terms, rules: &[Equation], space: &Space) -> Res
         return Ok(Verdict::No(lines));
     }
     if terms.theories().len() == 0 {
-        if let Some(Some(verdict)) = terms.within(8 * ATTEMPT, |terms| reversible::criterion(terms, &mut relation, space))? {
+        if let Some(Some(verdict)) =
+            terms.within(8 * ATTEMPT, |terms| reversible::criterion(terms, &mut relation, space))?
+        {
             return Ok(verdict);
         }
         for method in [by_removing, by_adding, by_parts] {

@@ -50,7 +50,9 @@ pub(super) fn criterion(terms: &mut Terms, relation: &mut Relation, space: &Spac
     modulo.budget = terms.budget.clone();
     let verdict = is_confluent(&mut modulo, &rules, space);
     terms.budget = modulo.budget;
-    let titled = |lines| [vec![format!("the rules make every step of {}, and modulo that,", theories.join(" and "))], lines].concat();
+    let titled = |lines| {
+        [vec![format!("the rules make every step of {}, and modulo that,", theories.join(" and "))], lines].concat()
+    };
     Ok(match verdict? {
         Verdict::Yes(lines) => Some(Verdict::Yes(titled(lines))),
         Verdict::No(lines) => Some(Verdict::No(titled(lines))),

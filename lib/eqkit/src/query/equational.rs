@@ -171,7 +171,10 @@ impl State {
         let is_ground = formulas().flat_map(|formula| formula.terms()).all(|term| self.terms.is_ground(term));
         let roots = formulas().flat_map(|formula| formula.terms()).chain(goal.into_iter().flat_map(Formula::terms));
         let has_words = self.symbols_of(roots).into_iter().any(|symbol| self.terms.shape(symbol) == Shape::Sequence);
-        if is_ground && !has_words && self.user_theory_doubt(formulas().chain(goal.cloned().map(Arc::new).as_ref())).is_none() {
+        if is_ground
+            && !has_words
+            && self.user_theory_doubt(formulas().chain(goal.cloned().map(Arc::new).as_ref())).is_none()
+        {
             return Ok(None);
         }
         let checkpoint = self.checkpoint();

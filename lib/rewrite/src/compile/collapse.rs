@@ -8,7 +8,7 @@ use crate::redex::Searcher;
 use crate::rule::Extended;
 
 /// The other roots that an instance of the left side can have; `None` if it can have any.
-pub(super) fn roots(terms: &Terms, rule: &Rule) -> Option<Vec<Symbol>> {
+pub(crate) fn roots(terms: &Terms, rule: &Rule) -> Option<Vec<Symbol>> {
     let Some(theory) =
         terms.theory_of(rule.left).filter(|_| !terms.is_rigid(rule.left) && !rule.has_cancelling_root(terms))
     else {
@@ -21,7 +21,12 @@ pub(super) fn roots(terms: &Terms, rule: &Rule) -> Option<Vec<Symbol>> {
 /// The extensions of the instances whose left side has one of these other roots.
 ///
 /// Extending the rule itself would do, but its left side would then try every part of a sum.
-pub(super) fn extensions(terms: &mut Terms, rule: &Rule, roots: &[Symbol]) -> Result<Vec<Extended>, Stop> {
+pub(crate) fn extensions(
+    terms: &mut Terms,
+    rule: &Rule,
+    roots: &[Symbol],
+    is_exhaustive: bool,
+) -> Result<Vec<Extended>, Stop> {
     let own = rule.root(terms);
     let sums = Vec::from_iter(roots.iter().copied().filter(|&root| root != own && terms.shape(root) != Shape::Fixed));
     let is_sum = |terms: &Terms, term| terms.head(term).is_some_and(|root| sums.contains(&root));
@@ -55,7 +60,7 @@ pub(super) fn extensions(terms: &mut Terms, rule: &Rule, roots: &[Symbol]) -> Re
     }
     let mut all = Vec::new();
     for instance in instances {
-        all.extend(instance.extensions(terms, false)?.into_iter().skip(1));
+        all.extend(instance.extensions(terms, is_exhaustive)?.into_iter().skip(1));
     }
     Ok(all)
 }

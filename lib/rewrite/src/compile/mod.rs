@@ -106,7 +106,7 @@ impl Program {
             for symbol in collapsed.iter().filter(|&&symbol| symbol != root) {
                 by_symbol[symbol.index()].push(clauses[0].clone());
             }
-            for extended in collapse::extensions(terms, rule, &collapsed)? {
+            for extended in collapse::extensions(terms, rule, &collapsed, false)? {
                 by_symbol[extended.rule.root(terms).index()].push(Clause {
                     extended,
                     origin,

@@ -8,6 +8,7 @@ use eqkit_theory::{Gap, Terms};
 
 use super::Declared;
 use super::engine::{Closure, Engine, Frame, Task};
+use crate::compile::collapse;
 use crate::position;
 use crate::rule::Extended;
 use crate::summands::Summands;
@@ -21,6 +22,8 @@ enum Clause {
 pub(super) struct Prepared {
     extensions: Vec<Extended>,
     clauses: Vec<Clause>,
+    /// Whether its left side can collapse to a part of a sum, where it is not tried.
+    is_partial: bool,
 }
 
 impl Prepared {
@@ -36,7 +39,13 @@ impl Prepared {
             clauses.extend((done < bindings.len()).then_some(Clause::Where(done)));
         }
         let first = terms.first_unused(declared.terms());
-        Ok(Self { extensions: rule.extensions_from(terms, first, true)?, clauses })
+        let mut extensions = rule.extensions_from(terms, first, true)?;
+        // The clauses are those of the rule as written, which an instance of it would not bind.
+        let roots = collapse::roots(terms, rule).unwrap_or_else(|| terms.signature.symbols().collect());
+        let instances = collapse::extensions(terms, rule, &roots, true)?;
+        let is_partial = !clauses.is_empty() && !instances.is_empty();
+        extensions.extend(instances.into_iter().filter(|_| !is_partial));
+        Ok(Self { extensions, clauses, is_partial })
     }
 }
 
@@ -72,6 +81,10 @@ impl<'a> Engine<'a, '_> {
         let mut candidates = (start..rules.len()).filter(may_match);
         let (Some(position), later) = (candidates.next(), candidates.next()) else { return Task::Fail };
         let rule = rules[position];
+        if self.prepared[rule].is_partial {
+            self.gap =
+                Some(Gap::Unsupported("a conditional left side that collapses is not tried on the parts of a sum"));
+        }
         if let Some(later) = later {
             self.offer(Task::Fire(rules, later, term, reduces));
         }
