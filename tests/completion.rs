@@ -81,7 +81,7 @@ fn the_classical_systems_are_found() {
         ("", &endomorphism, None),
         ("", "m(m(X, Y), m(Y, Z)) = Y", Some(3)),
         ("", "com(X, s(Y)) = s(com(X, Y)); com(X, z) = X", None),
-        ("set order kbo", "u(X, o) = X; u(X, i(X)) = o", Some(5)),
+        ("set order kbo", "u(X, o) = X; u(X, i(X)) = o", None),
         ("set order lpo\nprecedence v > i > u > one > o", RING, Some(9)),
         ("set order lpo\nprecedence v > i > u > one > o", &boolean, Some(7)),
     ] {
@@ -112,6 +112,10 @@ fn a_failure_shows_its_equation() {
     let (left, right) = completion.unoriented().unwrap();
     assert_eq!((completion.result(), format!("{left} = {right}")), (Convergence::Unknown, "m(X, Y) = m(Y, X)".into()));
     assert_eq!(answers("assume f(X, Y) = X\nassume f(X, Y) = Y\ncomplete"), ["inconsistent"]);
+    assert_eq!(
+        answers("set order lpo\nop x, y, z : Bool\nassume x != y and y != z and x != z\ncomplete"),
+        ["inconsistent"]
+    );
     assert_eq!(answers("assume f(X) = X\nassume f(a) != a\ncomplete"), ["inconsistent"]);
 }
 

@@ -106,6 +106,8 @@ fn what_changes_the_meaning_is_refused() {
         ("f.trs", "(STRATEGY INNERMOST)", "1:11: the strategy `INNERMOST` is not supported"),
         ("f.trs", "(RULES\n a ->= b)", "2:4: a relative rule is not supported"),
         ("f.trs", "(RULES a -> b | c -> d)", "1:15: a condition is not supported"),
+        ("f.trs", "(RULES a -> f(a)|c == d)", "1:17: a condition is not supported"),
+        ("f.trs", "(EQUATIONS a == b)", "1:2: the section `EQUATIONS` is not supported"),
         ("f.trs", "(RULES f(a) -> f)", "1:16: `f` has the arity 1, not 0"),
         ("f.trs", "(RULES f(a", "1:2: this section is not closed"),
         ("f.ari", "(format CTRS oriented)", "1:14: `oriented` is not supported"),

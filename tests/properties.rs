@@ -88,6 +88,7 @@ fn what_is_not_taken_into_account_makes_it_unknown() {
         "theory ACU(u, e)\nrule f(u(X, Y)) -> f(X)",
         "use int\nrule f(X) -> f(X + 1)",
         "theory t { d(c(X)) -> X }\nrule a -> d(c(b))",
+        "theory t { f(b) -> f(a) }\nrule a -> b",
         "rule f(X) -> f(X) if a = b",
         "rule f(X) -> Y where Y := f(X)",
     ] {

@@ -203,3 +203,16 @@ fn a_left_side_that_collapses_applies_to_a_part_of_a_sum() {
         ["v(c, d)"]
     );
 }
+
+#[test]
+fn innermost_reduces_after_each_step_and_leaves_no_redex() {
+    assert_eq!(answers("step [s] a -> a\napply innermost(s) to g(a)"), [""]);
+    assert_eq!(answers("rule f(b) -> d\nstep [s] a -> b\nstep [s] b -> c\napply innermost(s) to f(a)"), ["d"]);
+}
+
+#[test]
+fn a_pattern_that_is_not_matched_modulo_its_theory_is_reported() {
+    let found =
+        answers("theory t { f(X) -> g(X) }\nrule [r] h(X) -> Y where f(Y) := X\napply r to h(f(a))\nreduce h(f(a))");
+    assert!(found.iter().all(|answer| answer.starts_with("Incomplete")), "{found:?}");
+}

@@ -90,13 +90,22 @@ impl<'s> Tree<'s> {
     }
 }
 
-/// A sort as it is written: `Nat`, `Bits(8)`.
+/// A sort as it is written: `Nat`, `Bits(8)`, `Array(Int, Bool)`.
 #[derive(Clone, Debug)]
 pub struct SortName<'s> {
     /// The name.
     pub name: Word<'s>,
     /// What follows it in brackets.
-    pub parameters: Vec<Word<'s>>,
+    pub parameters: Vec<SortName<'s>>,
+}
+
+impl SortName<'_> {
+    /// Sorts nest up to this depth, so a walk over one may recurse.
+    pub const DEEPEST: usize = 32;
+
+    pub(crate) fn depth(&self) -> usize {
+        1 + self.parameters.iter().map(Self::depth).max().unwrap_or(0)
+    }
 }
 
 /// A constructor of a data type, with the selector and the sort of each field.

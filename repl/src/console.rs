@@ -62,12 +62,15 @@ impl Console {
         self.sink.interrupted.store(false, Ordering::Relaxed);
         let outcome = session.run_source(source, self);
         self.sink.progress.clear();
-        outcome.map_err(|error| self.report(&error)).ok()
+        outcome.map_err(|error| self.report(&error, source.is_smtlib())).ok()
     }
 
-    fn report(&mut self, error: &Error) {
+    fn report(&mut self, error: &Error, is_smtlib: bool) {
         if self.is_json {
             self.failure = json::error(&mut self.sink, error).err();
+        } else if is_smtlib {
+            self.sink.line(format!("(error \"{}\")", error.to_string().replace('"', "\"\"")));
+            self.failure = self.sink.flush().err();
         } else {
             _ = writeln!(io::stderr(), "{}", diagnostic::render(Level::ERROR, error));
         }

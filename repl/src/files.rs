@@ -1,20 +1,11 @@
 //! Writes files whole, and reads them as people save them: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252.
 
 use std::fs;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use eqkit::Source;
-
-pub fn read_argument(path: &Path) -> io::Result<Source> {
-    if path != Path::new("-") {
-        return read(path);
-    }
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes)?;
-    Ok(Source::new("<stdin>", decode(&bytes)))
-}
 
 /// Reads a file whose path is relative to the file `from`.
 pub fn read_beside(path: &str, from: &str) -> io::Result<Source> {
@@ -43,12 +34,12 @@ pub fn write_beside(path: &str, from: &str, text: &str) -> io::Result<()> {
         .inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
-fn read(path: &Path) -> io::Result<Source> {
+pub fn read(path: &Path) -> io::Result<Source> {
     let name: PathBuf = path.components().filter(|&part| part != Component::CurDir).collect();
     Ok(Source::new(name.to_string_lossy(), decode(&fs::read(path)?)))
 }
 
-fn decode(bytes: &[u8]) -> String {
+pub fn decode(bytes: &[u8]) -> String {
     let guess = || match bytes {
         [0, 1..=0x7F, ..] => UTF_16BE,
         [1..=0x7F, 0, ..] => UTF_16LE,

@@ -7,6 +7,7 @@ mod files;
 mod help;
 mod interactive;
 mod output;
+mod pipe;
 
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
@@ -38,14 +39,16 @@ fn main() -> ExitCode {
         console.catch_interrupts(session.cancel_handle());
     }
     let piped = (!has_input && !is_interactive).then(|| "-".into());
-    let files = arguments
-        .files
-        .iter()
-        .cloned()
-        .chain(piped)
-        .map(|path| files::read_argument(&path).map_err(|cause| (path, cause)));
-    for source in files.chain(arguments.statements.iter().map(|text| Ok(Source::new("<command line>", text)))) {
-        match source.map(|source| console.run(&mut session, &source)) {
+    let files = arguments.files.iter().cloned().chain(piped).map(Ok);
+    for input in files.chain(arguments.statements.iter().map(Err)) {
+        let outcome = match input {
+            Ok(path) if path.as_os_str() == "-" => pipe::run(&mut session, &mut console).map_err(|cause| (path, cause)),
+            Ok(path) => {
+                files::read(&path).map(|source| console.run(&mut session, &source)).map_err(|cause| (path, cause))
+            }
+            Err(text) => Ok(console.run(&mut session, &Source::new("<command line>", text))),
+        };
+        match outcome {
             Ok(Some(ControlFlow::Continue(()))) => continue,
             Ok(Some(ControlFlow::Break(()))) if !console.was_interrupted() => return console.finish(),
             Err((path, cause)) => console.report_unreadable(&path, &cause),

@@ -272,6 +272,13 @@ pub fn expression(source: &str) -> Result<(Tree<'_>, Expr), SyntaxError> {
     Ok((tree, root.map_err(|error| SyntaxError::from_parser(source, error, "the end of the text", plain))?))
 }
 
+/// Reads a text that is one sort.
+pub fn sort(source: &str) -> Result<crate::SortName<'_>, SyntaxError> {
+    let line = Statements::new(source).line(false)?;
+    let sort = parser::SortParser::new().parse(source, &mut Tree::default(), line.into_iter().map(Ok));
+    sort.map_err(|error| SyntaxError::from_parser(source, error, "the end of the text", plain))
+}
+
 fn plain(terminal: &str) -> String {
     match terminal {
         "name" | "argument" | "quoted" => "a name".into(),

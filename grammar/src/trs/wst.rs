@@ -70,7 +70,10 @@ impl<'s> Reader<'s> {
             match (title.text, has_variables) {
                 ("VAR", false) => self.name().and_then(|name| self.system.variable(&name))?,
                 ("THEORY", true) => self.theory()?,
-                ("RULES" | "EQUATIONS", true) => self.pair()?,
+                ("RULES", true) => self.pair()?,
+                ("EQUATIONS" | "REPLACEMENT-MAP", _) => {
+                    return Err(unsupported(format!("the section `{}`", title.text), &title.span));
+                }
                 ("STRATEGY", _) if self.next.text != "FULL" => {
                     return Err(unsupported(format!("the strategy `{}`", self.next.text), &self.next.span));
                 }
@@ -96,12 +99,15 @@ impl<'s> Reader<'s> {
     fn pair(&mut self) -> Result<()> {
         let (span, left) = (self.next.span.clone(), self.term()?);
         match self.next.text {
-            "->" | "→" | "==" => _ = self.advance(),
+            "->" | "→" => _ = self.advance(),
+            "==" => return Err(unsupported("`==`", &self.next.span)),
             "->=" => return Err(unsupported("a relative rule", &self.next.span)),
             _ => return Err(self.expected("`->`")),
         }
         let right = self.term()?;
-        if self.next.text == "|" && !self.source[self.next.span.end..].starts_with('(') {
+        if self.next.text.starts_with('|')
+            && !(self.next.text.bytes().all(|sign| sign == b'|') && self.source[self.next.span.end..].starts_with('('))
+        {
             return Err(unsupported("a condition", &self.next.span));
         }
         self.eat(",");

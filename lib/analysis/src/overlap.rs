@@ -111,7 +111,8 @@ pub fn critical_pairs(terms: &mut Terms, rules: &[Equation]) -> Result<Vec<Criti
         each_overlap(terms, (&prepared[outer], &prepared[inner]), inner >= outer, |terms, overlap| {
             let (reducts, peak) = (overlap.pair(terms)?, terms.substitute(overlap.outer.left, overlap.unifier)?);
             let (rules, is_overlay) = ([inner, outer], overlap.position == 0);
-            if reducts.left != reducts.right && seen.insert((reducts.renamed(terms, 0)?, rules, is_overlay)) {
+            let [first, second] = reducts.sides().map(|right| Equation { left: peak, right }.renamed(terms, 0));
+            if reducts.left != reducts.right && seen.insert((first?, second?, rules, is_overlay)) {
                 pairs.push(CriticalPair { peak, reducts, rules, is_overlay });
             }
             Ok(())

@@ -5,11 +5,16 @@
 mod boolean;
 mod echelon;
 mod hilbert;
+mod integer;
+mod lattice;
 mod rational;
+pub mod simplex;
 
 pub use boolean::{Boolean, BooleanRing};
 pub use echelon::{Echelon, Ring, Sparse};
 pub use hilbert::{Column, Vector, hilbert_basis};
+pub use integer::Integer;
+pub use lattice::{Basis, Direction};
 pub use rational::Rational;
 
 #[cfg(test)]

@@ -5,9 +5,11 @@ use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 
 use num_bigint::BigInt;
-use num_integer::Integer;
+use num_integer::Integer as _;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
+
+use crate::Integer;
 
 /// An exact rational number of any size.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -40,6 +42,7 @@ impl Rational {
     }
 
     /// Whether this is 0.
+    #[inline]
     pub fn is_zero(&self) -> bool {
         matches!(self.0, Repr::Small(0, _))
     }
@@ -154,6 +157,7 @@ impl Rational {
     }
 
     /// Both fractions, widened so that two products and their sum cannot overflow.
+    #[inline]
     fn words(&self, other: &Self) -> Option<(i128, i128, i128, i128)> {
         match (&self.0, &other.0) {
             (&Repr::Small(a, b), &Repr::Small(c, d)) => Some((a.into(), b.into(), c.into(), d.into())),
@@ -161,7 +165,42 @@ impl Rational {
         }
     }
 
-    fn from_wide(mut numerator: i128, mut denominator: i128) -> Self {
+    /// A fraction. The denominator must not be 0.
+    #[inline]
+    pub fn ratio(numerator: &Integer, denominator: &Integer) -> Self {
+        match (numerator.to_i64(), denominator.to_i64()) {
+            (Some(n), Some(d)) => Self::from_wide(i128::from(n) * i128::from(d.signum()), i128::from(d).abs()),
+            _ => Self::reduced(numerator.to_big() * denominator.to_big().signum(), denominator.to_big().abs()),
+        }
+    }
+
+    /// The numerator and the denominator in lowest terms.
+    pub fn parts(&self) -> (Integer, Integer) {
+        match &self.0 {
+            &Repr::Small(numerator, denominator) => (numerator.into(), denominator.into()),
+            Repr::Big(big) => (Integer::from_big(big.numer().clone()), Integer::from_big(big.denom().clone())),
+        }
+    }
+
+    /// The denominator must be positive.
+    fn reduced(numerator: BigInt, denominator: BigInt) -> Self {
+        let divisor = crate::integer::gcd(&numerator, &denominator);
+        Self::from_big(BigRational::new_raw(numerator / &divisor, denominator / divisor))
+    }
+
+    #[inline]
+    fn from_wide(numerator: i128, denominator: i128) -> Self {
+        match (i64::try_from(numerator), i64::try_from(denominator)) {
+            (Ok(numerator), Ok(1)) => Self(Repr::Small(numerator, 1)),
+            (Ok(numerator), Ok(denominator)) => {
+                let divisor = crate::integer::word_gcd(numerator.unsigned_abs(), denominator as u64) as i64;
+                Self(Repr::Small(numerator / divisor, denominator / divisor))
+            }
+            _ => Self::from_wider(numerator, denominator),
+        }
+    }
+
+    fn from_wider(mut numerator: i128, mut denominator: i128) -> Self {
         if denominator != 1 {
             let divisor = numerator.gcd(&denominator);
             numerator /= divisor;
@@ -187,19 +226,24 @@ impl Rational {
         }
     }
 
+    fn cmp_big(&self, other: &Self) -> Ordering {
+        let (left, right) = (self.to_big(), other.to_big());
+        (left.numer() * right.denom()).cmp(&(right.numer() * left.denom()))
+    }
+
     /// Integers skip the greatest common divisor, which is quadratic on big numbers.
     fn combine_big(
         &self,
         other: &Self,
         integers: fn(&BigInt, &BigInt) -> BigInt,
-        fractions: fn(BigRational, BigRational) -> BigRational,
+        fractions: fn(&BigRational, &BigRational) -> BigInt,
     ) -> Self {
         let (left, right) = (self.to_big(), other.to_big());
-        Self::from_big(if left.is_integer() && right.is_integer() {
-            BigRational::from_integer(integers(left.numer(), right.numer()))
+        if left.is_integer() && right.is_integer() {
+            Self::from_big(BigRational::from_integer(integers(left.numer(), right.numer())))
         } else {
-            fractions(left, right)
-        })
+            Self::reduced(fractions(&left, &right), left.denom() * right.denom())
+        }
     }
 }
 
@@ -209,13 +253,20 @@ impl From<i64> for Rational {
     }
 }
 
+impl From<&Integer> for Rational {
+    fn from(value: &Integer) -> Self {
+        value.to_i64().map_or_else(|| Self::from_big(value.to_big().into()), Self::from)
+    }
+}
+
 impl Add for &Rational {
     type Output = Rational;
 
+    #[inline]
     fn add(self, other: Self) -> Rational {
         match self.words(other) {
             Some((a, b, c, d)) => Rational::from_wide(a * d + c * b, b * d),
-            None => self.combine_big(other, |x, y| x + y, |x, y| x + y),
+            None => self.combine_big(other, |x, y| x + y, |x, y| x.numer() * y.denom() + y.numer() * x.denom()),
         }
     }
 }
@@ -223,10 +274,11 @@ impl Add for &Rational {
 impl Sub for &Rational {
     type Output = Rational;
 
+    #[inline]
     fn sub(self, other: Self) -> Rational {
         match self.words(other) {
             Some((a, b, c, d)) => Rational::from_wide(a * d - c * b, b * d),
-            None => self.combine_big(other, |x, y| x - y, |x, y| x - y),
+            None => self.combine_big(other, |x, y| x - y, |x, y| x.numer() * y.denom() - y.numer() * x.denom()),
         }
     }
 }
@@ -234,10 +286,11 @@ impl Sub for &Rational {
 impl Mul for &Rational {
     type Output = Rational;
 
+    #[inline]
     fn mul(self, other: Self) -> Rational {
         match self.words(other) {
             Some((a, b, c, d)) => Rational::from_wide(a * c, b * d),
-            None => self.combine_big(other, |x, y| x * y, |x, y| x * y),
+            None => self.combine_big(other, |x, y| x * y, |x, y| x.numer() * y.numer()),
         }
     }
 }
@@ -251,10 +304,11 @@ impl Neg for &Rational {
 }
 
 impl Ord for Rational {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         match self.words(other) {
             Some((a, b, c, d)) => (a * d).cmp(&(c * b)),
-            None => self.to_big().cmp(&other.to_big()),
+            None => self.cmp_big(other),
         }
     }
 }

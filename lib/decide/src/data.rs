@@ -22,23 +22,38 @@ pub struct DataTypes {
     constructors: Map<Symbol, Constructor>,
     selectors: Set<Symbol>,
     finite: Set<Sort>,
+    flat: Set<Sort>,
 }
 
 impl DataTypes {
-    /// Declares a type. Its fields have this sort or earlier ones.
+    /// Declares a type. A field whose type is declared later makes it recursive.
     pub fn add(&mut self, signature: &Signature, sort: Sort, constructors: Vec<Constructor>) {
         let mut fields = constructors.iter().flat_map(|constructor| &signature.symbol(constructor.symbol).arguments);
         if fields.all(|&field| self.is_finite(signature, field)) {
             self.finite.insert(sort);
+        }
+        let mut fields = constructors.iter().flat_map(|constructor| &signature.symbol(constructor.symbol).arguments);
+        if fields.all(|&field| signature.sort_kind(field) != SortKind::Data || self.is_flat(field)) {
+            self.flat.insert(sort);
         }
         self.constructors.extend(constructors.iter().map(|constructor| (constructor.symbol, constructor.clone())));
         self.selectors.extend(constructors.iter().flat_map(|constructor| &constructor.selectors));
         self.by_sort.insert(sort, constructors);
     }
 
-    /// Whether a sort has finitely many values in every model.
+    /// Whether a sort has finitely many values in every model, or as an array may have.
     pub fn is_finite(&self, signature: &Signature, sort: Sort) -> bool {
-        matches!(signature.sort_kind(sort), SortKind::Bits(_)) || self.finite.contains(&sort)
+        match signature.sort_kind(sort) {
+            SortKind::Bits(_) => true,
+            // An array of elements of one value has one value too, whatever its indices.
+            SortKind::Array(_, element) => self.is_finite(signature, element),
+            _ => self.finite.contains(&sort),
+        }
+    }
+
+    /// Whether the values of a data type have a bounded depth.
+    pub fn is_flat(&self, sort: Sort) -> bool {
+        self.flat.contains(&sort)
     }
 
     /// The constructors of a sort; none if it is no data type.
@@ -56,12 +71,13 @@ impl DataTypes {
         self.by_sort.is_empty()
     }
 
-    pub(crate) fn constructor_of(&self, terms: &Terms, term: Term) -> Option<&Constructor> {
+    /// The constructor at the root of a term.
+    pub fn constructor_of(&self, terms: &Terms, term: Term) -> Option<&Constructor> {
         self.constructors.get(&terms.head(term)?)
     }
 
     /// The argument of a selector.
-    pub(crate) fn selected(&self, terms: &Terms, term: Term) -> Option<Term> {
+    pub fn selected(&self, terms: &Terms, term: Term) -> Option<Term> {
         terms.head(term).filter(|symbol| self.selectors.contains(symbol)).map(|_| terms.arguments(term)[0])
     }
 }

@@ -16,6 +16,8 @@ use crate::{Connective, Formula, Solver, Source};
 
 /// How many values for factors are tried in all.
 const MOST_GUESSES: usize = 400;
+/// It learns nothing from a case, so a search with more is left to one that does.
+const MOST_CASES: usize = 1000;
 const NO_MODEL: &str = "no model was found for the products of unknowns";
 pub(crate) const OUT_OF_STEPS: &str = "the allowance of steps was used up";
 
@@ -65,7 +67,12 @@ impl Solver {
         self.assert(terms, (formula.clone(), formula.root(), true), Source::Assumption(number))
     }
 
-    fn assert(&mut self, terms: &mut Terms, (formula, root, holds): Part, source: Source) -> Result<(), Stop> {
+    pub(crate) fn assert(
+        &mut self,
+        terms: &mut Terms,
+        (formula, root, holds): Part,
+        source: Source,
+    ) -> Result<(), Stop> {
         let reason = self.classes.reasons.add(Cause::Source(source), &[]);
         let mut open = vec![(root, holds)];
         while let Some((position, holds)) = open.pop() {
@@ -161,7 +168,7 @@ impl Solver {
     }
 
     pub(crate) fn search(&mut self, terms: &mut Terms, mut recorder: Option<&mut Recorder>) -> Result<Verdict, Stop> {
-        let (mut levels, mut guesses) = (Vec::<Level>::new(), 0);
+        let (mut levels, mut guesses, mut cases) = (Vec::<Level>::new(), 0, 0);
         let verdict = 'search: loop {
             if !self.complete(terms, 1, u64::MAX)? {
                 break Verdict::Unknown(OUT_OF_STEPS);
@@ -205,6 +212,10 @@ impl Solver {
             guesses += usize::from(levels[depth].clause.reason.is_none());
             if guesses > MOST_GUESSES {
                 break Verdict::Unknown(NO_MODEL);
+            }
+            cases += 1;
+            if cases > MOST_CASES && recorder.is_none() {
+                break Verdict::Unknown("there are too many cases");
             }
             self.status.split += usize::from(levels[depth].is_given);
             let case = levels[depth].clause.cases.pop().expect("an open level has a case");
@@ -283,7 +294,7 @@ fn compare(terms: &mut Terms, left: Term, right: Term) -> Result<Option<bool>, S
     terms.arithmetic(terms.sort(left)).map_or(Ok(None), |arithmetic| arithmetic.is_less(terms, left, right))
 }
 
-fn verdict(blame: &BTreeSet<Source>) -> Verdict {
+pub(crate) fn verdict(blame: &BTreeSet<Source>) -> Verdict {
     let number = |source: &Source| if let Source::Assumption(number) = *source { Some(number) } else { None };
     if blame.contains(&Source::Guess) {
         Verdict::Unknown(NO_MODEL)

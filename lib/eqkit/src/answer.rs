@@ -7,7 +7,7 @@ use eqkit_theory::Gap;
 
 use crate::{
     Analysis, Completion, Decision, Equality, Explanation, Judgement, Lint, Pairs, Profile, Redexes, Reduction,
-    Results, Satisfiability, Solutions, Validity,
+    Response, Results, Satisfiability, Solutions, Validity,
 };
 
 /// Why an answer is unknown or not complete.
@@ -121,6 +121,8 @@ pub enum Answer<'s> {
     Terminates(Judgement),
     /// Of `confluent`.
     Confluent(Judgement),
+    /// Of a command of SMT-LIB.
+    Response(Response),
     /// Of `analyze`.
     Analyze(Analysis),
     /// Of `lint`.

@@ -54,6 +54,16 @@ impl Error {
         self
     }
 
+    /// Forgets a place in a text that the user does not have before them.
+    pub(crate) fn unplaced(mut self) -> Self {
+        self.0.span = None;
+        self
+    }
+
+    pub(crate) fn stop(&self) -> Option<Stop> {
+        self.0.stop
+    }
+
     pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self

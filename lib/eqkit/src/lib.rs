@@ -48,6 +48,8 @@ mod script;
 #[cfg(feature = "session")]
 mod session;
 #[cfg(feature = "session")]
+mod smtlib;
+#[cfg(feature = "session")]
 mod source;
 #[cfg(feature = "session")]
 mod state;
@@ -78,6 +80,7 @@ pub use {
     query::solve::{Solution, Solutions},
     script::Host,
     session::Session,
+    smtlib::Response,
     source::{Location, Source},
     term::{Root, Term, TermRef},
 };

@@ -1,7 +1,9 @@
 //! Which name means what, with a trail for scopes and for failed statements.
 
+use std::sync::Arc;
+
 use eqkit_grammar::eq::{self, Grouping, Token};
-use eqkit_term::{Associativity, Map, Name, Notation, Sort, Symbol, SymbolInfo};
+use eqkit_term::{Associativity, Map, Name, Notation, Sort, Symbol, SymbolInfo, Term};
 
 /// A table whose changes can be taken back.
 #[derive(Clone)]
@@ -16,9 +18,9 @@ impl<V> Default for Table<V> {
     }
 }
 
-impl<V: Copy> Table<V> {
+impl<V: Clone> Table<V> {
     pub fn get(&self, name: &str) -> Option<V> {
-        self.entries.get(name).copied()
+        self.entries.get(name).cloned()
     }
 
     pub fn set(&mut self, name: &str, value: Option<V>) {
@@ -35,7 +37,7 @@ impl<V: Copy> Table<V> {
 
     /// The entries by name.
     pub fn sorted(&self) -> Vec<(&str, V)> {
-        let mut entries: Vec<_> = self.entries.iter().map(|(name, &value)| (&**name, value)).collect();
+        let mut entries: Vec<_> = self.entries.iter().map(|(name, value)| (&**name, value.clone())).collect();
         entries.sort_unstable_by_key(|entry| entry.0);
         entries
     }
@@ -62,18 +64,36 @@ pub(crate) struct Names {
     /// With the sort, if the declaration gave one.
     pub variables: Table<Option<Sort>>,
     pub assumptions: Table<()>,
+    /// The constants that stand for the variables of goals, by name and sort.
+    pub skolems: Table<Symbol>,
+    /// Of SMT-LIB: a symbol with the sorts of a defined function, and its body over `_1`, `_2` and so on.
+    pub definitions: Table<(Symbol, Term)>,
+    /// Of SMT-LIB: the text of a sort with parameters, under its name and those of its constructors.
+    pub templates: Table<Arc<str>>,
 }
 
 impl Names {
-    pub fn mark(&self) -> [usize; 4] {
-        [self.sorts.trail.len(), self.symbols.trail.len(), self.variables.trail.len(), self.assumptions.trail.len()]
+    pub fn mark(&self) -> [usize; 7] {
+        let Self { sorts, symbols, variables, assumptions, skolems, definitions, templates } = self;
+        [
+            sorts.trail.len(),
+            symbols.trail.len(),
+            variables.trail.len(),
+            assumptions.trail.len(),
+            skolems.trail.len(),
+            definitions.trail.len(),
+            templates.trail.len(),
+        ]
     }
 
-    pub fn undo(&mut self, [sorts, symbols, variables, assumptions]: [usize; 4]) {
+    pub fn undo(&mut self, [sorts, symbols, variables, assumptions, skolems, definitions, templates]: [usize; 7]) {
         self.sorts.undo(sorts);
         self.symbols.undo(symbols);
         self.variables.undo(variables);
         self.assumptions.undo(assumptions);
+        self.skolems.undo(skolems);
+        self.definitions.undo(definitions);
+        self.templates.undo(templates);
     }
 }
 

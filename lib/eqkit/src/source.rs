@@ -9,6 +9,7 @@ use std::ops::Range;
 pub struct Source {
     name: String,
     text: String,
+    first_line: usize,
 }
 
 /// What follows the last dot of a file's name, in lower case.
@@ -23,7 +24,17 @@ impl Source {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        Self { name: name.into(), text }
+        Self { name: name.into(), text, first_line: 1 }
+    }
+
+    /// The same text as a part of a longer one, in which it starts on this line.
+    pub fn starting_at(self, first_line: usize) -> Self {
+        Self { first_line, ..self }
+    }
+
+    /// Whether it is read as SMT-LIB: by its ending, or if it is no file, by a `(` or a `;` at its start.
+    pub fn is_smtlib(&self) -> bool {
+        ending(&self.name) == "smt2" || (!self.is_file() && self.text().trim_start().starts_with(['(', ';']))
     }
 
     /// Its name.
@@ -45,7 +56,7 @@ impl Source {
         let excerpt = text[start..].lines().next().unwrap_or("");
         Location {
             file: self.name.clone(),
-            line: 1 + text[..start].matches('\n').count(),
+            line: self.first_line + text[..start].matches('\n').count(),
             marked: span.start - start..(span.end - start).min(excerpt.len()),
             excerpt: excerpt.to_owned(),
         }

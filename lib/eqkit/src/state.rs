@@ -15,7 +15,7 @@ use eqkit_theory::Terms;
 
 use crate::error::Result;
 use crate::names::Names;
-use crate::{Error, ErrorKind, TermRef};
+use crate::{Error, ErrorKind, TermRef, smtlib};
 
 /// The name of the sort of all that is not declared.
 pub(crate) const DEFAULT_SORT: &str = "Term";
@@ -27,6 +27,10 @@ pub(crate) struct Assumption {
     pub formula: Arc<Formula>,
     /// Whether a file wrote it as a rule, which it cannot be.
     pub is_improper_rule: bool,
+    /// Whether it and all before it have no inequality and no built-in operation.
+    pub ends_equational: bool,
+    /// If not, every core has it, which makes the search quicker.
+    pub is_tracked: bool,
 }
 
 /// A theory that is given by convergent rules.
@@ -58,6 +62,7 @@ pub(crate) struct Shared {
     /// The rules of all user theories together.
     pub convergent: Option<Arc<Convergent>>,
     pub completed: Option<Arc<Completed>>,
+    pub smtlib: smtlib::Scope,
 }
 
 #[derive(Clone)]
@@ -65,7 +70,7 @@ pub(crate) struct Checkpoint {
     terms: Mark,
     floor: Mark,
     signature: SignatureMark,
-    names: [usize; 4],
+    names: [usize; 7],
     /// Of the theories, and of the lists of the state in their order.
     counts: [usize; 8],
     default_kind: SortKind,
@@ -102,7 +107,13 @@ impl State {
     pub fn new() -> Self {
         let mut terms = Terms::default();
         let default_sort = terms.bank.signature.add_sort(DEFAULT_SORT, SortKind::Uninterpreted);
-        let shared = Shared { default_sort, data: Arc::default(), convergent: None, completed: None };
+        let shared = Shared {
+            default_sort,
+            data: Arc::default(),
+            convergent: None,
+            completed: None,
+            smtlib: Default::default(),
+        };
         let (mut names, user_theories, rules, assumptions, watched, scopes, kept): (Names, _, _, _, _, _, _) =
             Default::default();
         names.sorts.set(DEFAULT_SORT, Some(default_sort));
@@ -199,7 +210,8 @@ impl State {
             self.rules.iter().chain(&self.steps).flat_map(Declared::terms).chain(theories.flat_map(Rule::terms));
         let completed = self.shared.completed.iter().flat_map(|completed| &completed.equations);
         let formulas = self.assumptions.iter().map(|assumption| &assumption.formula).chain(completed);
-        self.symbols_of(rules.chain(formulas.flat_map(|formula| formula.terms())))
+        let definitions = self.names.definitions.sorted().into_iter().map(|entry| entry.1.1);
+        self.symbols_of(rules.chain(definitions).chain(formulas.flat_map(|formula| formula.terms())))
     }
 
     pub fn symbols_of(&self, roots: impl IntoIterator<Item = Term>) -> Set<Symbol> {

@@ -3,7 +3,7 @@
 const ABSENT: u32 = u32::MAX;
 
 /// A binary heap of variables by their activity.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Activity {
     scores: Vec<f64>,
     heap: Vec<u32>,

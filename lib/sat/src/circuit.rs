@@ -26,6 +26,7 @@ enum Gate {
 }
 
 /// A solver, with the gates that were made in it.
+#[derive(Clone)]
 pub struct Circuit {
     /// The clauses.
     pub solver: Solver,
@@ -71,7 +72,8 @@ impl Circuit {
         !self.and(!a, !b)
     }
 
-    fn xor(&mut self, a: Literal, b: Literal) -> Literal {
+    /// Whether they differ.
+    pub fn xor(&mut self, a: Literal, b: Literal) -> Literal {
         match (a.min(b), a.max(b)) {
             (Literal::TRUE, other) => !other,
             (Literal::FALSE, other) => other,

@@ -4,7 +4,13 @@
 
 mod activity;
 mod circuit;
+mod literal;
 mod solver;
+#[cfg(test)]
+mod tests;
+mod theory;
 
 pub use circuit::{Circuit, Number};
-pub use solver::{Literal, Solver};
+pub use literal::Literal;
+pub use solver::Solver;
+pub use theory::Theory;

@@ -1,6 +1,6 @@
-//! The operations that rewriting computes without rules. To every other procedure they are free symbols.
+//! The operations that `reduce`, `check` and `prove` know without rules. To every other query they are free symbols.
 
-use crate::{Associativity, Bank, Name, Notation, Signature, Sort, Symbol, SymbolInfo, Term, precedence};
+use crate::{Associativity, Bank, Name, Notation, Signature, Sort, SortKind, Symbol, SymbolInfo, Term, precedence};
 
 /// A built-in operation. It has one symbol for each sort that it is used on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,12 @@ pub enum Builtin {
     Quotient,
     Remainder,
     If,
+    Select,
+    Store,
+    /// The array that has one element everywhere.
+    Constant,
+    /// An index at which two arrays differ, if they do.
+    Witness,
 }
 
 impl Builtin {
@@ -26,6 +32,11 @@ impl Builtin {
         let comparison =
             |text| (text, vec![sort; 2], truth, Notation::Infix(precedence::COMPARISON, Associativity::Neither));
         let infix = |text, level| (text, vec![sort; 2], sort, Notation::Infix(level, Associativity::Left));
+        let (index, element) = if let SortKind::Array(index, element) = signature.sort_kind(sort) {
+            (index, element)
+        } else {
+            (sort, sort)
+        };
         let (text, arguments, result, notation) = match self {
             Self::False => ("false", vec![], truth, Notation::Call),
             Self::True => ("true", vec![], truth, Notation::Call),
@@ -39,9 +50,14 @@ impl Builtin {
             Self::Quotient => ("div", vec![sort; 2], sort, Notation::Call),
             Self::Remainder => ("mod", vec![sort; 2], sort, Notation::Call),
             Self::If => ("if", vec![truth, sort, sort], sort, Notation::Conditional),
+            Self::Select => ("select", vec![sort, index], element, Notation::Call),
+            Self::Store => ("store", vec![sort, index, element], sort, Notation::Call),
+            Self::Constant => ("const", vec![element], sort, Notation::Call),
+            Self::Witness => ("witness", vec![sort; 2], index, Notation::Call),
         };
         let is_it = |&symbol: &Symbol| {
-            signature.symbol(symbol).builtin == Some(self) && signature.symbol(symbol).arguments == arguments
+            let info = signature.symbol(symbol);
+            info.builtin == Some(self) && info.arguments == arguments && info.result == result
         };
         signature.builtins().iter().copied().find(is_it).unwrap_or_else(|| {
             let info = SymbolInfo::new(Name::new(text, text), arguments, result, notation);

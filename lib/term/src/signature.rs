@@ -42,6 +42,8 @@ pub enum SortKind {
     Bits(u32),
     /// The terms over the constructors of a data type.
     Data,
+    /// All functions from the first sort to the second.
+    Array(Sort, Sort),
 }
 
 /// The sort of bit-vectors of one width, and the symbols that have it as their result.
@@ -203,6 +205,24 @@ impl Signature {
             self.add_symbol(SymbolInfo { theory: Some(theory), ..info })
         });
         *self.bits.entry(width).or_insert(BitsSort { sort, concat, extract })
+    }
+
+    /// The sort `Array(index, element)`, which is added when it is first asked for.
+    pub fn array(&mut self, index: Sort, element: Sort) -> Sort {
+        let kind = SortKind::Array(index, element);
+        self.sorts.iter().position(|own| own.1 == kind).map(|place| Sort(crate::index(place))).unwrap_or_else(|| {
+            self.add_sort(&format!("Array({}, {})", self.sort_name(index), self.sort_name(element)), kind)
+        })
+    }
+
+    /// All sorts, oldest first.
+    pub fn sorts(&self) -> impl Iterator<Item = Sort> + use<> {
+        (0..index(self.sorts.len())).map(Sort)
+    }
+
+    /// Whether some sort is one of arrays.
+    pub fn has_arrays(&self) -> bool {
+        self.sorts.iter().any(|sort| matches!(sort.1, SortKind::Array(..)))
     }
 
     /// Adds a symbol.

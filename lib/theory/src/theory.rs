@@ -42,6 +42,8 @@ pub enum Ground {
     Bits(BitVectors),
     /// The theory's own solver.
     Shostak(Arc<dyn Shostak>),
+    /// The theory's own procedure, which exchanges equalities with the others.
+    Procedure(Arc<dyn crate::Procedure>),
 }
 
 /// An equational theory over symbols of its own.

@@ -9,7 +9,7 @@ use eqkit::{
 };
 use serde_json::{Value, json};
 
-use super::{Sink, brief, judgement, normal_form, printable, satisfiability, system, validity};
+use super::{Sink, brief, judgement, normal_form, printable, properties, satisfiability, system, validity};
 use crate::help;
 
 /// Bytes that are collected before they are written.
@@ -95,6 +95,13 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
                 [("findings", lint.findings().iter().map(row).collect()), ("complete", json!(lint.reason().is_none()))];
             open(sink, "lint", fields, lint.reason())
         }
+        Answer::Response(response) => match response.decision() {
+            Some(found) => decision(sink, "check", satisfiability(found.result()), found),
+            None if response.command().starts_with("get-") && response.text() != "unsupported" => {
+                open(sink, response.command(), [("response", json!(response.text()))], None)
+            }
+            None => return Ok(()),
+        },
         Answer::Analyze(analysis) => analyze(sink, &analysis),
         Answer::Why(why) => open(sink, "why", [("lines", why.to_string().lines().collect())], why.reason()),
         Answer::Show(lines) => open(sink, "show", [("lines", json!(lines))], None),
@@ -221,8 +228,8 @@ fn analyze(sink: &mut Sink, analysis: &Analysis) -> Option<Reason> {
     let result = |reason: Option<Reason>| json!(if reason.is_none() { "decidable" } else { "unknown" });
     let theories = analysis.theories.iter().map(|report| {
         let mut row = json!({ "theory": report.name, "witnesses": {} });
-        let properties = [&report.regular, &report.collapse_free, &report.linear, &report.finitary];
-        for (name, property) in ["regular", "collapse_free", "linear", "finitary"].into_iter().zip(properties) {
+        for (name, property) in properties(report) {
+            let name = &name.replace([' ', '-'], "_");
             row[name] = json!((*property != Property::Unknown).then_some(*property == Property::Holds));
             if let Property::Fails(witness) = property {
                 row["witnesses"][name] = json!(witness);

@@ -9,7 +9,10 @@ use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use eqkit::{Convergence, Judgement, Reason, Results, Satisfiability, Solution, Solutions, TermRef, Validity};
+use eqkit::{
+    Convergence, Judgement, Property, Reason, Results, Satisfiability, Solution, Solutions, TermRef, TheoryReport,
+    Validity,
+};
 
 /// Sharing can hide a term that is too large to print. One of more symbols than this is not.
 const LARGEST: usize = 1 << 28;
@@ -82,6 +85,17 @@ fn printable<'s>(results: &Results<'s>) -> (Vec<(usize, TermRef<'s>)>, Option<Re
 /// The text of a term that is shown beside an answer.
 fn brief(term: TermRef<'_>) -> String {
     if is_printable(term) { term.to_string() } else { "…".into() }
+}
+
+fn properties(report: &TheoryReport) -> [(&'static str, &Property); 6] {
+    [
+        ("regular", &report.regular),
+        ("collapse-free", &report.collapse_free),
+        ("linear", &report.linear),
+        ("finitary", &report.finitary),
+        ("convex", &report.convex),
+        ("stably infinite", &report.stably_infinite),
+    ]
 }
 
 fn judgement(judgement: &Judgement) -> &'static str {

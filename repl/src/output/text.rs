@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use eqkit::{Analysis, Answer, Decision, Reason, Redexes, Reduction, Results, Solution, Solutions};
 
-use super::{Sink, brief, judgement, normal_form, printable, satisfiability, system, validity};
+use super::{Sink, brief, judgement, normal_form, printable, properties, satisfiability, system, validity};
 use crate::help;
 
 pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
@@ -56,6 +56,7 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
             lint.findings().iter().for_each(|finding| sink.line(format!("  {finding}")));
             total(sink, lint.findings().len(), "finding", lint.reason());
         }
+        Answer::Response(response) => sink.line(response.text()),
         Answer::Analyze(analysis) => analyze(sink, &analysis),
         Answer::Why(explanation) => sink.text += &explanation.to_string(),
         Answer::Show(lines) if lines.is_empty() => sink.line("# nothing yet"),
@@ -148,9 +149,8 @@ fn decision<V: Copy>(sink: &mut Sink, result: &str, decision: &Decision<V>) {
 fn analyze(sink: &mut Sink, analysis: &Analysis) {
     for report in &analysis.theories {
         sink.line(&report.name);
-        let properties = [&report.regular, &report.collapse_free, &report.linear, &report.finitary];
-        for (name, property) in ["regular", "collapse-free", "linear", "finitary"].into_iter().zip(properties) {
-            sink.line(format!("  {name:<14} {property}"));
+        for (name, property) in properties(report) {
+            sink.line(format!("  {name:<16} {property}"));
         }
     }
     for report in &analysis.problems {
@@ -159,7 +159,7 @@ fn analyze(sink: &mut Sink, analysis: &Analysis) {
             report.problem,
             report.reason.map_or("decidable".into(), |reason| format!("unknown, since {reason}"))
         ));
-        sink.line(format!("  {:<14} {}", "theorem", report.theorem));
-        sink.line(format!("  {:<14} {}", "procedure", report.procedure));
+        sink.line(format!("  {:<16} {}", "theorem", report.theorem));
+        sink.line(format!("  {:<16} {}", "procedure", report.procedure));
     }
 }

@@ -153,7 +153,7 @@ pub(crate) trait Engine: Send {
 pub(crate) fn of_theory(terms: &Terms, theory: TheoryId) -> Option<Box<dyn Engine>> {
     let linear = |form: LinearForm| Substituting::new(Arc::new(form), Form::Linear(form));
     Some(match terms.theory(theory).ground() {
-        Ground::Unsupported | Ground::Commutative => return None,
+        Ground::Unsupported | Ground::Procedure(_) | Ground::Commutative => return None,
         Ground::Multiset(multiset) => Box::new(Binomials::new(multiset)),
         Ground::Group(group) if group.ring() == Ring::Bits => Box::new(linear(LinearForm::Group(group))),
         Ground::Group(group) => Box::new(Abelian::new(group)),

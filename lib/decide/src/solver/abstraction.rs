@@ -4,7 +4,7 @@ use eqkit_term::{Sort, SortKind, Stop, Term};
 use eqkit_theory::{Ground, Terms};
 use smallvec::SmallVec;
 
-use super::{ON_FINITE_SORT, Solver, Status, Undo};
+use super::{ON_FINITE_SORT, OWN_PROCEDURE, Solver, Status, Undo};
 use crate::classes::Node;
 use crate::reason::{Cause, Reason};
 
@@ -36,6 +36,7 @@ impl Solver {
         status.needs_search |= matches!(terms.signature.sort_kind(sort), SortKind::Data | SortKind::Bits(_));
         match terms.theory_of(term).map(|theory| terms.theory(theory).ground()) {
             None | Some(Ground::Commutative | Ground::Bits(_)) => {}
+            Some(Ground::Procedure(_)) => status.doubt = status.doubt.or(Some(OWN_PROCEDURE)),
             Some(Ground::Unsupported) => {
                 status.doubt = Some("ground equations are not decided modulo A, AU or a theory without a solver")
             }

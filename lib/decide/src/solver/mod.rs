@@ -18,6 +18,8 @@ use crate::engine::{self, Context, Degree, Engine, Form};
 use crate::reason::Reason;
 use crate::search::Clause;
 
+/// The one doubt that a combination removes.
+pub(crate) const OWN_PROCEDURE: &str = "a theory has a procedure of its own";
 const ON_FINITE_SORT: &str = "a theory on a finite sort can have consequences that are not searched for";
 
 pub(crate) struct Slot {

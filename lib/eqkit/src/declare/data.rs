@@ -10,6 +10,7 @@ use eqkit_term::{Sort, SortKind, Symbol, Term};
 use super::conflict;
 use crate::error::Result;
 use crate::state::{State, UserTheory};
+use crate::{Error, ErrorKind};
 
 impl State {
     pub(crate) fn declare_data(&mut self, name: &Word<'_>, declared: &[syntax::Constructor<'_>]) -> Result<()> {
@@ -18,7 +19,7 @@ impl State {
         }
         let sort = self.terms.bank.signature.add_sort(name.text, SortKind::Data);
         self.names.sorts.set(name.text, Some(sort));
-        let (mut constructors, mut has_base_case) = (Vec::new(), false);
+        let mut constructors = Vec::new();
         for (constructor, fields) in declared {
             let sorts: Vec<Sort> = fields.iter().map(|field| self.sort(&field.1)).collect::<Result<_>>()?;
             let mut selectors = Vec::new();
@@ -27,18 +28,55 @@ impl State {
                 let selector = field.0.clone().unwrap_or(Word { text: &generated, span: constructor.span.clone() });
                 selectors.push(self.declare_new(&selector, vec![sort], result)?);
             }
-            has_base_case |= !sorts.contains(&sort);
             constructors.push(Constructor { symbol: self.declare_new(constructor, sorts, sort)?, selectors });
         }
-        if !has_base_case {
-            return Err(conflict(
-                name,
-                format!("`{}` has no values, since each constructor needs one first", name.text),
-            ));
+        self.add_data_types(vec![(sort, constructors)]).map_err(|error| error.at(&name.span))
+    }
+
+    /// Adds types that may have each other in their fields.
+    pub(crate) fn add_data_types(&mut self, mut types: Vec<(Sort, Vec<Constructor>)>) -> Result<()> {
+        let signature = &self.terms.bank.signature;
+        let fields = |own: &Constructor| &signature.symbol(own.symbol).arguments;
+        let mut empty = Vec::from_iter(types.iter().map(|own| own.0));
+        for &field in types.iter().flat_map(|own| &own.1).flat_map(fields) {
+            let mut inner = vec![field];
+            while let Some(sort) = inner.pop() {
+                if let SortKind::Array(index, element) = signature.sort_kind(sort) {
+                    inner.extend([index, element]);
+                } else if sort != field && empty.contains(&sort) {
+                    return Err(Error::new(
+                        ErrorKind::Unsupported,
+                        "a data type that recurs inside an array is not supported",
+                    ));
+                }
+            }
         }
-        let rules = self.selector_rules(sort, &constructors)?;
-        Arc::make_mut(&mut self.shared.data).add(&self.terms.signature, sort, constructors);
-        self.add_user_theory(UserTheory { name: name.text.to_owned(), rules, data: Some(sort) })
+        let has_value = |own: &&(Sort, Vec<Constructor>), empty: &[Sort]| {
+            own.1.iter().any(|own| fields(own).iter().all(|field| !empty.contains(field)))
+        };
+        while let Some(found) = types.iter().find(|own| empty.contains(&own.0) && has_value(own, &empty)) {
+            empty.retain(|&sort| sort != found.0);
+        }
+        if let Some(&sort) = empty.first() {
+            let message =
+                format!("`{}` has no values, since each constructor needs one first", signature.sort_name(sort));
+            return Err(Error::new(ErrorKind::Declaration, message));
+        }
+        while !types.is_empty() {
+            let is_new = |field: &Sort| types.iter().any(|own| own.0 == *field);
+            let is_flat = |own: &(Sort, Vec<Constructor>)| {
+                !own.1.iter().flat_map(|own| &self.terms.signature.symbol(own.symbol).arguments).any(is_new)
+            };
+            let (sort, constructors) = types.remove(types.iter().position(is_flat).unwrap_or(0));
+            let rules = self.selector_rules(sort, &constructors)?;
+            Arc::make_mut(&mut self.shared.data).add(&self.terms.signature, sort, constructors);
+            self.add_user_theory(UserTheory {
+                name: self.terms.signature.sort_name(sort).to_owned(),
+                rules,
+                data: Some(sort),
+            })?;
+        }
+        Ok(())
     }
 
     fn declare_new(&mut self, name: &Word<'_>, arguments: Vec<Sort>, result: Sort) -> Result<Symbol> {

@@ -34,7 +34,7 @@ impl State {
                     }
                     _ => {
                         let (left, right) =
-                            (self.formula_term(formula, position)?, self.apply_builtin(Builtin::True, &[])?);
+                            (self.formula_term(formula, position, false)?, self.apply_builtin(Builtin::True, &[])?);
                         let right = if holds { right } else { self.apply_builtin(Builtin::False, &[])? };
                         conditions.push(Condition { left, right, relation: Relation::Equal, holds: true });
                     }
@@ -59,12 +59,15 @@ impl State {
         Ok(Rule { conditions: self.conditions(formulas)?, ..Rule::new(left, right) })
     }
 
-    /// A part of a formula as a term of sort `Bool`.
-    fn formula_term(&mut self, formula: &Formula, root: u32) -> Result<Term> {
+    /// A part of a formula as a term of sort `Bool`. To `reduce`, `p = true` is false where `p` is stuck; in logic it is `p`.
+    pub(crate) fn formula_term(&mut self, formula: &Formula, root: u32, is_logical: bool) -> Result<Term> {
         let mut parts: Vec<Term> = Vec::new();
         for &node in &formula.nodes()[..=root as usize] {
             let part = |position: u32| parts[position as usize];
             parts.push(match node {
+                Connective::Equal(atom, truth) if self.terms.builtin(truth) == Some(Builtin::True) && is_logical => {
+                    atom
+                }
                 Connective::Equal(left, right) => self.apply_builtin(Builtin::Equal, &[left, right])?,
                 Connective::Less(left, right) => self.apply_builtin(Builtin::Less, &[left, right])?,
                 Connective::Not(inner) => self.apply_builtin(Builtin::Not, &[part(inner)])?,
@@ -105,7 +108,14 @@ impl State {
         }
         formula.map_terms(|term| self.normalize(term))?;
         let name = name.map_or_else(|| (self.assumptions.len() + 1).to_string(), |name| name.text.to_owned());
-        self.assumptions.push(Assumption { name, formula: Arc::new(formula), is_improper_rule: false });
+        let ends_equational = self.is_equational() && self.has_only_equations(&formula);
+        self.assumptions.push(Assumption {
+            name,
+            formula: Arc::new(formula),
+            is_improper_rule: false,
+            ends_equational,
+            is_tracked: true,
+        });
         Ok(())
     }
 

@@ -56,14 +56,18 @@ impl State {
             (None, "Rat", []) => self.number_sort(Numbers::Rat),
             (None, "Bool", []) => self.bool_sort(),
             (_, "Bits", [width]) => {
-                self.bits_sort(width.text.parse().unwrap_or(0)).map_err(|error| error.at(&width.span))?
+                self.bits_sort(width.name.text.parse().unwrap_or(0)).map_err(|error| error.at(&width.name.span))?
             }
             (_, "Bits", _) => return Err(conflict(name, "`Bits` takes a width, as in `Bits(8)`".into())),
-            (_, "Array", [_, _]) => {
-                return Err(Error::new(ErrorKind::Unsupported, "arrays are not supported").at(&name.span));
+            (_, "Array", [index, element]) => {
+                let (index, element) = (self.sort(index)?, self.sort(element)?);
+                self.terms.bank.signature.array(index, element)
+            }
+            (None, "Array", _) => {
+                return Err(conflict(name, "`Array` takes two sorts, as in `Array(Int, Bool)`".into()));
             }
             (_, _, [first, ..]) => {
-                return Err(conflict(first, format!("the sort `{}` takes no parameters", name.text)));
+                return Err(conflict(&first.name, format!("the sort `{}` takes no parameters", name.text)));
             }
             (None, text, []) => {
                 let known =
@@ -103,7 +107,7 @@ impl State {
 
     /// The symbol of a built-in operation on operands of a sort.
     pub(crate) fn builtin(&mut self, builtin: Builtin, sort: Sort) -> Symbol {
-        let is_logical = !matches!(builtin, Builtin::Quotient | Builtin::Remainder);
+        let is_logical = !matches!(builtin, Builtin::Quotient | Builtin::Remainder | Builtin::Select | Builtin::Store);
         let truth = if is_logical { self.bool_sort() } else { sort };
         builtin.symbol(&mut self.terms.bank.signature, sort, truth)
     }
@@ -127,7 +131,7 @@ impl State {
         candidates.find(|&symbol| present.contains(symbol)).map(|&symbol| signature.symbol(symbol).name.text())
     }
 
-    fn number_sort(&mut self, numbers: Numbers) -> Sort {
+    pub(crate) fn number_sort(&mut self, numbers: Numbers) -> Sort {
         let (key, kind, _) = numbers.describe();
         self.names.sorts.get(key).unwrap_or_else(|| {
             let sort = self.terms.bank.signature.add_sort(&key[1..], kind);

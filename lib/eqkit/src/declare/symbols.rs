@@ -32,10 +32,10 @@ impl State {
     /// A sort as it is written.
     pub(crate) fn sort_text(&self, sort: Sort) -> String {
         let name = self.terms.signature.sort_name(sort);
-        if let SortKind::Bits(_) = self.terms.signature.sort_kind(sort) {
-            name.to_owned()
-        } else {
-            spelled(name, true).spelling().to_owned()
+        match self.terms.signature.sort_kind(sort) {
+            SortKind::Bits(_) => name.to_owned(),
+            SortKind::Array(index, element) => format!("Array({}, {})", self.sort_text(index), self.sort_text(element)),
+            _ => spelled(name, true).spelling().to_owned(),
         }
     }
 

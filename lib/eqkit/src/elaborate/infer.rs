@@ -110,6 +110,9 @@ impl Elaborator<'_, '_> {
         if let Some(head) = self.literal(expr, request)? {
             return Ok(head);
         }
+        if let Some(symbol) = self.array_operation(expr) {
+            return self.apply(expr, symbol).map(|()| Head::Symbol(symbol));
+        }
         let entry = self.state.names.symbols.get(key(text, operands.len()));
         let info = entry.map(|entry| self.state.terms.signature.symbol(entry.symbol));
         if operands.is_empty() {
@@ -163,6 +166,18 @@ impl Elaborator<'_, '_> {
         self.slots.offer(Slot(expr.0), found);
         let clash = |expected| Err(self.state.sort_clash(expected, found).at(&self.tree.node(expr).head.span));
         expected.filter(|&expected| expected != found).map_or(Ok(()), clash)
+    }
+
+    /// `select` and `store` are built in only on known arrays.
+    fn array_operation(&mut self, expr: Expr) -> Option<Symbol> {
+        let builtin = match (self.tree.node(expr).kind, self.tree.node(expr).head.text) {
+            (Kind::Name, "select") => Builtin::Select,
+            (Kind::Name, "store") => Builtin::Store,
+            _ => return None,
+        };
+        let sort = self.slots.sort(Slot(self.tree.operands(expr).first()?.0))?;
+        matches!(self.state.terms.signature.sort_kind(sort), SortKind::Array(..))
+            .then(|| self.state.builtin(builtin, sort))
     }
 
     fn width(&mut self, expr: Expr) -> Option<u32> {

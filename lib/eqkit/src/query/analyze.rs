@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use eqkit_term::{Bank, Stop, Term, TheoryId};
+use eqkit_term::{Bank, Sort, SortKind, Stop, Term, TheoryId};
 use eqkit_theory::{Axiom, Ground};
 
 use crate::state::{State, UserTheory};
@@ -44,6 +44,10 @@ pub struct TheoryReport {
     pub linear: Property,
     /// Each unification problem has a finite complete set of unifiers.
     pub finitary: Property,
+    /// Literals that entail a disjunction of equations entail one of them.
+    pub convex: Property,
+    /// Literals that have a model have an infinite one.
+    pub stably_infinite: Property,
 }
 
 /// How one kind of query fares in the union.
@@ -91,6 +95,27 @@ impl State {
             collapse_free: test(Axiom::is_collapse_free),
             linear: test(Axiom::is_linear),
             finitary,
+            convex: Property::Holds,
+            stably_infinite: Property::Holds,
+        }
+    }
+
+    /// Equations alone are convex, and have an infinite model if they have one with two elements. A sort can change that.
+    fn on_sort(&self, report: &mut TheoryReport, sort: Sort) {
+        let (name, constructors) = (self.sort_text(sort), self.shared.data.constructors(sort));
+        match self.terms.signature.sort_kind(sort) {
+            SortKind::Array(..) => {
+                report.convex = Property::Fails("I = J or select(store(A, I, E), J) = select(A, J)".into())
+            }
+            _ if self.shared.data.is_finite(&self.terms.signature, sort) => {
+                (report.convex, report.stably_infinite) = (
+                    Property::Fails(format!("the cases of {name}")),
+                    Property::Fails(format!("the finite sort {name}")),
+                );
+            }
+            SortKind::Int => report.convex = Property::Fails("0 <= X and X <= 1 => X = 0 or X = 1".into()),
+            _ if constructors.len() > 1 => report.convex = Property::Fails(format!("the cases of {name}")),
+            _ => {}
         }
     }
 
@@ -107,7 +132,17 @@ impl State {
             None => Property::Holds,
         };
         let mut report = self.report(self.terms.describe(id), &axioms, finitary);
+        theory
+            .symbols()
+            .first()
+            .into_iter()
+            .for_each(|&symbol| self.on_sort(&mut report, self.terms.signature.symbol(symbol).result));
+        if let Ground::Procedure(_) = theory.ground() {
+            report.convex = Property::Unknown;
+        }
         if let Ground::Bits(_) = theory.ground() {
+            (report.convex, report.stably_infinite) =
+                (Property::Fails("the values of a bit".into()), Property::Fails("the finite sort Bits(1)".into()));
             let projection = Property::Fails("extract(concat(X, Y), 0, 0) = Y".into());
             let splitting = Property::Fails("concat(extract(X, 1, 1), extract(X, 0, 0)) = X".into());
             (report.regular, report.collapse_free, report.linear) = (projection.clone(), projection, splitting);
@@ -129,7 +164,9 @@ impl State {
             finitary = if variants.flatten().is_some() { finitary } else { Property::Unknown };
         }
         let axioms: Vec<Axiom> = theory.rules.iter().map(|rule| Axiom { left: rule.left, right: rule.right }).collect();
-        Ok(self.report(theory.name.clone(), &axioms, finitary))
+        let mut report = self.report(theory.name.clone(), &axioms, finitary);
+        theory.data.into_iter().for_each(|sort| self.on_sort(&mut report, sort));
+        Ok(report)
     }
 
     pub(crate) fn analyze(&mut self, method: Method) -> Result<Analysis, Stop> {
@@ -139,14 +176,31 @@ impl State {
             theories.push(self.user_report(theory)?);
         }
         let union = Union { built_in: &theories[..built_in], user: &theories[built_in..], method };
-        let problems = vec![union.word_problem(), union.matching(), union.unification(), self.satisfiability()];
+        let mut problems = vec![union.word_problem(), union.matching(), union.unification()];
+        // Only `check` and `prove` know these.
+        let enumerations =
+            self.user_theories.iter().filter(|theory| theory.rules.is_empty()).filter_map(|theory| theory.data);
+        let arrays = self
+            .terms
+            .signature
+            .sorts()
+            .filter(|&sort| matches!(self.terms.signature.sort_kind(sort), SortKind::Array(..)));
+        for sort in enumerations.chain(arrays) {
+            let mut report = self.report(self.sort_text(sort), &[], Property::Holds);
+            if self.shared.data.constructors(sort).is_empty() {
+                let projection = Property::Fails("select(store(A, I, E), I) = E".into());
+                (report.regular, report.collapse_free, report.linear, report.finitary) =
+                    (projection.clone(), projection.clone(), projection, Property::Unknown);
+            }
+            self.on_sort(&mut report, sort);
+            theories.push(report);
+        }
+        problems.push(self.satisfiability(&theories));
         Ok(Analysis { theories, problems })
     }
 
-    fn satisfiability(&self) -> ProblemReport {
+    fn satisfiability(&self, theories: &[TheoryReport]) -> ProblemReport {
         let formulas = || self.assumptions.iter().map(|assumption| &assumption.formula);
-        let is_inequality =
-            |connective: &eqkit_decide::Connective| matches!(connective, eqkit_decide::Connective::Less(..));
         let is_product = |&symbol: &_| {
             self.terms
                 .arithmetic(self.terms.signature.symbol(symbol).result)
@@ -166,24 +220,40 @@ impl State {
             (self.terms.theories().any(is_on_finite_sort), "a theory is on a finite sort"),
             (
                 self.user_theories.iter().any(|theory| theory.data.is_none()),
-                "a theory that is given by rules is used only to normalize terms",
+                "the instances of a theory that is given by rules need not come to an end",
             ),
             (
                 formulas().flat_map(|formula| formula.terms()).any(|term| !self.terms.is_ground(term)),
-                "assumptions with variables are not instantiated",
+                "the instances of assumptions with variables need not come to an end",
             ),
-            (formulas().flat_map(|formula| formula.nodes()).any(is_inequality), "inequalities are not decided"),
             (
                 self.symbols_of(formulas().flat_map(|formula| formula.terms())).iter().any(is_product),
                 "the assumptions multiply unknowns",
             ),
         ];
-        ProblemReport {
-            problem: SATISFIABILITY,
-            reason: gaps.iter().find(|gap| gap.0).map(|gap| Reason::Incomplete(gap.1)),
-            theorem: "ground AC(X) completion ends on abstracted equations (Conchon, Contejean and Iguernelala)",
-            procedure: "AC(X) completion, with case splits for disjunctions and finite sorts".into(),
-        }
+        let has = |property: fn(&TheoryReport) -> &Property| {
+            theories.iter().all(|report| *property(report) == Property::Holds)
+        };
+        let (theorem, procedure) = match (has(|report| &report.convex), has(|report| &report.stably_infinite)) {
+            (true, _) if self.is_equational() => (
+                "ground AC(X) completion ends on abstracted equations (Conchon, Contejean and Iguernelala)",
+                "AC(X) completion, with case splits for disjunctions",
+            ),
+            (true, _) => (
+                "procedures for disjoint stably infinite theories combine (Nelson and Oppen)",
+                "clause learning, with an exchange of entailed equalities",
+            ),
+            (_, true) => (
+                "procedures for disjoint stably infinite theories combine (Nelson and Oppen)",
+                "clause learning, with arrangements of the shared terms",
+            ),
+            _ => (
+                "a finite sort combines with theories that are polite on it (Ranise, Ringeissen and Zarba)",
+                "clause learning, with arrangements of the shared terms and a value for each term of a finite sort",
+            ),
+        };
+        let reason = gaps.iter().find(|gap| gap.0).map(|gap| Reason::Incomplete(gap.1));
+        ProblemReport { problem: SATISFIABILITY, reason, theorem, procedure: procedure.into() }
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use eqkit_decide::{Cores, Formula, Solver, Verdict};
+use eqkit_decide::{Connective, Cores, Formula, Solver, Verdict};
 use eqkit_rewrite::Rule;
 use eqkit_term::{Stop, Symbol};
 
-use super::equational::Refutation;
+use super::combined::Finding;
 use super::explain::Last;
 use crate::state::State;
 use crate::{Reason, Session};
@@ -84,10 +84,21 @@ impl State {
         Ok(solver)
     }
 
+    /// Whether a formula has no inequality and no built-in operation.
+    pub(crate) fn has_only_equations(&self, formula: &Formula) -> bool {
+        !formula.nodes().iter().any(|node| matches!(node, Connective::Less(..)))
+            && self.operation_in(formula.terms(), eqkit_term::Builtin::is_operation).is_none()
+    }
+
+    /// Whether the assumptions are for AC(X) alone.
+    pub(crate) fn is_equational(&self) -> bool {
+        self.assumptions.last().is_none_or(|last| last.ends_equational) && !self.terms.signature.has_arrays()
+    }
+
     /// Why a model of these formulas need not give the built-in operations their meaning.
     pub(crate) fn builtin_doubt<'a>(&self, formulas: impl Iterator<Item = &'a Arc<Formula>>) -> Option<Reason> {
         let found = self.operation_in(formulas.flat_map(|formula| formula.terms()), eqkit_term::Builtin::is_operation);
-        found.map(|_| Reason::Incomplete("only `reduce` computes `if`, `div`, `mod` and the formulas inside terms"))
+        found.map(|_| Reason::Incomplete("`if`, `div`, `mod`, arrays and the formulas inside terms are not completed"))
     }
 
     /// Why a model of these formulas need not be one of the user's theories.
@@ -161,55 +172,59 @@ impl Session {
         self.decide(Some(goal), [Validity::Valid, Validity::Invalid, Validity::Unknown])
     }
 
-    fn decide<V: Copy>(&mut self, goal: Option<Formula>, [refuted, satisfied, unknown]: [V; 3]) -> Decision<V> {
-        let outcome = self.with_solver(|Decider { solver, cores, .. }, state| {
-            let normal = |mut goal: Formula| goal.map_terms(|term| state.normalize(term)).map(|()| Arc::new(goal));
-            let goal = goal.map(normal).transpose()?;
+    pub(crate) fn decide<V: Copy>(
+        &mut self,
+        goal: Option<Formula>,
+        [refuted, satisfied, unknown]: [V; 3],
+    ) -> Decision<V> {
+        let plain = |result, reason| Decision { result, core: None, is_irredundant: false, reason };
+        let (decision, last) = match self.find(goal).unwrap_or_else(|stop| Finding::Unknown(Reason::of_stop(stop))) {
+            Finding::Unknown(reason) => return plain(unknown, Some(reason)),
+            Finding::Satisfied(_) if self.state.shared.smtlib.is_partial => {
+                return plain(unknown, Some(Reason::Incomplete("a command was not supported, and is left out")));
+            }
+            Finding::Satisfied(last) => (plain(satisfied, None), last),
+            Finding::Refuted { core, is_irredundant, lines } => {
+                let decision =
+                    Decision { core: Some(self.state.assumption_names(&core)), is_irredundant, ..plain(refuted, None) };
+                (decision, self.caches.last.take().unwrap_or(Last::Core(core, lines)))
+            }
+        };
+        self.caches.last = Some(last);
+        decision
+    }
+
+    /// AC(X) alone comes first, since it is incremental and has proofs that can be read.
+    fn find(&mut self, mut goal: Option<Formula>) -> Result<Finding, Stop> {
+        goal.iter_mut().try_for_each(|goal| goal.map_terms(|term| self.state.normalize(term)))?;
+        let goal = goal.map(Arc::new);
+        if !self.state.is_equational() || goal.as_deref().is_some_and(|goal| !self.state.has_only_equations(goal)) {
+            return self.by_combination(goal.as_deref());
+        }
+        let (verdict, is_irredundant) = self.with_solver(|Decider { solver, cores, .. }, state| {
             let verdict = match &goal {
                 Some(goal) => solver.refute(&mut state.terms, goal)?,
                 None => solver.check(&mut state.terms)?,
             };
-            let Verdict::Unsatisfiable(core) = verdict else { return Ok((goal, verdict, false)) };
+            let Verdict::Unsatisfiable(core) = verdict else { return Ok((verdict, false)) };
             let cores = cores.get_or_insert_with(|| Cores::new(&state.terms, solver));
             let (core, is_irredundant) =
                 cores.shrink(&mut state.terms, solver, &|n| state.assumptions[n].formula.clone(), goal.as_ref(), core);
-            Ok((goal, Verdict::Unsatisfiable(core), is_irredundant))
-        });
-        let undecided = |reason| Decision { result: unknown, core: None, is_irredundant: false, reason: Some(reason) };
-        let (goal, verdict, is_irredundant) = match outcome {
-            Ok(outcome) => outcome,
-            Err(stop) => return undecided(Reason::of_stop(stop)),
-        };
-        let decision = match &verdict {
-            Verdict::Unknown(why) => undecided(Reason::Incomplete(why)),
-            Verdict::Unsatisfiable(core) => Decision {
-                result: refuted,
-                core: Some(self.state.assumption_names(core)),
-                is_irredundant,
-                reason: None,
-            },
-            Verdict::Satisfiable => {
-                let formulas = self.state.assumptions.iter().map(|assumption| &assumption.formula).chain(&goal);
-                let doubt =
-                    self.state.user_theory_doubt(formulas.clone()).filter(|_| !self.is_word_problem(goal.as_deref()));
-                let doubt = doubt.or(self.state.builtin_doubt(formulas));
-                doubt.map_or(Decision { result: satisfied, core: None, is_irredundant: false, reason: None }, undecided)
+            Ok((Verdict::Unsatisfiable(core), is_irredundant))
+        })?;
+        let formulas = self.state.assumptions.iter().map(|assumption| &assumption.formula).chain(&goal);
+        match verdict {
+            Verdict::Unsatisfiable(core) => {
+                self.caches.last = Some(Last::Proof(core.clone(), goal));
+                Ok(Finding::Refuted { core, is_irredundant, lines: Vec::new() })
             }
-        };
-        if decision.reason.is_none() {
-            self.caches.last = Some(Last::Verdict(verdict, goal));
-            return decision;
+            Verdict::Satisfiable
+                if self.is_word_problem(goal.as_deref()) || self.state.user_theory_doubt(formulas).is_none() =>
+            {
+                Ok(Finding::Satisfied(Last::Consistent(goal)))
+            }
+            _ => self.by_combination(goal.as_deref()),
         }
-        let (result, core, lines) = match self.state.refute_by_completion(goal.as_deref(), self.options.order) {
-            Ok(Some(Refutation { core: Some(core), lines })) => {
-                (refuted, Some(self.state.assumption_names(&core)), lines)
-            }
-            Ok(Some(Refutation { core: None, lines })) => (satisfied, None, lines),
-            Ok(None) => return decision,
-            Err(reason) => return undecided(reason),
-        };
-        self.caches.last = Some(Last::Lines(lines));
-        Decision { result, is_irredundant: core.as_ref().is_some_and(Vec::is_empty), core, reason: None }
     }
 
     /// Without assumptions, the normal forms are a model that keeps different ones apart.

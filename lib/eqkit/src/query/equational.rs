@@ -7,19 +7,13 @@ use eqkit_analysis::order::{Family, Space};
 use eqkit_analysis::{Equation, NormalForms, Workspace};
 use eqkit_decide::{Formula, Literals};
 use eqkit_rewrite::Rule;
-use eqkit_term::{Name, Notation, SortKind, Stop, Substitution, SymbolInfo, Term};
-use eqkit_theory::Shape;
+use eqkit_term::{SortKind, Stop, Term};
 
+use super::combined::Finding;
 use super::complete::Ending;
+use super::explain::Last;
 use crate::state::{Completed, State};
 use crate::{Order, Reason};
-
-/// What completion has found out about the assumptions and a negated goal.
-pub(super) struct Refutation {
-    /// The assumptions that are needed, or none if there is a model.
-    pub core: Option<Vec<usize>>,
-    pub lines: Vec<String>,
-}
 
 /// A problem, with the position of the assumption that each equation and each goal comes from.
 #[derive(Clone, Default)]
@@ -95,6 +89,11 @@ impl State {
         for formula in formulas {
             traced.add(self, &mut workspace, &formula.implied_literals(), None).map_err(Reason::of_stop)?;
         }
+        if !traced.problem.goals.is_empty() && !self.has_free_sorts(&roots) {
+            return Err(Reason::Incomplete(
+                "beside variables, disequations are completed only where no sort has fixed values",
+            ));
+        }
         if traced.is_partial {
             return Err(Reason::Incomplete("beside variables, only equations and ground disequations are completed"));
         }
@@ -147,57 +146,24 @@ impl State {
         Ok(written)
     }
 
-    /// The negation of a goal, with new constants for its variables.
-    pub(super) fn skolemized(&mut self, goal: &Formula) -> Result<Formula, Stop> {
-        let mut constants = Substitution::default();
-        for variable in self.terms.variables(goal.terms()) {
-            let text = self.terms.display(variable).to_string();
-            let info = SymbolInfo::new(Name::new(&text, &text), Vec::new(), self.terms.sort(variable), Notation::Call);
-            let symbol = self.terms.bank.signature.add_symbol(info);
-            constants.bind(variable, self.terms.bank.apply(symbol, &[]));
-        }
-        let mut negation = goal.clone().negated();
-        negation.map_terms(|term| self.terms.substitute(term, &constants))?;
-        Ok(negation)
+    pub(super) fn has_free_sorts(&self, roots: &[Term]) -> bool {
+        let is_free = |term: &Term| self.terms.signature.sort_kind(self.terms.sort(*term)) == SortKind::Uninterpreted;
+        self.terms.subterms(roots.iter().copied(), |_| true).iter().all(is_free)
     }
 
-    /// It has no answer if the ground solver has said all that there is to say.
-    pub(super) fn refute_by_completion(
-        &mut self,
-        goal: Option<&Formula>,
-        order: Order,
-    ) -> Result<Option<Refutation>, Reason> {
-        let formulas = || self.assumptions.iter().map(|assumption| &assumption.formula);
-        let is_ground = formulas().flat_map(|formula| formula.terms()).all(|term| self.terms.is_ground(term));
-        let roots = formulas().flat_map(|formula| formula.terms()).chain(goal.into_iter().flat_map(Formula::terms));
-        let has_words = self.symbols_of(roots).into_iter().any(|symbol| self.terms.shape(symbol) == Shape::Sequence);
-        if is_ground
-            && !has_words
-            && self.user_theory_doubt(formulas().chain(goal.cloned().map(Arc::new).as_ref())).is_none()
-        {
-            return Ok(None);
-        }
-        let checkpoint = self.checkpoint();
-        let outcome = self.refute_cases(goal, order).map_err(Reason::of_stop);
-        self.restore(checkpoint);
-        outcome
-    }
-
-    fn refute_cases(&mut self, goal: Option<&Formula>, order: Order) -> Result<Option<Refutation>, Stop> {
-        let negation = goal.map(|goal| self.skolemized(goal)).transpose()?;
+    /// Completes the assumptions with each case of a negated goal.
+    pub(super) fn by_completion(&mut self, negation: Option<&Formula>, order: Order) -> Result<Option<Finding>, Stop> {
         let mut roots =
-            Vec::from_iter(self.assumptions.iter().map(|own| &*own.formula).chain(&negation).flat_map(Formula::terms));
+            Vec::from_iter(self.assumptions.iter().map(|own| &*own.formula).chain(negation).flat_map(Formula::terms));
         let Some((mut workspace, mut common)) = self.with_laws(&mut roots, order)? else { return Ok(None) };
         common.problem.is_unfailing = true;
         for (position, assumption) in self.assumptions.iter().enumerate() {
             common.add(self, &mut workspace, &assumption.formula.implied_literals(), Some(position))?;
         }
         // The normal forms are a model only where a sort may have any values, and no other theory bounds a sort.
-        let is_free = |term: &Term| self.terms.signature.sort_kind(self.terms.sort(*term)) == SortKind::Uninterpreted;
-        common.is_partial |=
-            !self.terms.subterms(roots, |_| true).iter().all(is_free) || self.user_theory_doubt([].iter()).is_some();
+        common.is_partial |= !self.has_free_sorts(&roots) || self.user_theory_doubt([].iter()).is_some();
         let (mut core, mut lines) = (common.goal_sources.clone(), Vec::new());
-        for case in negation.unwrap_or_default().cases() {
+        for case in negation.cloned().unwrap_or_default().cases() {
             let (mut traced, mut workspace) = (common.clone(), workspace.clone());
             self.terms.tick(case.equations.len() + case.disequations.len())?;
             traced.add(self, &mut workspace, &case, None)?;
@@ -226,7 +192,7 @@ impl State {
                             .iter()
                             .map(|goal| format!("  {} != {}", terms.display(goal.left), terms.display(goal.right))),
                     );
-                    return Ok(Some(Refutation { core: None, lines }));
+                    return Ok(Some(Finding::Satisfied(Last::Lines(lines))));
                 }
                 Outcome::Unknown(_, Some(stop)) => return Err(stop),
                 _ => return Ok(None),
@@ -235,6 +201,6 @@ impl State {
         }
         core.sort_unstable();
         core.dedup();
-        Ok(Some(Refutation { core: Some(core), lines }))
+        Ok(Some(Finding::Refuted { is_irredundant: core.is_empty(), core, lines }))
     }
 }

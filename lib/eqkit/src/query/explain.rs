@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use eqkit_decide::{self as decide, Formula, Source, Verdict, derive};
+use eqkit_decide::{self as decide, Formula, Source, derive};
 use eqkit_rewrite::strategy::Graph;
-use eqkit_term::Term;
+use eqkit_smt::Model;
+use eqkit_term::{Stop, Term};
 
 use crate::error::Result;
 use crate::state::State;
@@ -13,8 +14,12 @@ use crate::{Error, ErrorKind, Reason, Session, TermRef};
 
 #[derive(Clone)]
 pub(crate) enum Last {
-    /// Of the ground solver, with the goal.
-    Verdict(Verdict, Option<Arc<Formula>>),
+    /// AC(X) has refuted these assumptions and the negation of the goal.
+    Proof(Vec<usize>, Option<Arc<Formula>>),
+    /// AC(X) has found them all consistent with it.
+    Consistent(Option<Arc<Formula>>),
+    Core(Vec<usize>, Vec<String>),
+    Model(Box<Model>),
     Lines(Vec<String>),
     Paths(Arc<Graph>),
 }
@@ -86,15 +91,24 @@ pub enum Step<'s> {
 /// The answer to `why`. It prints as numbered lines.
 #[derive(Clone, Debug)]
 pub struct Explanation<'s> {
+    model: Vec<(TermRef<'s>, TermRef<'s>)>,
     steps: Vec<Step<'s>>,
     remark: Option<String>,
     reason: Option<Reason>,
 }
 
 impl<'s> Explanation<'s> {
-    /// After "unsat" or "valid" on ground assumptions, a refutation of them and the negated goal. Otherwise empty.
+    const EMPTY: Self = Self { model: Vec::new(), steps: Vec::new(), remark: None, reason: None };
+
+    /// After "unsat" or "valid" by equations alone, a refutation of them and the negated goal. Otherwise empty.
     pub fn steps(&self) -> &[Step<'s>] {
         &self.steps
+    }
+
+    /// After "sat" or "invalid" on ground assumptions, symbols applied to values, each with its value.
+    /// An element of a sort without structure is `_1`, `_2` and so on.
+    pub fn model(&self) -> &[(TermRef<'s>, TermRef<'s>)] {
+        &self.model
     }
 
     /// Why the proof could not be rebuilt.
@@ -116,6 +130,7 @@ fn citation(theory: &Option<String>, premises: &[usize]) -> String {
 impl fmt::Display for Explanation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.remark.iter().try_for_each(|remark| writeln!(f, "{remark}"))?;
+        self.model.iter().try_for_each(|(term, value)| writeln!(f, "  {} = {}", term.brief(), value.brief()))?;
         self.reason.iter().try_for_each(|reason| writeln!(f, "no proof: {reason}"))?;
         // A direct proof ends with the goal itself, which needs no refutation.
         let shown = match &self.steps[..] {
@@ -201,16 +216,23 @@ impl Session {
             .last
             .clone()
             .ok_or_else(|| nothing().with_hint("`set trace on` shows the steps of other queries"))?;
-        let in_words =
-            |lines: Vec<String>| Ok(Explanation { steps: Vec::new(), remark: Some(lines.join("\n")), reason: None });
-        let (verdict, goal) = match last {
-            Last::Verdict(verdict, goal) => (verdict, goal),
-            Last::Lines(lines) => return in_words(lines),
-            Last::Paths(graph) => return in_words(self.state.paths(graph)),
-        };
-        let Verdict::Unsatisfiable(core) = verdict else {
-            let remark = self.remark(goal.and_then(|goal| goal.as_equation()));
-            return Ok(Explanation { steps: Vec::new(), reason: remark.as_ref().err().copied(), remark: remark.ok() });
+        let (core, goal) = match last {
+            Last::Proof(core, goal) => (core, goal),
+            Last::Lines(lines) | Last::Core(_, lines) => return Ok(self.in_words(lines, None)),
+            Last::Paths(graph) => return Ok(self.in_words(self.state.paths(graph), None)),
+            Last::Model(model) => return Ok(self.in_words(Vec::new(), Some(&model))),
+            Last::Consistent(goal) => {
+                let remark = goal
+                    .as_ref()
+                    .and_then(|goal| goal.as_equation())
+                    .map(|sides| self.canonical_forms(sides))
+                    .transpose();
+                let model = remark.and_then(|remark| Ok((remark, self.model(goal.as_deref())?)));
+                return Ok(match model {
+                    Ok((remark, model)) => self.in_words(Vec::from_iter(remark), model.as_deref()),
+                    Err(stop) => Explanation { reason: Some(Reason::of_stop(stop)), ..Explanation::EMPTY },
+                });
+            }
         };
         let state = &mut self.state;
         let assumptions: Vec<_> =
@@ -223,21 +245,30 @@ impl Session {
         Ok(Explanation {
             steps: proof.into_iter().flatten().map(|step| self.state.step(step)).collect(),
             remark: None,
+            model: Vec::new(),
             reason,
         })
     }
 
-    fn remark(&mut self, goal: Option<(Term, Term)>) -> std::result::Result<String, Reason> {
-        let Some((left, right)) = goal else {
-            return Ok("completion and the case splits end without a contradiction".into());
-        };
+    fn in_words(&self, mut lines: Vec<String>, model: Option<&Model>) -> Explanation<'_> {
+        lines.extend(model.map(|_| "a model:".into()));
+        let mut entries = model.map_or(Vec::new(), |model| model.entries().to_vec());
+        entries.sort_by_key(|entry| self.state.terms.head(entry.0));
+        let model = entries
+            .into_iter()
+            .map(|(application, value)| (self.state.view(application), self.state.view(value)))
+            .collect();
+        Explanation { remark: Some(lines.join("\n")), model, ..Explanation::EMPTY }
+    }
+
+    fn canonical_forms(&mut self, (left, right): (Term, Term)) -> std::result::Result<String, Stop> {
         let forms = self.with_solver(|decider, state| {
             Ok([
                 decider.solver.canonical_form(&mut state.terms, left)?,
                 decider.solver.canonical_form(&mut state.terms, right)?,
             ])
-        });
-        let [left, right] = forms.map_err(Reason::of_stop)?.map(|form| self.state.view(form).brief());
+        })?;
+        let [left, right] = forms.map(|form| self.state.view(form).brief());
         Ok(format!("the sides have the different canonical forms {left} and {right}"))
     }
 }

@@ -128,13 +128,18 @@ impl Session {
         self.state
             .check_calls(library, None)
             .map_err(|_| Reason::Incomplete("a `where` calls a strategy that is not declared"))?;
+        let patterns = library
+            .rules
+            .iter()
+            .flat_map(|own| own.bindings.iter().map(|binding| binding.pattern).chain([own.rule.left]));
+        let doubt = self.matching_doubt(patterns);
         self.with_rewriter(|rewriter, state| {
             let mut reducer = |terms: &mut Terms, term, steps: &mut u64, gap: &mut Option<Gap>| {
                 rewriter.normalize(terms, term, settings, (steps, gap))
             };
             let mut engine = Engine::new(&mut state.terms, library, &mut reducer).map_err(Reason::of_stop)?;
             let value = work(&mut engine).map_err(Reason::of_stop)?;
-            engine.gap.map_or(Ok(value), |gap| Err(Reason::of_gap(gap)))
+            engine.gap.map(Reason::of_gap).or(doubt).map_or(Ok(value), Err)
         })
     }
 
@@ -145,14 +150,13 @@ impl Session {
     }
 
     /// Why rules that match only modulo the built-in theories may have missed a step.
-    pub(super) fn matching_doubt(&self, patterns: impl IntoIterator<Item = Term>) -> Option<Reason> {
+    fn matching_doubt(&self, patterns: impl IntoIterator<Item = Term>) -> Option<Reason> {
         let is_affected = self.state.shared.convergent.as_ref()?.occurs_in(&self.state.terms, patterns);
         is_affected.then_some(Reason::Incomplete("strategies do not match modulo a theory that is given by rules"))
     }
 
     fn results_of(&self, library: &Library, graph: Arc<Graph>, outcome: Result<bool, Reason>) -> Results<'_> {
         let reason = outcome.map_or_else(Some, |is_all| (!is_all).then_some(Reason::Limit));
-        let reason = reason.or(self.matching_doubt(library.rules.iter().map(|own| own.rule.left)));
         Results { state: &self.state, graph, labels: self.state.labels(library), reason }
     }
 
@@ -197,7 +201,7 @@ impl Session {
         let mut moves = Vec::new();
         let outcome =
             self.with_engine(library, |engine| engine.moves(term, 0..library.rules.len()).map(|found| moves = found));
-        (moves, outcome.err().or(self.matching_doubt(library.rules.iter().map(|own| own.rule.left))))
+        (moves, outcome.err())
     }
 
     pub(crate) fn run_redexes(&mut self, term: Term) -> Result<Redexes<'_>, Error> {

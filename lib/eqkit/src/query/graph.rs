@@ -72,7 +72,6 @@ impl Session {
         let outcome =
             self.with_engine(&library, |engine| engine.explore((term, false), &mut graph, most, |_, _| Ok(true)));
         let reason = outcome.err().or((graph.expanded < graph.nodes.len()).then_some(Reason::Limit));
-        let reason = reason.or(self.matching_doubt(library.rules.iter().map(|own| own.rule.left)));
         Ok(Answer::Graph { dot: Some(self.state.reduction_graph(&mut graph, &self.state.labels(&library))), reason })
     }
 }

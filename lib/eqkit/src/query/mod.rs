@@ -1,6 +1,7 @@
 //! The queries, each with its typed answer, and what they keep for the next one.
 
 pub(crate) mod analyze;
+mod combined;
 pub(crate) mod complete;
 pub(crate) mod decide;
 mod equational;
@@ -8,6 +9,7 @@ pub(crate) mod explain;
 pub(crate) mod explore;
 mod export;
 mod graph;
+mod laws;
 pub(crate) mod lint;
 pub(crate) mod profile;
 pub(crate) mod properties;
@@ -20,6 +22,8 @@ pub(crate) mod solve;
 pub(crate) struct Caches {
     pub rewriter: Option<(reduce::Rewriter, usize)>,
     pub decider: Option<(decide::Decider, usize)>,
+    /// Each has what an outer scope has learned.
+    pub searchers: Vec<(combined::Searcher, usize)>,
     /// The last answer that `why` explains, if nothing has happened since.
     pub last: Option<explain::Last>,
     /// Likewise the term of the last `reduce`.

@@ -4,6 +4,7 @@ use eqkit_analysis::confluence::is_confluent;
 use eqkit_analysis::overlap::critical_pairs;
 use eqkit_analysis::termination::terminates;
 use eqkit_analysis::{Equation, Verdict, Workspace};
+use eqkit_rewrite::Rule;
 use eqkit_rewrite::strategy::Declared;
 use eqkit_term::{Builtin, Stop, Term};
 
@@ -50,8 +51,16 @@ impl State {
         let rules =
             self.rules.iter().map(|own| workspace.import_equation(&self.terms, (own.rule.left, own.rule.right)));
         let rules = rules.collect::<Result<_, _>>().map_err(Reason::of_stop)?;
+        // A rule for a constructor of a theory can make a redex of that theory, or destroy one.
+        let of_theories =
+            self.symbols_of(self.user_theories.iter().flat_map(|theory| &theory.rules).flat_map(Rule::terms));
         let has_theory =
-            self.shared.convergent.as_ref().is_some_and(|theory| theory.occurs_in(&self.terms, roots.iter().copied()));
+            self.shared.convergent.as_ref().is_some_and(|theory| theory.occurs_in(&self.terms, roots.iter().copied()))
+                || self
+                    .rules
+                    .iter()
+                    .filter_map(|own| self.terms.head(own.rule.left))
+                    .any(|root| of_theories.contains(&root));
         let doubts = [
             (self.has_bindings(), "rules with `where` are not analyzed"),
             (self.assumptions.iter().any(|own| own.is_improper_rule), "a pair of the file cannot be a rule"),

@@ -9,7 +9,7 @@ use std::io;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use eqkit_grammar::rec::{self, Import};
-use eqkit_grammar::{Command, Statement, SyntaxError, Word, eq, trs};
+use eqkit_grammar::{Command, Statement, SyntaxError, Word, eq, sexp, trs};
 
 pub(crate) use self::reload::Journal;
 use crate::error::Result;
@@ -18,7 +18,7 @@ use crate::{Answer, Error, ErrorKind, Session, Source};
 
 /// Files may load each other to this depth.
 const DEEPEST: usize = 64;
-const UNSUPPORTED_ENDINGS: [&str; 2] = ["smt2", "p"];
+const UNSUPPORTED_ENDINGS: [&str; 1] = ["p"];
 
 /// The program that runs a script. The library itself prints nothing and opens no file.
 pub trait Host {
@@ -99,6 +99,7 @@ fn syntax_error(text: &str, error: SyntaxError) -> Error {
 impl Runner<'_> {
     fn source(&mut self, source: &Source) -> Result<ControlFlow<()>> {
         self.inside(source, |runner| match ending(source.name()).as_str() {
+            _ if source.is_smtlib() => runner.smtlib(source),
             "rec" => runner.specification(source, &mut Vec::new(), true),
             "trs" => {
                 runner.statements(source, trs::wst(source.text()).map_err(modules::read_error)?.into_iter().map(Ok))
@@ -117,6 +118,26 @@ impl Runner<'_> {
                     .map(|parsed| parsed.map_err(|error| syntax_error(source.text(), error))),
             ),
         })
+    }
+
+    fn smtlib(&mut self, source: &Source) -> Result<ControlFlow<()>> {
+        for document in sexp::Documents::new(source.text()) {
+            let document = document.map_err(Error::syntax)?;
+            let command = document.root();
+            let response = match self.session.respond(command).map_err(|error| error.at(&command.span())) {
+                Err(error) if error.kind() == ErrorKind::Unsupported => {
+                    self.host.warn(&error.within(source));
+                    Some(self.session.refuse(command))
+                }
+                response => response?,
+            };
+            if response.is_some_and(|response| self.host.answer(Answer::Response(response)).is_break())
+                || command.head() == "exit"
+            {
+                return Ok(if command.head() == "exit" && source.is_file() { Continue(()) } else { Break(()) });
+            }
+        }
+        Ok(Continue(()))
     }
 
     fn inside(

@@ -1,6 +1,6 @@
 //! Declarations from a program. Each does what the statement of the same meaning does.
 
-use eqkit_grammar::{SortName, Word};
+use eqkit_grammar::{SortName, Word, eq};
 use eqkit_rewrite::Rule;
 use eqkit_rewrite::strategy::Declared;
 use eqkit_term::Sort;
@@ -9,12 +9,12 @@ use super::word;
 use crate::state::State;
 use crate::{Error, Formula, Laws, Numbers, Session, Term};
 
-/// `Nat` or `Bits(8)`.
+/// A name as it is, or a built-in sort with its parameters.
 fn sort_name(text: &str) -> Result<SortName<'_>, Error> {
-    Ok(match text.strip_prefix("Bits(").and_then(|rest| rest.strip_suffix(')')) {
-        Some(width) => SortName { name: word("Bits")?, parameters: vec![word(width)?] },
-        None => SortName { name: word(text)?, parameters: Vec::new() },
-    })
+    match text.starts_with("Bits(") || text.starts_with("Array(") {
+        true => eq::sort(text).map_err(Error::syntax),
+        false => Ok(SortName { name: word(text)?, parameters: Vec::new() }),
+    }
 }
 
 fn words<'a>(texts: &[&'a str]) -> Result<Vec<Word<'a>>, Error> {

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::query::Caches;
 use crate::script::Journal;
 use crate::state::State;
-use crate::{Cancel, Error, ErrorKind, Options, Progress};
+use crate::{Cancel, Error, ErrorKind, Options, Progress, smtlib};
 
 /// Declarations, rules and assumptions, and the queries on them.
 ///
@@ -26,6 +26,7 @@ pub struct Session {
     /// The options that `reset` returns to.
     initial_options: Options,
     tracer: Option<Tracer>,
+    pub(crate) smtlib: smtlib::Switches,
     pub(crate) journal: Option<Journal>,
 }
 
@@ -58,6 +59,7 @@ impl Session {
             options: Options::default(),
             initial_options: Options::default(),
             tracer: None,
+            smtlib: Default::default(),
             journal: None,
         }
     }
@@ -96,7 +98,10 @@ impl Session {
     /// Opens a scope for declarations, rules, assumptions and terms.
     pub fn push(&mut self) {
         self.begin();
-        if self.caches.decider.is_some() || !self.state.assumptions.is_empty() {
+        if !self.state.is_equational() {
+            self.caches.decider = None;
+            _ = self.with_searcher(|_, _| Ok(()));
+        } else if self.caches.decider.is_some() || !self.state.assumptions.is_empty() {
             // A solver that is stopped here is built again by the next query.
             _ = self.with_solver(|decider, state| decider.solver.push(&mut state.terms));
         }
@@ -112,9 +117,10 @@ impl Session {
             .pop()
             .ok_or_else(|| Error::new(ErrorKind::Invalid, "there is no `push` for this `pop`"))?;
         self.state.restore(checkpoint);
-        let Caches { rewriter, decider, last, reduced, walk } = &mut self.caches;
+        let Caches { rewriter, decider, searchers, last, reduced, walk } = &mut self.caches;
         rewriter.take_if(|cached| cached.1 > self.state.scopes.len());
         decider.take_if(|cached| cached.1 > self.state.scopes.len() || !cached.0.solver.pop());
+        searchers.retain(|cached| cached.1 <= self.state.scopes.len());
         if let Some((decider, _)) = decider {
             decider.cores = None;
             decider.fed = (self.state.assumptions.len(), self.state.watched.len());

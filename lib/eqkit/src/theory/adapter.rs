@@ -5,10 +5,11 @@ use std::sync::Arc;
 use eqkit_grammar::{Kind, eq};
 use eqkit_term::{Bank, Name, Set, Stop, Symbol, Term};
 use eqkit_theory::{
-    self as inner, Attempt, Axiom, Gap, Ground, Leaves, PureProblem, Solved, Terms, Unifier, Unifiers, identify,
+    self as inner, Attempt, Axiom, Finding, Gap, Ground, Leaves, PureProblem, Solved, Terms, Unifier, Unifiers,
+    identify,
 };
 
-use super::{Bindings, Context, Node, Problem, Shostak, Supply, Theory};
+use super::{Bindings, Context, Node, Problem, Procedure, Shostak, Supply, Theory};
 use crate::names::looks_like_variable;
 use crate::session::word;
 use crate::{Error, ErrorKind, Session};
@@ -20,10 +21,18 @@ enum Piece {
     Operator(usize, usize),
 }
 
+/// What it has for ground equations.
+#[derive(Clone)]
+enum Decider {
+    Nothing,
+    Solver(Arc<dyn Shostak>),
+    Procedure(Arc<dyn Procedure>),
+}
+
 #[derive(Clone)]
 struct Adapter {
     theory: Arc<dyn Theory>,
-    solver: Option<Arc<dyn Shostak>>,
+    ground: Decider,
     operators: Vec<Symbol>,
     axioms: Vec<Vec<Piece>>,
 }
@@ -32,16 +41,22 @@ impl Session {
     /// Adds a theory that a program defines. Its operators are declared on the default sort, unless they
     /// have been declared on another.
     pub fn add_custom_theory(&mut self, theory: impl Theory) -> Result<(), Error> {
-        self.adapt(Arc::new(theory), None)
+        self.adapt(Arc::new(theory), Decider::Nothing)
+    }
+
+    /// Adds a theory that a program defines, with its decision procedure.
+    pub fn add_procedure(&mut self, theory: impl Procedure) -> Result<(), Error> {
+        let theory = Arc::new(theory);
+        self.adapt(theory.clone(), Decider::Procedure(theory))
     }
 
     /// Adds a theory that a program defines, with its solver for ground equations.
     pub fn add_shostak_theory(&mut self, theory: impl Shostak) -> Result<(), Error> {
         let theory = Arc::new(theory);
-        self.adapt(theory.clone(), Some(theory))
+        self.adapt(theory.clone(), Decider::Solver(theory))
     }
 
-    fn adapt(&mut self, theory: Arc<dyn Theory>, solver: Option<Arc<dyn Shostak>>) -> Result<(), Error> {
+    fn adapt(&mut self, theory: Arc<dyn Theory>, ground: Decider) -> Result<(), Error> {
         let declared = theory.operators();
         let names: Vec<_> = declared.iter().map(|operator| word(operator.0)).collect::<Result<_, _>>()?;
         if names.is_empty() {
@@ -50,7 +65,7 @@ impl Session {
         let axioms = theory.axioms().into_iter().map(|text| read_axiom(text, &declared)).collect::<Result<_, _>>()?;
         self.declare(|state| {
             let operators = state.claim(&names, &Vec::from_iter(declared.iter().map(|operator| operator.1)), false)?;
-            state.terms.add_theory(Arc::new(Adapter { theory: theory.clone(), solver, operators, axioms }));
+            state.terms.add_theory(Arc::new(Adapter { theory: theory.clone(), ground, operators, axioms }));
             Ok(())
         })
     }
@@ -148,13 +163,17 @@ impl inner::Theory for Adapter {
     }
 
     fn ground(&self) -> Ground {
-        if self.solver.is_some() { Ground::Shostak(Arc::new(self.clone())) } else { Ground::Unsupported }
+        match self.ground {
+            Decider::Nothing => Ground::Unsupported,
+            Decider::Solver(_) => Ground::Shostak(Arc::new(self.clone())),
+            Decider::Procedure(_) => Ground::Procedure(Arc::new(self.clone())),
+        }
     }
 }
 
 impl inner::Shostak for Adapter {
     fn solve(&self, terms: &mut Terms, left: Term, right: Term, leaves: &mut dyn Leaves) -> Result<Solved, Stop> {
-        let solver = self.solver.as_ref().expect("only a theory with a solver offers one");
+        let Decider::Solver(solver) = &self.ground else { unreachable!("only a theory with a solver offers one") };
         let mut context = Context { terms, operators: &self.operators, supply: Supply::Solver(leaves) };
         let Some(bindings) = solver.solve(&mut context, Node(left), Node(right))? else {
             return Ok(Solved::Unsatisfiable);
@@ -163,5 +182,29 @@ impl inner::Shostak for Adapter {
         Ok(Solved::Bindings(
             bindings.expect("`Shostak::solve` must return bindings in which no bound unknown occurs in a value"),
         ))
+    }
+}
+
+impl inner::Procedure for Adapter {
+    fn decide(&self, terms: &mut Terms, equations: &[(Term, Term)], shared: &[Term]) -> Result<Finding, Stop> {
+        let Decider::Procedure(procedure) = &self.ground else {
+            unreachable!("only a theory with a procedure offers one")
+        };
+        let (given, nodes) = (
+            Vec::from_iter(equations.iter().map(|&(a, b)| (Node(a), Node(b)))),
+            Vec::from_iter(shared.iter().copied().map(Node)),
+        );
+        let mut context = Context { terms, operators: &self.operators, supply: Supply::None };
+        let Some(super::Consequence(found)) = procedure.decide(&mut context, &given, &nodes)? else {
+            return Ok(Finding::Satisfiable);
+        };
+        let is_new = |&(a, b): &(Term, Term)| a != b && shared.contains(&a) && shared.contains(&b);
+        let is_proper =
+            found.premises.iter().all(|&position| position < equations.len()) && found.cases.iter().all(is_new);
+        Ok(if is_proper {
+            Finding::Entails(vec![found])
+        } else {
+            Finding::Unknown("a procedure has given a consequence that is not about its input")
+        })
     }
 }

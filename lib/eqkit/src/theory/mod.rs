@@ -54,6 +54,35 @@ pub trait Shostak: Theory {
     fn solve(&self, context: &mut Context<'_>, left: Node, right: Node) -> Result<Option<Bindings>, Stop>;
 }
 
+/// A theory with a decision procedure, which `check` and `prove` combine with the others by Nelson and Oppen's method.
+///
+/// The theory need not be convex. Each satisfiable set of equations and disequations must have an infinite model.
+pub trait Procedure: Theory {
+    /// `None` if the equations have a model in which all `shared` nodes differ, and otherwise why they have none.
+    /// All aliens are constants.
+    fn decide(
+        &self,
+        context: &mut Context<'_>,
+        equations: &[(Node, Node)],
+        shared: &[Node],
+    ) -> Result<Option<Consequence>, Stop>;
+}
+
+/// That some equations imply one of several others.
+#[derive(Clone, Debug)]
+pub struct Consequence(eqkit_theory::Consequence);
+
+impl Consequence {
+    /// The premises are positions of the given equations; the fewer, the more the search learns. Each case equates
+    /// two different shared nodes. With no case, the premises contradict each other.
+    pub fn new(premises: Vec<usize>, cases: Vec<(Node, Node)>) -> Self {
+        Self(eqkit_theory::Consequence {
+            premises,
+            cases: cases.into_iter().map(|(left, right)| (left.0, right.0)).collect(),
+        })
+    }
+}
+
 /// Equations over a theory's operators, unknowns and constants.
 pub struct Problem<'a>(&'a PureProblem);
 

@@ -49,7 +49,6 @@ pub(super) enum Frame<'a> {
     Commit(usize),
     /// Takes away all choices from this height on.
     Cut(usize),
-    Differs(Term),
     /// The next round of the loop with this number.
     Again(Closure<'a>, usize),
     /// It goes on with the next operand, by a strategy or else by reducing. It has the result of the
@@ -253,7 +252,6 @@ impl<'a, 'e> Engine<'a, 'e> {
             Node::Identity => return Ok(Task::Return(term)),
             Node::Sequence(first, second) => (Frame::Then(closure.at(second)), first),
             Node::Once(inner) => (Frame::Cut(self.choices.len()), inner),
-            Node::Changed(inner) => (Frame::Differs(term), inner),
             Node::Choice(_) => return Ok(Task::Choose(closure, 0, term)),
             Node::OrElse(first, second) => {
                 self.otherwise(apply(second));
@@ -357,8 +355,6 @@ impl<'a, 'e> Engine<'a, 'e> {
             Frame::Commit(height) if height + 1 == self.choices.len() => drop(self.choices.pop()),
             Frame::Commit(height) => self.choices[height].task = Task::Fail,
             Frame::Cut(height) => self.choices.truncate(height),
-            Frame::Differs(term) if term == result => return Ok(Task::Fail),
-            Frame::Differs(_) => {}
             Frame::Again(closure, number) => return Ok(self.round(closure, number, result)),
             Frame::Each(operand, closure, _) if operand.place + 1 < operand.count => {
                 return Ok(self.visit(Operand { place: operand.place + 1, ..operand }, closure, Some((result, own))));

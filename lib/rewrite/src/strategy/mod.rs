@@ -31,8 +31,6 @@ enum Node {
     One(Id),
     /// On the first argument for which it has results.
     Leftmost(Id),
-    /// The results other than the term itself.
-    Changed(Id),
     /// Until it fails.
     Repeat(Id),
     Iterate(Id),
@@ -95,7 +93,7 @@ impl Strategy {
     /// One of the [`COMBINATORS`], with as many arguments as it takes.
     pub fn combine(&mut self, word: &str, arguments: Vec<Id>) -> Id {
         // What is added next has these numbers.
-        let (s, [a, b, c, d]) = (arguments.first().copied().unwrap_or(0), [0, 1, 2, 3].map(|n| self.nodes.len() + n));
+        let (s, [a, b]) = (arguments.first().copied().unwrap_or(0), [0, 1].map(|n| self.nodes.len() + n));
         let nodes = match word {
             "id" => vec![Node::Identity],
             "fail" | "dk" => vec![Node::Choice(arguments)],
@@ -107,7 +105,7 @@ impl Strategy {
             "one" => vec![Node::One(s)],
             "topdown" => vec![Node::All(b), Node::Sequence(s, a)],
             "bottomup" => vec![Node::All(b), Node::Sequence(a, s)],
-            "innermost" => vec![Node::All(d), Node::Changed(a), Node::OrElse(b, s), Node::Repeat(c)],
+            "innermost" => vec![Node::Leftmost(b), Node::OrElse(a, s), Node::Repeat(b)],
             "outermost" => vec![Node::Leftmost(b), Node::OrElse(s, a), Node::Repeat(b)],
             _ => {
                 let none = self.add(Node::Choice(Vec::new()));

@@ -1,0 +1,62 @@
+//! Axioms that are the laws of C or AC. Their symbols get those theories, which AC(X) decides.
+
+use std::sync::Arc;
+
+use eqkit_term::{Builtin, Map, Stop, Symbol, Term};
+use eqkit_theory::{Commutative, Multiset, Terms};
+
+use super::combined::Premise;
+use crate::state::State;
+
+/// The free symbol that a formula commutes, or with `true` associates.
+fn law(terms: &Terms, formula: Term) -> Option<(Symbol, bool)> {
+    let (Some(Builtin::Equal), &[left, right]) = (terms.builtin(formula), terms.arguments(formula)) else {
+        return None;
+    };
+    let symbol = terms.head(left).filter(|_| terms.theory_of(left).is_none() && terms.builtin(left).is_none())?;
+    let operands =
+        |term| <[Term; 2]>::try_from(terms.arguments(term)).ok().filter(|_| terms.head(term) == Some(symbol));
+    let are_variables =
+        |all: &[Term]| all.iter().all(|&own| terms.is_variable(own)) && terms.variables([left]).len() == all.len();
+    let ([a, b], [c, d]) = (operands(left)?, operands(right)?);
+    let associates = |[xy, z]: [Term; 2], [x, yz]: [Term; 2]| {
+        operands(xy).is_some_and(|[first, y]| first == x && operands(yz) == Some([y, z]) && are_variables(&[x, y, z]))
+    };
+    match [a, b] == [d, c] && are_variables(&[a, b]) {
+        true => Some((symbol, false)),
+        false => (associates([a, b], [c, d]) || associates([c, d], [a, b])).then_some((symbol, true)),
+    }
+}
+
+impl State {
+    /// Takes out such axioms, and returns their numbers. The other formulas get new symbols that have the theories.
+    pub(super) fn build_in_laws(&mut self, premises: &mut Vec<Premise>) -> Result<Vec<usize>, Stop> {
+        let laws = Vec::from_iter(premises.iter().filter_map(|premise| law(&self.terms, premise.0)));
+        let mut symbols = Map::<Symbol, Symbol>::default();
+        for &(old, _) in laws.iter().filter(|law| !law.1 && !self.shared.data.declares(law.0)) {
+            symbols.entry(old).or_insert_with(|| {
+                let info = self.terms.signature.symbol(old).clone();
+                let symbol = self.terms.bank.signature.add_symbol(info);
+                match laws.contains(&(old, true)) {
+                    true => self.terms.add_theory(Arc::new(Multiset { symbol, unit: None, idempotent: false })),
+                    false => self.terms.add_theory(Arc::new(Commutative(symbol))),
+                };
+                symbol
+            });
+        }
+        let is_built_in =
+            |premise: &mut Premise| law(&self.terms, premise.0).is_some_and(|law| symbols.contains_key(&law.0));
+        let numbers = premises.extract_if(.., is_built_in).filter_map(|premise| premise.1).collect();
+        let mut copies = Map::<Term, Term>::default();
+        for term in self.terms.subterms(premises.iter().map(|premise| premise.0), |_| true) {
+            let arguments = Vec::from_iter(self.terms.arguments(term).iter().map(|argument| copies[argument]));
+            let copy = match self.terms.head(term).and_then(|root| symbols.get(&root)) {
+                Some(&symbol) => self.terms.apply(symbol, &arguments)?,
+                None => self.terms.rebuild(term, &arguments)?,
+            };
+            copies.insert(term, copy);
+        }
+        premises.iter_mut().for_each(|premise| premise.0 = copies[&premise.0]);
+        Ok(numbers)
+    }
+}

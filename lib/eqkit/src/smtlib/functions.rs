@@ -1,0 +1,290 @@
+//! The applications of SMT-LIB: declared and defined functions, and those of the theories.
+
+use eqkit_arith::Rational;
+use eqkit_grammar::sexp::{Form, Sexp};
+use eqkit_term::{Builtin, Sort, SortKind, Substitution, Symbol, Term, View};
+use eqkit_theory::{BitVectors, Module};
+
+use super::terms::Reader;
+use super::{count, name, unsupported};
+use crate::error::Result;
+use crate::names::key;
+use crate::{Error, ErrorKind};
+
+/// How the functions of the theories that eqkit lacks begin.
+const OTHER_THEORIES: [&str; 12] =
+    ["bv", "str.", "re.", "seq.", "set.", "fp", "to_", "is_int", "const", "int2", "ubv", "sbv"];
+
+fn misuse(message: String) -> Error {
+    Error::new(ErrorKind::Sort, message)
+}
+
+impl<'s> Reader<'_, 's> {
+    fn kind(&self, term: Term) -> SortKind {
+        self.state.terms.signature.sort_kind(self.state.terms.sort(term))
+    }
+
+    /// An integer numeral may stand for a rational.
+    pub fn coerce(&mut self, term: Term, sort: Sort) -> Result<Term> {
+        let terms = &mut self.state.terms;
+        match (terms.view(term), terms.signature.sort_kind(terms.sort(term)), terms.signature.sort_kind(sort)) {
+            _ if terms.sort(term) == sort => Ok(term),
+            (View::Number(value), SortKind::Int, SortKind::Rat) => {
+                let value = value.clone();
+                Ok(terms.bank.number(value, sort))
+            }
+            (_, SortKind::Int, SortKind::Rat) | (_, SortKind::Rat, SortKind::Int) => {
+                Err(Error::new(ErrorKind::Unsupported, "a term that mixes Int and Real is not supported"))
+            }
+            _ => {
+                let [expected, found] = [sort, self.state.terms.sort(term)].map(|own| self.state.sort_in_smtlib(own));
+                Err(misuse(format!("expected a term of sort {expected}, found one of sort {found}")))
+            }
+        }
+    }
+
+    fn coerce_all(&mut self, arguments: &mut [Term], sort: Sort) -> Result<Sort> {
+        arguments.iter_mut().try_for_each(|own| self.coerce(*own, sort).map(|term| *own = term)).map(|()| sort)
+    }
+
+    /// Gives at least one term one sort.
+    fn align(&mut self, arguments: &mut [Term]) -> Result<Sort> {
+        let widest = arguments.iter().find(|&&own| self.kind(own) == SortKind::Rat).unwrap_or(&arguments[0]);
+        self.coerce_all(arguments, self.state.terms.sort(*widest))
+    }
+
+    fn fit(&mut self, symbol: Symbol, arguments: &[Term]) -> Result<Vec<Term>> {
+        let info = self.state.terms.signature.symbol(symbol);
+        if info.arguments.len() != arguments.len() {
+            return Err(misuse(format!(
+                "`{}` takes {} arguments, not {}",
+                info.name.text(),
+                info.arguments.len(),
+                arguments.len()
+            )));
+        }
+        arguments.iter().zip(info.arguments.clone()).map(|(&own, sort)| self.coerce(own, sort)).collect()
+    }
+
+    fn call(&mut self, symbol: Symbol, arguments: &[Term]) -> Result<Term> {
+        let arguments = self.fit(symbol, arguments)?;
+        Ok(self.state.terms.apply(symbol, &arguments)?)
+    }
+
+    pub fn apply(&mut self, head: Sexp<'_, 's>, arguments: Vec<Term>) -> Result<Term> {
+        let (head, result) = match head.head() {
+            "as" => head.exactly("`(as name sort)`").map(|[_, own, sort]| (own, Some(sort)))?,
+            _ => (head, None),
+        };
+        let result = result.map(|sort| self.state.read_sort(sort)).transpose()?;
+        let term = if head.form() == Form::List {
+            self.indexed(head, &arguments)
+        } else {
+            self.named(head, arguments, result)
+        }?;
+        result.map_or(Ok(term), |sort| self.coerce(term, sort))
+    }
+
+    fn named(&mut self, head: Sexp<'_, 's>, arguments: Vec<Term>, result: Option<Sort>) -> Result<Term> {
+        let text = name(head)?;
+        if let Some((symbol, body)) = self.state.names.definitions.get(text) {
+            let (arguments, terms) = (self.fit(symbol, &arguments)?, &mut self.state.terms);
+            let mut parameters = Substitution::default();
+            for (number, argument) in (1..).zip(arguments) {
+                let sort = terms.sort(argument);
+                parameters.bind(terms.bank.fresh(number, sort), argument);
+            }
+            return Ok(terms.substitute(body, &parameters)?);
+        }
+        if let Some(entry) = self.state.names.symbols.get(key(text, arguments.len())).filter(|entry| entry.is_declared)
+        {
+            return self.call(entry.symbol, &arguments);
+        }
+        if head.form() == Form::Plain && super::print::is_operation(text) {
+            return self.operation(text, arguments);
+        }
+        let sorts = Vec::from_iter(arguments.iter().map(|&own| self.state.terms.sort(own)));
+        self.state.instantiate_for(text, &sorts)?;
+        let mut instances = self.state.overloads(text);
+        instances.retain(|&own| {
+            result.is_none_or(|sort| self.state.terms.signature.symbol(own).result == sort)
+                && self.fit(own, &arguments).is_ok()
+        });
+        instances.sort_by_key(|&own| self.state.terms.signature.symbol(own).arguments != sorts);
+        match (
+            &instances[..],
+            text.strip_prefix("is-").zip(arguments.first()).filter(|own| self.constructor(own.0, *own.1).is_some()),
+        ) {
+            (&[first, second, ..], _)
+                if self.state.terms.signature.symbol(first).arguments
+                    == self.state.terms.signature.symbol(second).arguments =>
+            {
+                Err(misuse(format!("the sort of `{text}` is open")).with_hint(format!("write `(as {text} sort)`")))
+            }
+            (&[symbol, ..], _) => self.call(symbol, &arguments),
+            (_, Some((constructor, _))) => self.test(constructor, &arguments),
+            _ if self.state.shared.smtlib.is_partial
+                || OTHER_THEORIES.iter().any(|start| text.starts_with(start) && !arguments.is_empty()) =>
+            {
+                Err(unsupported(format!("`{text}`"), head))
+            }
+            _ => Err(Error::new(ErrorKind::Declaration, format!("`{text}` is not declared for these arguments"))),
+        }
+    }
+
+    fn test(&mut self, name: &str, arguments: &[Term]) -> Result<Term> {
+        let constructor = <[Term; 1]>::try_from(arguments).ok().and_then(|[subject]| self.constructor(name, subject));
+        let whole = constructor
+            .ok_or_else(|| misuse(format!("expected one term of a sort that has `{name}`")))?
+            .expand(&mut self.state.terms, arguments[0])?;
+        self.state.apply_builtin(Builtin::Equal, &[arguments[0], whole])
+    }
+
+    fn indexed(&mut self, head: Sexp<'_, 's>, arguments: &[Term]) -> Result<Term> {
+        let items = Vec::from_iter(head.items());
+        let (Some(own), "_") = (items.get(1), head.head()) else { return Err(head.expected("a function").into()) };
+        match (own.text(), &items[2..], arguments) {
+            ("is", [constructor], _) => self.test(constructor.text(), arguments),
+            ("extract", &[high, low], &[vector]) => match (count(high)?, count(low)?, self.kind(vector)) {
+                (high, low, SortKind::Bits(width)) if low <= high && high < width as usize => {
+                    self.slice(&[vector], low, high - low + 1)
+                }
+                _ => Err(misuse("expected a bit-vector that has these positions".into())),
+            },
+            (literal, &[width], [])
+                if let Some(value) =
+                    literal.strip_prefix("bv").and_then(Rational::from_decimal).filter(Rational::is_integer) =>
+            {
+                let (sort, width) = (self.state.bits_sort(count(width)? as u64)?, count(width)? as u32);
+                Ok(self
+                    .state
+                    .terms
+                    .bank
+                    .number(Rational::from_binary((0..width).map(|bit| value.binary_digit(bit))), sort))
+            }
+            (other, ..) => Err(unsupported(format!("`(_ {other} …)`"), head)),
+        }
+    }
+
+    fn slice(&mut self, vectors: &[Term], low: usize, width: usize) -> Result<Term> {
+        self.state.bits_sort(width as u64)?;
+        let theory = BitVectors::of(&mut self.state.terms);
+        let bits = Vec::from_iter(
+            vectors.iter().rev().flat_map(|&own| theory.bits(&self.state.terms, own)).skip(low).take(width),
+        );
+        Ok(theory.build(&mut self.state.terms, &bits)?)
+    }
+
+    fn fold(&mut self, builtin: Builtin, all: &[Term]) -> Result<Term> {
+        let Some((&first, others)) = all.split_first() else {
+            return self.state.apply_builtin(if builtin == Builtin::And { Builtin::True } else { Builtin::False }, &[]);
+        };
+        let symbol = self.state.builtin(builtin, self.state.terms.sort(first));
+        Ok(others.iter().try_fold(first, |left, &right| self.state.terms.apply(symbol, &[left, right]))?)
+    }
+
+    /// A function of the theories.
+    pub fn operation(&mut self, text: &str, mut arguments: Vec<Term>) -> Result<Term> {
+        let (truth, count) = (self.state.bool_sort(), arguments.len());
+        if matches!(text, "not" | "and" | "or" | "xor" | "=>") {
+            self.coerce_all(&mut arguments, truth)?;
+        }
+        match (text, count) {
+            ("true", 0) | ("and", _) => self.fold(Builtin::And, &arguments),
+            ("false", 0) | ("or", _) => self.fold(Builtin::Or, &arguments),
+            ("not", 1) => self.state.apply_builtin(Builtin::Not, &arguments),
+            ("xor", 2..) => self.fold(Builtin::Different, &arguments),
+            ("=>", 2..) => {
+                arguments[..count - 1]
+                    .iter_mut()
+                    .try_for_each(|own| self.state.apply_builtin(Builtin::Not, &[*own]).map(|term| *own = term))?;
+                self.fold(Builtin::Or, &arguments)
+            }
+            ("ite", 3) => {
+                self.coerce(arguments[0], truth).and_then(|_| self.align(&mut arguments[1..]))?;
+                self.state.apply_builtin(Builtin::If, &arguments)
+            }
+            ("=" | "distinct" | "<" | "<=" | ">" | ">=", 2..) => self.relation(text, arguments),
+            ("select" | "store", 1..) if matches!(self.kind(arguments[0]), SortKind::Array(..)) => {
+                let symbol = self.state.builtin(
+                    if text == "select" { Builtin::Select } else { Builtin::Store },
+                    self.state.terms.sort(arguments[0]),
+                );
+                self.call(symbol, &arguments)
+            }
+            ("concat", 2..) => {
+                let width =
+                    |&own: &Term| if let SortKind::Bits(width) = self.kind(own) { Some(width as usize) } else { None };
+                let total = arguments
+                    .iter()
+                    .map(width)
+                    .sum::<Option<usize>>()
+                    .ok_or_else(|| misuse("`concat` takes bit-vectors".into()))?;
+                self.slice(&arguments, 0, total)
+            }
+            ("+" | "-" | "*", 1..) | ("/" | "div", 2..) | ("mod", 2) | ("abs" | "to_real", 1) => {
+                self.arithmetic(text, arguments)
+            }
+            _ => Err(misuse(format!("these are not the arguments of `{text}`"))),
+        }
+    }
+
+    fn relation(&mut self, text: &str, mut arguments: Vec<Term>) -> Result<Term> {
+        let sort = self.align(&mut arguments)?;
+        let builtin = match text {
+            "=" => Builtin::Equal,
+            "distinct" => Builtin::Different,
+            _ if self.state.terms.arithmetic(sort).is_none() => {
+                return Err(misuse(format!("`{text}` compares numbers")));
+            }
+            _ if text.ends_with('=') => Builtin::AtMost,
+            _ => Builtin::Less,
+        };
+        if text.starts_with('>') {
+            arguments.reverse();
+        }
+        let (symbol, reach, mut atoms) =
+            (self.state.builtin(builtin, sort), if text == "distinct" { usize::MAX } else { 1 }, Vec::new());
+        for (place, &left) in arguments.iter().enumerate() {
+            for &right in arguments[place + 1..].iter().take(reach) {
+                atoms.push(self.state.terms.apply(symbol, &[left, right])?);
+            }
+        }
+        self.fold(Builtin::And, &atoms)
+    }
+
+    fn arithmetic(&mut self, text: &str, mut arguments: Vec<Term>) -> Result<Term> {
+        let wanted = match text {
+            "/" | "to_real" => Some(self.state.number_sort(crate::Numbers::Rat)),
+            "div" | "mod" => Some(self.state.number_sort(crate::Numbers::Int)),
+            _ => None,
+        };
+        let sort =
+            if let Some(sort) = wanted { self.coerce_all(&mut arguments, sort) } else { self.align(&mut arguments) }?;
+        let ring = self.state.terms.arithmetic(sort).ok_or_else(|| misuse(format!("`{text}` takes numbers")))?;
+        let ([plus, minus, times], first, terms) = (ring.operations(), arguments[0], &mut self.state.terms);
+        Ok(match (text, arguments.len()) {
+            ("+" | "to_real", _) => terms.apply(plus, &arguments)?,
+            ("*", _) => terms.apply(times, &arguments)?,
+            ("-", 1) => terms.apply(minus, &arguments)?,
+            ("-", _) => ring.combine(
+                terms,
+                arguments[1..].iter().map(|&own| (own, Rational::MINUS_ONE)).chain([(first, Rational::ONE)]),
+            )?,
+            ("abs", _) => {
+                let (zero, negated) = (terms.bank.number(Rational::ZERO, sort), terms.apply(minus, &arguments)?);
+                let is_negative = self.state.apply_builtin(Builtin::Less, &[first, zero])?;
+                self.state.apply_builtin(Builtin::If, &[is_negative, negated, first])?
+            }
+            ("/", _) => {
+                arguments[1..].iter().try_fold(first, |dividend, &divisor| match self.state.terms.view(divisor) {
+                    View::Number(value) if let Some(inverse) = value.reciprocal() => {
+                        Ok(ring.combine(&mut self.state.terms, [(dividend, inverse)])?)
+                    }
+                    _ => self.state.apply_builtin(Builtin::Quotient, &[dividend, divisor]),
+                })?
+            }
+            _ => self.fold(if text == "div" { Builtin::Quotient } else { Builtin::Remainder }, &arguments)?,
+        })
+    }
+}

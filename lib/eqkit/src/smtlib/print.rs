@@ -1,0 +1,121 @@
+//! Sorts, values and models in SMT-LIB's words.
+
+use eqkit_smt::Model;
+use eqkit_term::{Builtin, Map, Sort, SortKind, Symbol, Term, View};
+
+use crate::error::Result;
+use crate::state::State;
+
+const RESERVED: [&str; 9] = ["_", "!", "as", "let", "exists", "forall", "match", "par", "assert"];
+
+pub(super) fn is_operation(text: &str) -> bool {
+    matches!(
+        text,
+        "true" | "false" | "not" | "and" | "or" | "xor" | "=>" | "ite" | "=" | "distinct" | "<" | "<=" | ">" | ">="
+    ) || matches!(text, "+" | "-" | "*" | "/" | "div" | "mod" | "abs" | "to_real" | "select" | "store" | "concat")
+}
+
+/// A name, in bars if it needs them. They cannot hold a bar.
+pub(super) fn symbol(name: &str) -> String {
+    let is_simple = name.chars().all(|sign| sign.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(sign));
+    let is_plain = is_simple && name.starts_with(|first: char| !first.is_ascii_digit()) && !RESERVED.contains(&name);
+    if is_plain { name.into() } else { format!("|{}|", name.replace('|', "_")) }
+}
+
+impl State {
+    pub(super) fn sort_in_smtlib(&self, sort: Sort) -> String {
+        let name = self.terms.signature.sort_name(sort);
+        match self.terms.signature.sort_kind(sort) {
+            SortKind::Rat => "Real".into(),
+            SortKind::Bits(width) => format!("(_ BitVec {width})"),
+            SortKind::Array(index, element) => {
+                format!("(Array {} {})", self.sort_in_smtlib(index), self.sort_in_smtlib(element))
+            }
+            _ if self.names.sorts.get(&format!("`{name}")) == Some(sort) => name.into(),
+            _ => symbol(name),
+        }
+    }
+
+    fn root_in_smtlib(&self, value: Term) -> String {
+        let sort = self.terms.sort(value);
+        let qualified = |name: &str| format!("(as {name} {})", self.sort_in_smtlib(sort));
+        match (self.terms.view(value), self.terms.signature.sort_kind(sort)) {
+            (View::Number(_), SortKind::Bits(_)) => self.terms.display(value).to_string().replacen('0', "#", 1),
+            (View::Number(number), kind) => {
+                let text = match (number.abs().to_string(), kind) {
+                    (digits, SortKind::Int) => digits,
+                    (text, _) => text
+                        .split_once('/')
+                        .map_or(format!("{text}.0"), |(above, below)| format!("(/ {above}.0 {below}.0)")),
+                };
+                if number.is_negative() { format!("(- {text})") } else { text }
+            }
+            (View::Apply(root, _), _) => {
+                let name = self.terms.signature.symbol(root).name.text();
+                let is_open =
+                    self.terms.builtin(value) == Some(Builtin::Constant) || self.overloads(name).contains(&root);
+                if is_open { qualified(&symbol(name)) } else { symbol(name) }
+            }
+            _ => qualified(&symbol(&format!("@{}{}", self.terms.signature.sort_name(sort), self.terms.display(value)))),
+        }
+    }
+
+    pub(super) fn value_in_smtlib(&mut self, root: Term) -> Result<String> {
+        self.terms.budget.admit(8 * self.terms.size(root) as usize)?;
+        let (mut text, mut open) = (String::new(), vec![Ok(root)]);
+        while let Some(piece) = open.pop() {
+            self.terms.tick(1)?;
+            let Ok(value) = piece.map_err(|sign| text.push(sign)) else { continue };
+            if !self.terms.arguments(value).is_empty() {
+                text.push('(');
+                open.push(Err(')'));
+            }
+            text += &self.root_in_smtlib(value);
+            open.extend(self.terms.arguments(value).iter().rev().flat_map(|&argument| [Ok(argument), Err(' ')]));
+        }
+        Ok(text)
+    }
+
+    pub(super) fn model_in_smtlib(&mut self, model: &mut Model) -> Result<String> {
+        let mut tables = Map::<Option<Symbol>, Vec<(Term, Term)>>::default();
+        model.entries().iter().for_each(|&entry| tables.entry(self.terms.head(entry.0)).or_default().push(entry));
+        let entries = self.names.symbols.sorted().into_iter().map(|own| own.1);
+        let mut symbols = Vec::from_iter(
+            entries.filter(|own| own.is_declared && !self.shared.data.declares(own.symbol)).map(|own| own.symbol),
+        );
+        symbols.sort_unstable();
+        let mut text = String::from("(\n");
+        for own in symbols {
+            let (info, table) =
+                (self.terms.signature.symbol(own).clone(), tables.remove(&Some(own)).unwrap_or_default());
+            let parameters = Vec::from_iter(
+                (1..).zip(&info.arguments).map(|(number, &sort)| format!("(x!{number} {})", self.sort_in_smtlib(sort))),
+            );
+            text += &format!(
+                "  (define-fun {} ({}) {} ",
+                symbol(info.name.text()),
+                parameters.join(" "),
+                self.sort_in_smtlib(info.result)
+            );
+            let (mut other, mut depth) = (model.default(&mut self.terms, info.result), 1);
+            for (application, value) in table {
+                let mut tests = Vec::new();
+                for (number, argument) in (1..).zip(self.terms.operands(application)) {
+                    tests.push(format!("(= x!{number} {})", self.value_in_smtlib(argument)?));
+                }
+                let test = match &tests[..] {
+                    [] => {
+                        other = value;
+                        break;
+                    }
+                    [only] => only.clone(),
+                    _ => format!("(and {})", tests.join(" ")),
+                };
+                text += &format!("(ite {test} {} ", self.value_in_smtlib(value)?);
+                depth += 1;
+            }
+            text += &format!("{}{}\n", self.value_in_smtlib(other)?, ")".repeat(depth));
+        }
+        Ok(text + ")")
+    }
+}

@@ -1,0 +1,247 @@
+//! The sorts of SMT-LIB. One with parameters is kept as text, `(kind parameters body)`, and read again for each instance.
+
+use eqkit_decide::Constructor;
+use eqkit_grammar::SortName;
+use eqkit_grammar::sexp::{Document, Documents, Form, Sexp};
+use eqkit_term::{Sort, SortKind, Symbol};
+
+use super::{count, invalid, list, name, print, unsupported};
+use crate::error::Result;
+use crate::names::{Entry, symbol_info};
+use crate::state::State;
+use crate::{Error, ErrorKind, Numbers};
+
+const OTHER_THEORIES: [&str; 10] =
+    ["String", "RegLan", "Seq", "Set", "RoundingMode", "FloatingPoint", "Float16", "Float32", "Float64", "Float128"];
+/// Definitions that use each other twice could make a sort of exponential size.
+const MOST_PARTS: usize = 100_000;
+
+type Parameters<'a> = &'a [(&'a str, Sort)];
+
+/// The data types that one sort has led to, which are added together.
+#[derive(Default)]
+struct Reading {
+    types: Vec<(Sort, Vec<Constructor>)>,
+    parts: usize,
+}
+
+fn parsed(template: &str) -> Result<Document<'_>> {
+    Ok(Documents::new(template).next().expect("a template has been read before")?)
+}
+
+/// The key of one of the symbols that the instances of a data type have for a name.
+fn overload(name: &str, position: usize) -> String {
+    format!("`{name} {position}")
+}
+
+impl State {
+    pub(super) fn new_sort_name<'s>(&self, sexp: Sexp<'_, 's>) -> Result<&'s str> {
+        let text = name(sexp)?;
+        let is_taken = self.names.sorts.get(text).is_some_and(|sort| sort != self.shared.default_sort)
+            || self.names.templates.get(text).is_some();
+        if is_taken {
+            Err(Error::new(ErrorKind::Declaration, format!("the sort `{text}` is already declared")).at(&sexp.span()))
+        } else {
+            Ok(text)
+        }
+    }
+
+    pub(super) fn declare_template(&mut self, name: Sexp<'_, '_>, template: &str) -> Result<()> {
+        self.names.templates.set(self.new_sort_name(name)?, Some(template.into()));
+        Ok(())
+    }
+
+    pub(super) fn define_sort(
+        &mut self,
+        own: Sexp<'_, '_>,
+        parameters: Sexp<'_, '_>,
+        body: Sexp<'_, '_>,
+    ) -> Result<()> {
+        let (checkpoint, any) = (self.checkpoint(), self.shared.default_sort);
+        let bound: Vec<_> = list(parameters)?.into_iter().map(|own| Ok((name(own)?, any))).collect::<Result<_>>()?;
+        self.sort_within(body, &bound, 0, &mut Reading::default())?;
+        self.restore(checkpoint);
+        self.declare_template(own, &format!("(alias {} {})", parameters.written(), body.written()))
+    }
+
+    pub(super) fn declare_datatypes(&mut self, types: &[(Sexp<'_, '_>, Sexp<'_, '_>)]) -> Result<()> {
+        let (mut reading, mut plain) = (Reading::default(), Vec::new());
+        for &(own, declaration) in types {
+            if declaration.head() == "par" {
+                let [_, parameters, constructors] = declaration.exactly("`(par (names) (constructors))`")?;
+                self.declare_template(own, &format!("(data {} {})", parameters.written(), constructors.written()))?;
+                list(constructors)?.into_iter().for_each(|constructor| {
+                    self.names.templates.set(&overload(constructor.head(), 0), Some(own.text().into()))
+                });
+            } else {
+                let text = self.new_sort_name(own)?;
+                let sort = self.terms.bank.signature.add_sort(text, SortKind::Data);
+                self.names.sorts.set(text, Some(sort));
+                plain.push((sort, declaration));
+            }
+        }
+        plain
+            .into_iter()
+            .try_for_each(|(sort, constructors)| self.constructors_within(sort, constructors, &[], 0, &mut reading))?;
+        self.add_data_types(reading.types)
+    }
+
+    fn constructors_within(
+        &mut self,
+        sort: Sort,
+        declared: Sexp<'_, '_>,
+        parameters: Parameters<'_>,
+        depth: usize,
+        reading: &mut Reading,
+    ) -> Result<()> {
+        let declare = |state: &mut Self, own: Sexp<'_, '_>, arguments, result| -> Result<Symbol> {
+            if parameters.is_empty() {
+                return Ok(state.introduce(state.new_name(own)?, arguments, result, true));
+            }
+            let (key, info) = (
+                overload(name(own)?, state.overloads(own.text()).len()),
+                symbol_info(own.text(), arguments, result, true),
+            );
+            let symbol = state.terms.bank.signature.add_symbol(info);
+            state.names.symbols.set(&key, Some(Entry { symbol, is_declared: true }));
+            Ok(symbol)
+        };
+        let mut constructors = Vec::new();
+        for constructor in list(declared)? {
+            let (mut sorts, mut selectors) = (Vec::new(), Vec::new());
+            for field in constructor.items().skip(1) {
+                let [selector, own] = field.exactly("`(selector sort)`")?;
+                sorts.push(self.sort_within(own, parameters, depth + 1, reading)?);
+                selectors.push(declare(self, selector, vec![sort], sorts[sorts.len() - 1])?);
+            }
+            constructors.push(Constructor {
+                symbol: declare(self, constructor.items().next().unwrap_or(constructor), sorts, sort)?,
+                selectors,
+            });
+        }
+        reading.types.push((sort, constructors));
+        Ok(())
+    }
+
+    /// The symbols that the instances so far have for a name.
+    pub(super) fn overloads(&self, name: &str) -> Vec<Symbol> {
+        (0..)
+            .map_while(|position| self.names.symbols.get(&overload(name, position)))
+            .map(|entry| entry.symbol)
+            .collect()
+    }
+
+    /// Makes the instance of a data type that the arguments of one of its constructors call for, if they tell.
+    pub(super) fn instantiate_for(&mut self, constructor: &str, arguments: &[Sort]) -> Result<()> {
+        let Some(owner) = self.names.templates.get(&overload(constructor, 0)) else { return Ok(()) };
+        let Some(template) = self.names.templates.get(&owner) else { return Ok(()) };
+        let document = parsed(&template)?;
+        let [_, parameters, constructors] = document.root().exactly("a template")?;
+        let fields = constructors.items().filter(|own| own.head() == constructor).flat_map(|own| own.items().skip(1));
+        let sorts = Vec::from_iter(fields.filter_map(|field| field.items().nth(1)).zip(arguments));
+        let value =
+            |parameter: Sexp<'_, '_>| sorts.iter().find(|own| own.0.text() == parameter.text()).map(|own| *own.1);
+        let (Some(values), mut reading) =
+            (parameters.items().map(value).collect::<Option<Vec<Sort>>>(), Reading::default())
+        else {
+            return Ok(());
+        };
+        self.instance(&owner, &template, &values, 0, &mut reading).map_err(Error::unplaced)?;
+        self.add_data_types(reading.types)
+    }
+
+    pub(super) fn read_sort(&mut self, sexp: Sexp<'_, '_>) -> Result<Sort> {
+        let mut reading = Reading::default();
+        let sort = self.sort_within(sexp, &[], 0, &mut reading)?;
+        self.add_data_types(reading.types).map(|()| sort)
+    }
+
+    fn sort_within(
+        &mut self,
+        sexp: Sexp<'_, '_>,
+        parameters: Parameters<'_>,
+        depth: usize,
+        reading: &mut Reading,
+    ) -> Result<Sort> {
+        reading.parts += 1;
+        if depth > SortName::DEEPEST || reading.parts > MOST_PARTS {
+            return Err(unsupported(
+                format!("a sort that nests more than {} deep, or has more than {MOST_PARTS} parts,", SortName::DEEPEST),
+                sexp,
+            ));
+        }
+        let (head, items) = (name(sexp.items().next().unwrap_or(sexp))?, Vec::from_iter(sexp.items().skip(1)));
+        match (head, &items[..]) {
+            ("_", &[kind, width]) if kind.text() == "BitVec" => {
+                return self.bits_sort(count(width)? as u64).map_err(|error| error.at(&width.span()));
+            }
+            ("_", _) => return Err(unsupported(format!("the sort `{}`", sexp.written()), sexp)),
+            _ => {}
+        }
+        let arguments: Vec<Sort> =
+            items.iter().map(|&own| self.sort_within(own, parameters, depth + 1, reading)).collect::<Result<_>>()?;
+        let known = parameters.iter().find(|own| own.0 == head).map(|own| own.1);
+        if let Some(template) = self.names.templates.get(head).filter(|_| known.is_none()) {
+            return self
+                .instance(head, &template, &arguments, depth, reading)
+                .map_err(|error| error.unplaced().at(&sexp.span()));
+        }
+        Ok(match (known.or(self.names.sorts.get(head)), head, &arguments[..]) {
+            (Some(sort), _, []) if sexp.form() != Form::List => sort,
+            (None, "Bool", []) => self.bool_sort(),
+            (None, "Int", []) => self.number_sort(Numbers::Int),
+            (None, "Real", []) => self.number_sort(Numbers::Rat),
+            (None, "Array", &[index, element]) => self.terms.bank.signature.array(index, element),
+            (None, ..) if OTHER_THEORIES.contains(&head) || self.shared.smtlib.is_partial => {
+                return Err(unsupported(format!("the sort `{head}`"), sexp));
+            }
+            _ => {
+                return Err(Error::new(ErrorKind::Declaration, format!("there is no sort `{:.40}`", sexp.written()))
+                    .at(&sexp.span()));
+            }
+        })
+    }
+
+    fn instance(
+        &mut self,
+        head: &str,
+        template: &str,
+        arguments: &[Sort],
+        depth: usize,
+        reading: &mut Reading,
+    ) -> Result<Sort> {
+        let document = parsed(template)?;
+        let [kind, parameters, body] = document.root().exactly("a template")?;
+        let (arity, bound) = (
+            count(parameters).unwrap_or(parameters.items().len()),
+            Vec::from_iter(parameters.items().map(Sexp::text).zip(arguments.iter().copied())),
+        );
+        if arity != arguments.len() {
+            return Err(invalid(format!("the sort `{head}` takes {arity} sorts, not {}", arguments.len()), kind));
+        }
+        if kind.text() == "alias" {
+            return self.sort_within(body, &bound, depth + 1, reading);
+        }
+        let text = format!(
+            "({} {})",
+            print::symbol(head),
+            Vec::from_iter(arguments.iter().map(|&own| self.sort_in_smtlib(own))).join(" ")
+        );
+        if text.len() > MOST_PARTS {
+            return Err(unsupported("so large a sort", kind));
+        }
+        if let Some(known) = self.names.sorts.get(&format!("`{text}")) {
+            return Ok(known);
+        }
+        let sort = self
+            .terms
+            .bank
+            .signature
+            .add_sort(&text, if kind.text() == "data" { SortKind::Data } else { SortKind::Uninterpreted });
+        self.names.sorts.set(&format!("`{text}"), Some(sort));
+        if kind.text() == "data" {
+            self.constructors_within(sort, body, &bound, depth, reading)?;
+        }
+        Ok(sort)
+    }
+}

@@ -1,0 +1,120 @@
+//! Formulas with variables. Their instances come from matching triggers, and from an enumeration that keeps the search fair.
+
+mod matching;
+mod triggers;
+
+use eqkit_sat::Literal;
+use eqkit_term::{Map, Set, Sort, Stop, Substitution, Term};
+use eqkit_theory::Terms;
+
+use self::matching::Classes;
+use crate::Solver;
+use crate::solver::{Lemma, Part};
+
+#[derive(Clone)]
+struct Axiom {
+    formula: Term,
+    selector: Literal,
+    variables: Vec<Term>,
+    /// Each a list of patterns. A variable that one lacks takes every known term.
+    triggers: Vec<Vec<Term>>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Axioms {
+    all: Vec<Axiom>,
+    instances: Set<Term>,
+    /// Each round looks further, since the matchers modulo AC and equations can be infinitely many.
+    round: usize,
+}
+
+/// After this many rounds in a row with nothing new, the search gives up.
+const IDLE_ROUNDS: usize = 6;
+
+impl Solver {
+    pub(crate) fn add_axiom(&mut self, terms: &mut Terms, formula: Term, selector: Literal) -> Result<(), Stop> {
+        let variables = terms.variables([formula]);
+        let open = terms.subterms([formula], |term| !terms.is_ground(term));
+        for part in open
+            .iter()
+            .flat_map(|&term| terms.arguments(term))
+            .copied()
+            .filter(|&part| terms.is_ground(part))
+            .collect::<Vec<_>>()
+        {
+            self.encode(terms, part)?;
+            self.node(terms, part);
+        }
+        self.meanings.shared_sorts.extend(open.iter().map(|&term| terms.sort(term)));
+        self.axioms.all.push(Axiom {
+            formula,
+            selector,
+            triggers: triggers::of(terms, formula, &variables)?,
+            variables,
+        });
+        Ok(())
+    }
+
+    pub(crate) fn instances(
+        &mut self,
+        terms: &mut Terms,
+        doubt: &mut Option<&'static str>,
+    ) -> Result<Vec<Lemma>, Stop> {
+        let active =
+            Vec::from_iter(self.axioms.all.iter().filter(|axiom| self.circuit.solver.holds(axiom.selector)).cloned());
+        if active.is_empty() {
+            return Ok(Vec::new());
+        }
+        *doubt = Some("the instances of the axioms that were tried have a model");
+        let mut lemmas = Vec::new();
+        for idle in 0..IDLE_ROUNDS {
+            self.axioms.round += 1;
+            let (round, mut found) = (self.axioms.round, Vec::new());
+            let mut classes = Classes::new(self, terms, round);
+            for axiom in &active {
+                let blind = (idle > 0 || round.is_multiple_of(4)).then(Vec::new);
+                for trigger in axiom.triggers.iter().chain(&blind) {
+                    let mut own = Vec::new();
+                    terms.within(20_000 * round as u64, |terms| {
+                        classes.matchers(terms, trigger, &axiom.variables, &mut own)
+                    })?;
+                    let size =
+                        |values: &Vec<Term>| values.iter().map(|&value| terms.size(value) as usize).sum::<usize>();
+                    own.sort_by_key(size);
+                    found.push((axiom, own, if trigger.is_empty() { 4 * round } else { 40 * round }));
+                }
+            }
+            for (axiom, matchers, most) in found {
+                let end = lemmas.len() + most;
+                for values in matchers {
+                    let instance = terms.substitute(
+                        axiom.formula,
+                        &Substitution::from_iter(axiom.variables.iter().copied().zip(values)),
+                    )?;
+                    if lemmas.len() < end && self.axioms.instances.insert(instance) {
+                        lemmas.push(vec![Part::Formula(instance), Part::Literal(!axiom.selector)]);
+                    }
+                }
+            }
+            if !lemmas.is_empty() {
+                break;
+            }
+        }
+        Ok(lemmas)
+    }
+
+    /// By sort, the terms of arithmetic and the other terms that have no node.
+    fn unplaced(&self, terms: &Terms) -> Map<Sort, Vec<Term>> {
+        let mut all = Vec::from_iter(
+            self.meanings
+                .literals
+                .iter()
+                .filter(|own| own.1.is_none() && !self.meanings.nodes.contains_key(own.0))
+                .map(|own| *own.0),
+        );
+        all.sort_unstable();
+        let mut by_sort = Map::<Sort, Vec<Term>>::default();
+        all.into_iter().for_each(|term| by_sort.entry(terms.sort(term)).or_default().push(term));
+        by_sort
+    }
+}

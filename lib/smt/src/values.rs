@@ -1,0 +1,142 @@
+//! Gives each class of the graph a value, so that those which must differ do.
+
+use eqkit_term::{Builtin, Map, Set, Sort, SortKind, Stop, Symbol, Term};
+use eqkit_theory::Terms;
+
+use crate::encode::{is_computed, is_valued};
+use crate::graph::Node;
+use crate::{Model, Solver};
+
+#[derive(Default)]
+struct Depths(Map<Term, usize>);
+
+impl Depths {
+    fn of(&self, value: Term) -> usize {
+        self.0.get(&value).copied().unwrap_or(0)
+    }
+
+    fn build(&mut self, terms: &mut Terms, constructor: Symbol, fields: &[Term]) -> Term {
+        let value = terms.bank.apply(constructor, fields);
+        self.0.insert(value, 1 + fields.iter().map(|&field| self.of(field)).max().unwrap_or(0));
+        value
+    }
+}
+
+impl Solver {
+    /// A value of a recursive type that has at least this depth.
+    fn deep_value(
+        &self,
+        terms: &mut Terms,
+        model: &mut Model,
+        depths: &mut Depths,
+        mut sort: Sort,
+        depth: usize,
+    ) -> Result<Term, Stop> {
+        let mut path = Vec::new();
+        let is_recursive =
+            |terms: &Terms, sort| terms.signature.sort_kind(sort) == SortKind::Data && !self.data.is_flat(sort);
+        while path.len() < depth {
+            terms.tick(1)?;
+            let place = |symbol| {
+                Some((
+                    symbol,
+                    terms.signature.symbol(symbol).arguments.iter().rposition(|&own| is_recursive(terms, own))?,
+                ))
+            };
+            let Some((symbol, place)) = self.data.constructors(sort).iter().find_map(|own| place(own.symbol)) else {
+                break;
+            };
+            path.push((symbol, place));
+            sort = terms.signature.symbol(symbol).arguments[place];
+        }
+        let mut value = model.default(terms, sort);
+        for (symbol, place) in path.into_iter().rev() {
+            let mut fields = Vec::from_iter(
+                terms.signature.symbol(symbol).arguments.clone().into_iter().map(|own| model.default(terms, own)),
+            );
+            fields[place] = value;
+            value = depths.build(terms, symbol, &fields);
+        }
+        Ok(value)
+    }
+
+    pub(crate) fn interpretation(&self, terms: &mut Terms) -> Result<Model, Stop> {
+        let (graph, mut model, mut depths) =
+            (&self.graph, Model::new(self.data.clone(), self.truth), Depths::default());
+        // By array, the indices and the elements of its reads in turn.
+        let mut reads = Map::<Node, Vec<Node>>::default();
+        for (node, _) in self.term_nodes().filter(|own| terms.builtin(own.1) == Some(Builtin::Select)) {
+            reads.entry(graph.root(graph[node].children[0])).or_default().extend([graph[node].children[1], node]);
+        }
+        let parts = |root: Node| reads.get(&root).map_or(self.fields(root), Vec::as_slice);
+        let order = self.classes_bottom_up(parts).unwrap_or_default();
+        let (mut values, mut counts, mut heights) =
+            (Map::<Node, Term>::default(), Map::<Sort, u32>::default(), Map::default());
+        for &root in &order {
+            heights.insert(
+                root,
+                1 + self.fields(root).iter().map(|&own| heights[&graph.root(own)]).max().unwrap_or(0usize),
+            );
+        }
+        // A free value is deeper than all that can be built on the earlier ones, or that they can be equal to.
+        let gap = heights.values().max().map_or(0, |height| height + 1);
+        let mut deepest = 0;
+        for root in order {
+            terms.tick(1)?;
+            let (term, parts) =
+                (graph[root].term, Vec::from_iter(parts(root).iter().map(|&own| values[&graph.root(own)])));
+            let sort = terms.sort(term);
+            let value = match (
+                terms.signature.sort_kind(sort),
+                graph[root].constructor.and_then(|own| terms.head(graph[own].term)),
+            ) {
+                (_, Some(constructor)) => depths.build(terms, constructor, &parts),
+                (SortKind::Array(..), _) => {
+                    model.array(terms, sort, parts.chunks(2).map(|read| (read[0], read[1])).collect())
+                }
+                (SortKind::Data, _) => {
+                    let value = self.deep_value(terms, &mut model, &mut depths, sort, deepest + gap)?;
+                    deepest = terms.subterms([value], |_| true).len();
+                    value
+                }
+                (SortKind::Uninterpreted, _) => {
+                    terms.bank.fresh(*counts.entry(sort).and_modify(|count| *count += 1).or_insert(1), sort)
+                }
+                _ => {
+                    let number = self.value(terms, term);
+                    terms.bank.number(number, sort)
+                }
+            };
+            values.insert(root, value);
+        }
+        let mut known = Vec::from_iter(self.meanings.literals.iter().map(|(&term, &literal)| (term, literal)));
+        known.sort_unstable();
+        let mut seen = Set::default();
+        for (term, literal) in known {
+            let is_undefined = |builtin| {
+                matches!(builtin, Builtin::Quotient | Builtin::Remainder) && self.meanings.nodes.contains_key(&term)
+            };
+            let is_open = terms.builtin(term).is_none_or(is_undefined)
+                && !is_computed(terms, term)
+                && self.data.constructor_of(terms, term).is_none();
+            if !is_open || terms.head(term).is_none() {
+                continue;
+            }
+            let (sort, node) = (terms.sort(term), self.meanings.nodes.get(&term));
+            let value = match (literal, node) {
+                (Some(literal), _) => self.truth[usize::from(self.circuit.solver.holds(literal))],
+                (_, Some(&node)) if !is_valued(terms, sort) => values[&graph.root(node)],
+                _ => {
+                    let number = self.value(terms, term);
+                    terms.bank.number(number, sort)
+                }
+            };
+            let arguments = Vec::from_iter(
+                node.iter().flat_map(|&&node| &graph[node].children).map(|&own| values[&graph.root(own)]),
+            );
+            let application = Model::application(terms, term, &arguments);
+            model.define(seen.insert(application).then_some((application, value)));
+        }
+        Ok(model)
+    }
+}

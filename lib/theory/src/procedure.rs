@@ -1,0 +1,31 @@
+//! The decision procedures that Nelson and Oppen's method combines.
+
+use eqkit_term::{Stop, Term};
+
+use crate::Terms;
+
+/// Some equations imply that one of the cases holds. A convex theory needs at most one case.
+#[derive(Clone, Debug)]
+pub struct Consequence {
+    /// The positions of the equations.
+    pub premises: Vec<usize>,
+    /// Equations between shared terms. With none, the premises contradict each other.
+    pub cases: Vec<(Term, Term)>,
+}
+
+/// Whether equations have a model that keeps the shared terms apart.
+#[derive(Clone, Debug)]
+pub enum Finding {
+    /// They have one, and it is infinite.
+    Satisfiable,
+    /// They have none, by at least one consequence.
+    Entails(Vec<Consequence>),
+    /// The procedure cannot tell, for this reason.
+    Unknown(&'static str),
+}
+
+/// A procedure for the ground equations of a stably infinite theory. It treats aliens as constants.
+pub trait Procedure: Send + Sync {
+    /// Tests the arrangement in which all shared terms differ.
+    fn decide(&self, terms: &mut Terms, equations: &[(Term, Term)], shared: &[Term]) -> Result<Finding, Stop>;
+}
