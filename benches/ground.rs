@@ -1,4 +1,4 @@
-//! AC(X): the families C1 and C2 of Iguernelala's thesis, and a chain of congruences.
+//! AC(X): the families C1, C2 and C3 of Iguernelala's thesis, and a chain of congruences.
 
 use std::fmt::Write;
 
@@ -19,6 +19,35 @@ fn family(has_arithmetic: bool, n: usize, depth: usize) -> String {
         _ = writeln!(script, "prove u({}, b{q}) = u({}, b{p})", elements(p), elements(q));
     }
     script
+}
+
+/// Inclusions that need arithmetic, AC(X), and instances of the axioms for subsets.
+fn inclusions(n: usize, depth: usize) -> String {
+    let mut script = String::from(
+        "use rat\nsort Set\nop u : Set, Set -> Set\nop one : Rat -> Set\nop within : Set, Set -> Bool\ntheory AC(u)
+        assume within(X, X)\nassume within(X, Y) and within(Y, Z) => within(X, Z)\nassume within(X, Y) => within(X, u(Y, Z))
+        assume within(X, Y) => within(u(X, Z), u(Y, Z))\nassume e = 0\n",
+    );
+    for (p, (shift, name)) in (0..n).flat_map(|p| [("", "b"), ("e + ", "c")].map(|own| (p, own))) {
+        _ = writeln!(
+            script,
+            "assume u({}) = {name}{p}",
+            Vec::from_iter((0..depth).map(|i| format!("one({shift}e{p}x{i})"))).join(", ")
+        );
+    }
+    script
+        + "prove "
+        + &Vec::from_iter((0..n).map(|p| format!("within(c{p}, u(b{p}, one(e{p}x{}), one(e)))", depth - 1)))
+            .join(" and ")
+}
+
+fn axioms(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("C3");
+    group.sample_size(10);
+    for (n, depth) in [3, 6, 12].into_iter().flat_map(|n| [3, 6, 12].map(|depth| (n, depth))) {
+        let script = inclusions(n, depth);
+        group.bench_function(format!("n = {n}, d = {depth}"), |bencher| bencher.iter(|| prove_all(&script)));
+    }
 }
 
 fn chain(length: usize) -> String {
@@ -53,5 +82,5 @@ fn congruences(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, families, congruences);
+criterion_group!(benches, families, axioms, congruences);
 criterion_main!(benches);

@@ -165,7 +165,6 @@ fn the_trace_names_the_rules_of_the_thesis() {
 #[test]
 fn what_is_not_decided_is_unknown_and_never_sat() {
     for script in [
-        "use int\nassume x < y\nassume y < x",
         "data Bit = o | i\nop x : Bit, Bit -> Bit\ntheory AC(x)\nassume x(o, o) = i\nassume x(i, i) = o",
         "use rat\nassume a * a = 2",
         "op c : Term -> Bool\ntheory own { d(c(X)) -> X }\nassume a != b and b != e and a != e",

@@ -2,6 +2,7 @@
 
 mod builtins;
 mod completion;
+mod decision;
 mod files;
 mod formats;
 mod generate;
@@ -15,6 +16,7 @@ mod rewriting;
 mod seeded;
 mod session;
 mod shostak;
+mod smtlib;
 mod solving;
 mod strategies;
 mod sums;

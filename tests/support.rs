@@ -58,6 +58,7 @@ pub fn summary(answer: Answer<'_>) -> String {
         Answer::Terminates(found) | Answer::Confluent(found) => {
             found.result().map_or("unknown", |holds| if holds { "yes" } else { "no" }).into()
         }
+        Answer::Response(response) => response.text().into(),
         Answer::Show(lines) => lines.join("\n"),
         Answer::Why(explanation) => explanation.to_string(),
         Answer::Stopped(_, reason) => format!("{reason:?}"),

@@ -1,6 +1,6 @@
 //! The program in batch mode. `EQKIT_BLESS=1` rewrites the transcripts in `examples/`.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -87,4 +87,22 @@ fn files_share_a_session_and_load_beside_themselves() {
     std::fs::write(folder.path().join("main.eq"), "load \"rules.eq\"").unwrap();
     let found = objects(&[folder.path().join("main.eq").to_str().unwrap(), "-e", "reduce f(a)"], "");
     assert_eq!(found[0]["result"], "f(b)");
+}
+
+#[test]
+fn smtlib_on_a_pipe_is_answered_at_once_and_goes_on_after_an_error() {
+    let mut child =
+        Command::new(env!("CARGO_BIN_EXE_eqkit")).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (command, response) in [
+        ("(set-option :print-success true) ; )\n", "success"),
+        ("(declare-const |)| Int)", "success"),
+        ("\n(assert\n y)", r#"(error "<stdin>.smt2:4:2: `y` is not declared for these arguments")"#),
+        ("(check-sat)", "sat"),
+        ("(exit)", "success"),
+    ] {
+        input.write_all(command.as_bytes()).unwrap();
+        assert_eq!(output.next().unwrap().unwrap(), response);
+    }
+    assert_eq!(child.wait().unwrap().code(), Some(1));
 }

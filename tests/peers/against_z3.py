@@ -28,7 +28,7 @@ Form = tuple[str, str, tuple[str, ...]]
 
 
 def forms() -> list[Form]:
-    found: list[Form] = [(own[0], f"(f{n}{' {}' * len(own[1:])})", own[1:]) for n, own in enumerate(FUNCTIONS)]
+    found: list[Form] = [(own[0], f"(g{n}{' {}' * len(own[1:])})", own[1:]) for n, own in enumerate(FUNCTIONS)]
     found += [(sort, "(ite {} {} {})", ("Bool", sort, sort)) for sort in SORTS]
     found += [("Bool", text, (sort,) * text.count("{}")) for sort in SORTS for text in ["(= {} {})"] * 3 + ["(distinct {} {} {})"]]
     found += [("Bool", f"({sign} {{}} {{}})", (sort, sort)) for sort in ("Int", "Real") for sign in ("<", "<=", ">", ">=")]
@@ -67,11 +67,11 @@ def problem(random: Random) -> str:
 
 def answers(command: list[str], problems: list[str]) -> list[str]:
     declarations = [f"(declare-const {sort.lower()}{n} {sort})" for sort in SORTS for n in range(PER_SORT)]
-    declarations += [f"(declare-fun f{n} ({' '.join(own[1:])}) {own[0]})" for n, own in enumerate(FUNCTIONS)]
+    declarations += [f"(declare-fun g{n} ({' '.join(own[1:])}) {own[0]})" for n, own in enumerate(FUNCTIONS)]
     script = HEADER + "\n".join(declarations + problems)
     lines = subprocess.run(command, input=script, capture_output=True, text=True, timeout=600).stdout.splitlines()
     if len(lines) != 2 * len(problems):
-        sys.exit(f"{command[0]} has answered {lines[-3:]} after {len(lines)} lines of\n{script}")
+        sys.exit(f"{command[0]} has answered {lines[-3:]} after {len(lines)} lines")
     return lines
 
 

@@ -234,6 +234,25 @@ impl<R: Copy> Simplex<R> {
         self.columns[variable as usize].uses = uses;
     }
 
+    /// Moves a variable that is not basic by a whole number, unless that breaks a bound or moves another by a fraction.
+    pub fn nudge(&mut self, variable: Variable, distance: &Rational) -> bool {
+        let fits = |own: Variable, change: Rational| {
+            let value = Value(&self.value(own).0 + &change, self.value(own).1.clone());
+            change.is_integer()
+                && [Side::Lower, Side::Upper]
+                    .into_iter()
+                    .all(|side| self.bound(own, side).is_none_or(|bound| !side.has_room(&bound.0, &value)))
+        };
+        let follows =
+            |row: &Row| fits(row.basic, distance * &Rational::ratio(&row.form[row.place(variable)].1, &row.scale));
+        let is_free = fits(variable, distance.clone())
+            && self.columns[variable as usize].uses.iter().all(|&id| follows(&self.rows[id as usize]));
+        if is_free {
+            self.shift(variable, &Value(distance.clone(), Rational::ZERO));
+        }
+        is_free
+    }
+
     /// Replaces the basic variable of one row in another, and leaves that variable's uses to the caller.
     fn substitute(&mut self, id: u32, source: u32) {
         let [target, source] = self.rows.get_disjoint_mut([id as usize, source as usize]).expect("the rows differ");

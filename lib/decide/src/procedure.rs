@@ -9,11 +9,16 @@ use crate::solver::OWN_PROCEDURE;
 use crate::{DataTypes, Formula, Solver, Source, Verdict};
 
 /// Completion modulo all theories that have an engine. It makes no case splits.
-pub struct Completion(pub Arc<DataTypes>);
+pub struct Completion {
+    /// The data types.
+    pub data: Arc<DataTypes>,
+    /// About how many critical pairs it may look at.
+    pub effort: u64,
+}
 
 impl Procedure for Completion {
     fn decide(&self, terms: &mut Terms, equations: &[(Term, Term)], shared: &[Term]) -> Result<Finding, Stop> {
-        let mut solver = Solver::new(terms, self.0.clone());
+        let mut solver = Solver::new(terms, self.data.clone());
         shared.iter().try_for_each(|&term| solver.watch(terms, term))?;
         for (number, &(left, right)) in equations.iter().enumerate() {
             solver.assert(
@@ -25,6 +30,9 @@ impl Procedure for Completion {
         // What comes cheaply may be all that the search needs.
         let mut effort = 1;
         while !solver.complete(terms, 1, effort)? && solver.equalities().is_empty() {
+            if effort > self.effort {
+                return Ok(Finding::Unknown("completion was cut short"));
+            }
             effort = effort.saturating_mul(4);
         }
         let mut found = Vec::from_iter(solver.classes.conflict.map(|conflict| (conflict.0, Vec::new())));

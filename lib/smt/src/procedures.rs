@@ -25,7 +25,11 @@ impl Solver {
                 _ => completed.push(id),
             }
         }
-        procedures.extend((!completed.is_empty()).then(|| (Arc::new(Completion(self.data.clone())) as _, completed)));
+        procedures.extend(
+            (!completed.is_empty()).then(|| {
+                (Arc::new(Completion { data: self.data.clone(), effort: self.axioms.effort() }) as _, completed)
+            }),
+        );
         for (procedure, theories) in procedures {
             let ports = self.ports(terms, &theories);
             let (mut leaders, mut links, mut shared) = (Map::default(), Vec::new(), Vec::new());
@@ -46,10 +50,16 @@ impl Solver {
                 *doubt = Some("a procedure is for infinite models, and its sort is finite");
             }
             let equations = Vec::from_iter(links.iter().map(|&(a, b)| (self.graph[a].term, self.graph[b].term)));
-            match procedure.decide(terms, &equations, &shared)? {
+            let tracer = terms.tracer.take();
+            let finding = procedure.decide(terms, &equations, &shared);
+            terms.tracer = tracer;
+            match finding? {
                 Finding::Satisfiable => {}
                 Finding::Unknown(why) => *doubt = Some(why),
                 Finding::Entails(consequences) => {
+                    for &(left, right) in consequences.iter().flat_map(|own| &own.cases) {
+                        terms.trace("Exchange", |terms| terms.equation(left, right));
+                    }
                     let lemma = |own: eqkit_theory::Consequence| {
                         let premises =
                             self.unless_equal(own.premises.iter().map(|&position| links[position]).collect());

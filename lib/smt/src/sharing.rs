@@ -9,7 +9,7 @@ use eqkit_theory::Terms;
 use crate::Solver;
 use crate::encode::{is_computed, is_valued, number, summands};
 use crate::graph::{Label, Node};
-use crate::solver::{Lemma, split};
+use crate::solver::{Lemma, Part, split};
 
 /// What a node is in the candidate.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -55,6 +55,17 @@ impl Solver {
             Some(split(term, self.graph[other].term, true))
         };
         Ok(self.term_nodes().filter_map(lemma).collect())
+    }
+
+    /// Most coincidences are accidents of the simplex, which starts at 0. Returns whether it has changed the candidate.
+    pub(crate) fn avoid_coincidences(&mut self, terms: &mut Terms) -> Result<bool, Stop> {
+        let splits = self.coincidences(terms)?;
+        let sides = splits.iter().flat_map(|split| {
+            if let Part::Equation(left, right, _) = split[0] { vec![left, right] } else { Vec::new() }
+        });
+        let variables =
+            sides.flat_map(|side| summands(terms, side)).filter_map(|own| self.meanings.variables.get(&own.0).copied());
+        Ok(self.arithmetic.spread(variables))
     }
 
     /// Where different classes have one value, and that matters to a function, an array or a procedure.

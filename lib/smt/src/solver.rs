@@ -198,6 +198,7 @@ impl Solver {
     fn check_with(&mut self, terms: &mut Terms, assumptions: Vec<Literal>) -> Result<Outcome, Stop> {
         self.restart();
         self.guesses = 0;
+        let mut is_spread = false;
         loop {
             terms.budget.admit(self.circuit.solver.bytes())?;
             let Self { circuit, graph, arithmetic, .. } = self;
@@ -209,6 +210,13 @@ impl Solver {
             }
             let Some(numbers) = arithmetic.solution(terms, &mut circuit.solver)? else { continue };
             self.numbers = numbers;
+            if !std::mem::replace(&mut is_spread, true)
+                && self.meanings.products.is_empty()
+                && self.avoid_coincidences(terms)?
+            {
+                continue;
+            }
+            is_spread = false;
             let (lemmas, doubt) = self.objections(terms)?;
             if lemmas.is_empty() {
                 return doubt.map_or_else(|| self.checked_model(terms), |why| Ok(Outcome::Unknown(why)));

@@ -49,6 +49,8 @@ impl Response {
 pub(crate) struct Scope {
     /// Whether a command was left out, so that a model proves nothing.
     pub is_partial: bool,
+    /// Whether one was a declaration, so that an unknown name may be no mistake.
+    lacks_names: bool,
 }
 
 /// What it does not.
@@ -183,6 +185,7 @@ impl Session {
     pub(crate) fn refuse(&mut self, command: Sexp<'_, '_>) -> Response {
         self.state.shared.smtlib.is_partial |=
             !command.head().starts_with("get-") && !matches!(command.head(), "set-option" | "check-sat-assuming");
+        self.state.shared.smtlib.lacks_names |= command.head().starts_with("de");
         Response { command: command.head().into(), text: "unsupported".into(), decision: None }
     }
 

@@ -42,6 +42,7 @@ pub(crate) struct Arithmetic {
     atoms: Vec<Option<Atom>>,
     levels: Vec<usize>,
     branching: Branching,
+    moves: i64,
 }
 
 impl Arithmetic {
@@ -118,6 +119,25 @@ impl Arithmetic {
             (false, false) => saved,
             (_, holds) => saved.signed(saved.is_positive() == holds),
         }
+    }
+
+    /// Moves variables to values of their own where the bounds allow that, and returns whether one has moved.
+    pub fn spread(&mut self, variables: impl Iterator<Item = Variable>) -> bool {
+        let movers = |variable| {
+            self.simplex.row(variable).map_or(vec![variable], |row| row.form.iter().map(|own| own.0).collect())
+        };
+        let mut movers = Vec::from_iter(variables.flat_map(movers));
+        movers.sort_unstable();
+        movers.dedup();
+        let mut has_moved = false;
+        for variable in movers {
+            // Squares have few differences in common.
+            let distance = (self.moves % 4096 + 1).pow(2);
+            if [distance, -distance].into_iter().any(|own| self.simplex.nudge(variable, &own.into())) {
+                (has_moved, self.moves) = (true, self.moves + 1);
+            }
+        }
+        has_moved
     }
 
     pub fn open_level(&mut self) {

@@ -4,7 +4,7 @@
 //! come from replacing it, or a part of it, by a member of the same class.
 
 use eqkit_combine::{Matcher, Settings};
-use eqkit_term::{Map, Name, Notation, Set, Sort, Stop, Substitution, Symbol, SymbolInfo, Term};
+use eqkit_term::{Builtin, Map, Name, Notation, Set, Sort, Stop, Substitution, Symbol, SymbolInfo, Term};
 use eqkit_theory::{Shape, Terms};
 
 use crate::Solver;
@@ -14,6 +14,8 @@ pub(super) struct Classes<'a> {
     solver: &'a Solver,
     /// By node, the least term of its class.
     leaders: Vec<Term>,
+    /// The leader of each application to leaders.
+    signatures: Map<Term, Term>,
     by_root: Map<Symbol, Vec<Term>>,
     by_sort: Map<Sort, Vec<Term>>,
     variants: Map<(Term, Symbol), Vec<Term>>,
@@ -21,11 +23,14 @@ pub(super) struct Classes<'a> {
     breadth: usize,
 }
 
+/// A term that a round of instances has made costs as much as passing over this many ways to match.
+const GENERATION: usize = 8;
+
 /// A pattern, and its subject if it has one yet.
 type Goal = (Term, Option<Term>);
 
 impl<'a> Classes<'a> {
-    pub fn new(solver: &'a Solver, terms: &Terms, breadth: usize) -> Self {
+    pub fn new(solver: &'a Solver, terms: &mut Terms, breadth: usize) -> Result<Self, Stop> {
         let (graph, mut least) = (&solver.graph, Map::default());
         let (mut by_root, mut by_sort) = (Map::<Symbol, Vec<Term>>::default(), solver.unplaced(terms));
         for (node, term) in solver.term_nodes() {
@@ -40,7 +45,12 @@ impl<'a> Classes<'a> {
             .term_nodes()
             .filter(|own| leaders[own.0.index()] == own.1)
             .for_each(|(_, term)| by_sort.entry(terms.sort(term)).or_default().push(term));
-        Self { solver, leaders, by_root, by_sort, variants: Map::default(), breadth }
+        let mut signatures = Map::default();
+        for (node, term) in solver.term_nodes().filter(|own| !graph[own.0].children.is_empty()) {
+            let parts = Vec::from_iter(graph[node].children.iter().map(|child| leaders[child.index()]));
+            signatures.insert(terms.rebuild(term, &parts)?, leaders[node.index()]);
+        }
+        Ok(Self { solver, leaders, signatures, by_root, by_sort, variants: Map::default(), breadth })
     }
 
     fn members(&self, term: Term) -> Vec<Term> {
@@ -55,11 +65,31 @@ impl<'a> Classes<'a> {
         self.solver.meanings.nodes.get(&term).map_or(vec![term], members)
     }
 
-    /// A term that is no node is a part of one, over nodes.
-    fn leader(&self, terms: &mut Terms, term: Term) -> Result<Term, Stop> {
+    /// The least term of the class that a term would join, or else the term over such terms.
+    pub fn leader(&self, terms: &mut Terms, root: Term) -> Result<Term, Stop> {
         let known = |term| self.solver.meanings.nodes.get(&term).map(|node| self.leaders[node.index()]);
-        let rebuilt = terms.replace(term, |_, part| known(part))?;
-        Ok(known(rebuilt).unwrap_or(rebuilt))
+        if let Some(leader) = known(root) {
+            return Ok(leader);
+        }
+        let ([no, yes], mut leaders) = (self.solver.truth, Map::<Term, Term>::default());
+        for term in terms.subterms([root], |term| known(term).is_none()) {
+            let parts =
+                Vec::from_iter(terms.arguments(term).iter().map(|&own| known(own).unwrap_or_else(|| leaders[&own])));
+            let holds = match (terms.builtin(term), &parts[..]) {
+                _ if let Some(&Some(literal)) = self.solver.meanings.literals.get(&term) => {
+                    Some(self.solver.circuit.solver.holds(literal))
+                }
+                (Some(Builtin::Not), &[own]) if own == no || own == yes => Some(own == no),
+                (Some(Builtin::Equal), &[a, b]) if a == b => Some(true),
+                (Some(Builtin::And), all) if all.contains(&no) || all == [yes; 2] => Some(all == [yes; 2]),
+                (Some(Builtin::Or), all) if all.contains(&yes) || all == [no; 2] => Some(all != [no; 2]),
+                _ => None,
+            };
+            let rebuilt =
+                holds.map_or_else(|| terms.rebuild(term, &parts), |holds| Ok(if holds { yes } else { no }))?;
+            leaders.insert(term, known(rebuilt).or(self.signatures.get(&rebuilt).copied()).unwrap_or(rebuilt));
+        }
+        Ok(leaders[&root])
     }
 
     /// The nearest first.
@@ -134,22 +164,23 @@ impl<'a> Classes<'a> {
         Ok(ways)
     }
 
-    /// Adds the values of the variables for each matcher of a trigger.
+    /// Adds the values of the variables for each matcher of a trigger, after its cost.
     pub fn matchers(
         &mut self,
         terms: &mut Terms,
         trigger: &[Term],
         variables: &[Term],
-        found: &mut Vec<Vec<Term>>,
+        found: &mut Vec<(usize, Vec<Term>)>,
     ) -> Result<(), Stop> {
         let start = variables.iter().chain(trigger.iter().rev()).map(|&pattern| (pattern, None));
-        let (mut open, mut seen) = (vec![(Vec::<Goal>::from_iter(start), Substitution::default())], Set::default());
-        while let Some((mut goals, mut bindings)) = open.pop() {
+        let (mut open, mut seen) = (vec![(Vec::<Goal>::from_iter(start), Substitution::default(), 0)], Set::default());
+        while let Some((mut goals, mut bindings, cost)) = open.pop() {
             terms.tick(4 + goals.len())?;
+            let mut costs = Vec::new();
             let ways = match goals.pop().map(|(pattern, subject)| (pattern, terms.head(pattern), subject)) {
                 None => {
                     let values = Vec::from_iter(variables.iter().filter_map(|&own| bindings.get(own)));
-                    found.extend(seen.insert(values.clone()).then_some(values));
+                    found.extend(seen.insert(values.clone()).then_some((cost, values)));
                     continue;
                 }
                 Some((pattern, _, Some(subject))) if terms.is_ground(pattern) || terms.is_variable(pattern) => {
@@ -164,7 +195,7 @@ impl<'a> Classes<'a> {
                     if wanted.is_none() {
                         bindings.bind(pattern, value);
                     }
-                    open.extend(wanted.is_none_or(|wanted| wanted == value).then_some((goals, bindings)));
+                    open.extend(wanted.is_none_or(|wanted| wanted == value).then_some((goals, bindings, cost)));
                     continue;
                 }
                 Some((pattern, Some(root), Some(subject))) => self.ways(terms, pattern, root, subject)?,
@@ -178,7 +209,13 @@ impl<'a> Classes<'a> {
                             .map(|(&a, &b)| (a, Some(b)))
                             .collect(),
                     };
-                    self.by_root.get(&root).into_iter().flatten().map(own).collect()
+                    let subjects = self.by_root.get(&root).map_or(&[][..], Vec::as_slice);
+                    costs.extend(
+                        subjects
+                            .iter()
+                            .map(|own| GENERATION * self.solver.axioms.generation(self.solver.meanings.nodes[own])),
+                    );
+                    subjects.iter().map(own).collect()
                 }
                 Some((variable, ..)) if bindings.get(variable).is_some() => vec![Vec::new()],
                 Some((variable, ..)) => {
@@ -187,7 +224,10 @@ impl<'a> Classes<'a> {
                 }
             };
             terms.tick(ways.len() * (2 + goals.len()))?;
-            open.extend(ways.into_iter().rev().map(|way| ([&goals[..], &way].concat(), bindings.clone())));
+            let state = |(place, way): (usize, Vec<Goal>)| {
+                ([&goals[..], &way].concat(), bindings.clone(), cost + costs.get(place).unwrap_or(&place))
+            };
+            open.extend(ways.into_iter().enumerate().rev().map(state));
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use eqkit_theory::Terms;
 
 use self::matching::Classes;
 use crate::Solver;
+use crate::graph::Node;
 use crate::solver::{Lemma, Part};
 
 #[derive(Clone)]
@@ -26,6 +27,19 @@ pub(crate) struct Axioms {
     instances: Set<Term>,
     /// Each round looks further, since the matchers modulo AC and equations can be infinitely many.
     round: usize,
+    /// How many nodes there were before each round.
+    sizes: Vec<usize>,
+}
+
+impl Axioms {
+    fn generation(&self, node: Node) -> usize {
+        self.sizes.partition_point(|&size| size <= node.index())
+    }
+
+    /// The steps that completion gets before the next instances. With axioms, its end would prove nothing.
+    pub fn effort(&self) -> u64 {
+        if self.all.is_empty() { u64::MAX } else { (self.round * self.round) as u64 }
+    }
 }
 
 /// After this many rounds in a row with nothing new, the search gives up.
@@ -69,33 +83,35 @@ impl Solver {
         let mut lemmas = Vec::new();
         for idle in 0..IDLE_ROUNDS {
             self.axioms.round += 1;
-            let (round, mut found) = (self.axioms.round, Vec::new());
-            let mut classes = Classes::new(self, terms, round);
+            self.axioms.sizes.push(self.graph.nodes().count());
+            let (round, mut instances) = (self.axioms.round, std::mem::take(&mut self.axioms.instances));
+            let mut classes = Classes::new(self, terms, 1 + round / 4 + idle)?;
             for axiom in &active {
                 let blind = (idle > 0 || round.is_multiple_of(4)).then(Vec::new);
                 for trigger in axiom.triggers.iter().chain(&blind) {
-                    let mut own = Vec::new();
+                    let (mut matchers, end) =
+                        (Vec::new(), lemmas.len() + round * if trigger.is_empty() { 4 } else { 40 });
                     terms.within(20_000 * round as u64, |terms| {
-                        classes.matchers(terms, trigger, &axiom.variables, &mut own)
+                        classes.matchers(terms, trigger, &axiom.variables, &mut matchers)
                     })?;
-                    let size =
-                        |values: &Vec<Term>| values.iter().map(|&value| terms.size(value) as usize).sum::<usize>();
-                    own.sort_by_key(size);
-                    found.push((axiom, own, if trigger.is_empty() { 4 * round } else { 40 * round }));
-                }
-            }
-            for (axiom, matchers, most) in found {
-                let end = lemmas.len() + most;
-                for values in matchers {
-                    let instance = terms.substitute(
-                        axiom.formula,
-                        &Substitution::from_iter(axiom.variables.iter().copied().zip(values)),
-                    )?;
-                    if lemmas.len() < end && self.axioms.instances.insert(instance) {
-                        lemmas.push(vec![Part::Formula(instance), Part::Literal(!axiom.selector)]);
+                    matchers.sort_by_key(|matcher| matcher.0);
+                    for (_, values) in matchers {
+                        if lemmas.len() == end {
+                            break;
+                        }
+                        let instance = terms.substitute(
+                            axiom.formula,
+                            &Substitution::from_iter(axiom.variables.iter().copied().zip(values)),
+                        )?;
+                        // One that holds in the candidate can wait.
+                        if classes.leader(terms, instance)? != self.truth[1] && instances.insert(instance) {
+                            terms.trace("Instance", |terms| terms.display(instance).to_string());
+                            lemmas.push(vec![Part::Formula(instance), Part::Literal(!axiom.selector)]);
+                        }
                     }
                 }
             }
+            self.axioms.instances = instances;
             if !lemmas.is_empty() {
                 break;
             }
