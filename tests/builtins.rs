@@ -90,8 +90,8 @@ fn a_condition_can_be_a_disjunction() {
 }
 
 #[test]
-fn other_procedures_do_not_guess_at_them() {
-    assert_eq!(answers("use int\nprove 7 div 2 = 3\nassume x = y\nprove x mod 2 = y mod 2"), ["unknown", "valid 1"]);
+fn other_procedures_know_them_or_refuse_them() {
+    assert_eq!(answers("use int\nprove 7 div 2 = 3\nassume x = y\nprove x mod 2 = y mod 2"), ["valid", "valid 1"]);
     assert!(error("use int\ntheory t { f(X) -> X mod 2 }").message().contains("built-in `mod`"));
     assert!(error("rule f(if X = a then b else c) -> a").message().contains("left side"));
     assert_eq!(error("reduce f(if a = b then c)").location().unwrap().column(), 10);

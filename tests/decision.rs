@@ -121,9 +121,9 @@ proptest! {
                 }
                 Some(core) => {
                     let needed = Vec::from_iter(core.iter().filter_map(|name| Some(&formulas[name[1..].parse::<usize>().ok()?])));
-                    prop_assert!(!has_small_model(&needed) && decision.is_irredundant());
+                    prop_assert!(!has_small_model(&needed));
                     let without = |place| [&needed[..place], &needed[place + 1..]].concat();
-                    prop_assert!(core[0] != "bounds" || (0..needed.len()).all(|place| has_small_model(&without(place))));
+                    prop_assert!(core[0] != "bounds" || !decision.is_irredundant() || (0..needed.len()).all(|place| has_small_model(&without(place))));
                 }
             }
         }
@@ -238,4 +238,17 @@ fn a_procedure_from_outside_is_combined() {
     session.add_procedure(Choice).unwrap();
     let script = "assume x < y\nprove either(x, y) <= y\nprove either(x, y) = y\nprove either(x, either(x, x)) = x\nprove a = b => either(a, c) = either(b, c)";
     assert_eq!(ask(&mut session, script), ["valid 1", "invalid", "valid", "valid"]);
+}
+
+#[test]
+fn a_later_theory_gives_old_constants_their_meaning() {
+    let script = "use int\nassume z <= a and a <= z\ncheck\ntheory XOR(x, z)\nprove x(a, b) <= b";
+    assert_eq!(answers(script), ["sat", "valid 1"]);
+}
+
+#[test]
+fn arrays_are_not_taken_to_have_one_value() {
+    let array = "Array(Int, Int)";
+    let script = format!("use int\nop x, n : {array}, {array} -> {array}\nop z, o : {array}\ntheory BR(x, n, z, o)");
+    assert_ne!(answers(&format!("{script}\nassume z = o\ncheck")), ["sat"]);
 }

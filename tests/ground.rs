@@ -167,15 +167,18 @@ fn what_is_not_decided_is_unknown_and_never_sat() {
     for script in [
         "data Bit = o | i\nop x : Bit, Bit -> Bit\ntheory AC(x)\nassume x(o, o) = i\nassume x(i, i) = o",
         "use rat\nassume a * a = 2",
-        "op c : Term -> Bool\ntheory own { d(c(X)) -> X }\nassume a != b and b != e and a != e",
         "data E = a | b | c\nop x : E, E -> E\ntheory XOR(x, z)",
     ] {
         assert_eq!(answers(&format!("{script}\ncheck")), ["unknown"], "{script}");
     }
-    assert_eq!(
-        answers("op p : Bool\nop g : Bool -> Term\ntheory own { g(true) -> a, g(false) -> a }\nprove g(p) = a"),
-        ["unknown"]
-    );
+}
+
+#[test]
+fn a_theory_over_a_finite_sort_bounds_the_others() {
+    let script = "op c : Term -> Bool\ntheory own { d(c(X)) -> X }\nassume a != b and b != e and a != e\ncheck";
+    assert_eq!(answers(script), ["unsat 1"]);
+    let script = "op p : Bool\nop g : Bool -> Term\ntheory own { g(true) -> a, g(false) -> a }\nprove g(p) = a";
+    assert_eq!(answers(script), ["valid"]);
 }
 
 #[test]

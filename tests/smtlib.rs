@@ -42,6 +42,22 @@ fn values_models_and_cores_are_given() {
 }
 
 #[test]
+fn a_model_has_what_no_assertion_mentions() {
+    assert_eq!(responses("(declare-const x Int) (check-sat) (get-value (x))"), "sat ((x 0))");
+    let script = "(declare-datatypes ((O 1)) ((par (T) ((none) (some (v T))))))
+        (assert true) (check-sat) (get-value ((v (some 1))))";
+    assert_eq!(responses(script), "sat (((v (some 1)) 1))");
+}
+
+#[test]
+fn a_label_is_no_position() {
+    let header = "(set-option :produce-unsat-cores true) (declare-const p Bool)";
+    let core = |rest| responses(&format!("{header} {rest} (assert (not p)) (check-sat) (get-unsat-core)"));
+    assert_eq!(core("(assert (! p :named |2|))"), "unsat (|2|)");
+    assert_eq!(core("(assert p) (assert (! true :named |1|))"), "unsat ()");
+}
+
+#[test]
 fn the_laws_of_ac_are_recognized() {
     let script =
         "(declare-sort U 0) (declare-fun u (U U) U) (declare-const a U) (declare-const b U) (declare-const c U)
@@ -56,7 +72,7 @@ fn what_is_left_out_is_never_taken_to_be_satisfiable() {
     let found = responses(
         "(declare-const v (_ BitVec 2)) (push) (assert (bvult v v)) (check-sat) (assert false) (check-sat) (pop) (get-proof) (check-sat)",
     );
-    let expected = "t.smt2:1:48: `bvult` is not supported unsupported unknown unsat t.smt2:1:102: the command `get-proof` is not supported unsupported sat";
+    let expected = "t.smt2:1:48: `bvult` is not supported unsupported unknown unsat t.smt2:1:105: the command `get-proof` is not supported unsupported sat";
     assert_eq!(found, expected);
 }
 

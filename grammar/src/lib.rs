@@ -11,6 +11,7 @@ pub mod mixfix;
 pub mod rec;
 pub mod sexp;
 mod syntax;
+pub mod tptp;
 pub mod trs;
 
 pub use error::SyntaxError;

@@ -9,7 +9,15 @@ use eqkit::Source;
 
 /// Reads a file whose path is relative to the file `from`.
 pub fn read_beside(path: &str, from: &str) -> io::Result<Source> {
-    read(&beside(path, from))
+    // TPTP's problems name their axioms from the root of the library.
+    let roots = Path::new(from)
+        .ancestors()
+        .skip(2)
+        .take(2)
+        .map(PathBuf::from)
+        .chain(std::env::var_os("TPTP").map(PathBuf::from));
+    let mut others = roots.filter(|_| from.ends_with(".p") || from.ends_with(".ax")).map(|root| root.join(path));
+    read(&beside(path, from)).or_else(|error| others.find_map(|other| read(&other).ok()).ok_or(error))
 }
 
 fn beside(path: &str, from: &str) -> PathBuf {

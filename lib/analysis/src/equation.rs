@@ -41,12 +41,7 @@ impl Equation {
 
     /// With the fresh variables after `base`, in order.
     pub(crate) fn renamed(self, terms: &mut Terms, base: u32) -> Result<Self, Stop> {
-        let variables = terms.variables(self.sides());
-        let mut fresh = |(number, variable)| {
-            let sort = terms.sort(variable);
-            (variable, terms.bank.fresh(number, sort))
-        };
-        let renaming = (base + 1..).zip(variables).map(&mut fresh).collect();
+        let renaming = renaming(terms, self.sides(), base);
         self.instance(terms, &renaming)
     }
 
@@ -93,23 +88,39 @@ pub(crate) fn listed(terms: &mut Terms, rules: impl IntoIterator<Item = Equation
     rules.into_iter().map(|rule| Ok(format!("  {}", rule.show(terms, "->")?))).collect()
 }
 
-/// Names the variables `X`, `Y`, `Z` and so on, unless the user has named them all.
-pub(crate) fn with_plain_names<const N: usize>(terms: &mut Terms, mut all: [Term; N]) -> Result<[Term; N], Stop> {
-    if terms.first_unused(all) == 1 {
-        return Ok(all);
-    }
-    let taken =
-        Vec::from_iter(terms.signature.symbols().map(|symbol| terms.signature.symbol(symbol).name.text().to_owned()));
+/// To the fresh variables after `base`, in order.
+pub(crate) fn renaming(terms: &mut Terms, roots: impl IntoIterator<Item = Term>, base: u32) -> Substitution {
+    let variables = terms.variables(roots);
+    let mut fresh = |(number, variable)| {
+        let sort = terms.sort(variable);
+        (variable, terms.bank.fresh(number, sort))
+    };
+    (base + 1..).zip(variables).map(&mut fresh).collect()
+}
+
+/// To `X`, `Y`, `Z` and so on.
+pub(crate) fn plain_names(terms: &mut Terms, roots: impl IntoIterator<Item = Term>) -> Substitution {
+    let roots = Vec::from_iter(roots);
+    let name = |symbol| &terms.signature.symbol(symbol).name;
+    let shown = terms.subterms(roots.iter().copied(), |_| true).into_iter().filter_map(|own| terms.head(own));
+    let texts = terms.signature.symbols().map(|own| name(own).text()).chain(shown.map(|own| name(own).spelling()));
+    let taken = Vec::from_iter(texts.filter(|text| text.starts_with(['U', 'V', 'W', 'X', 'Y', 'Z'])).map(String::from));
     let names =
         ["X", "Y", "Z", "W", "U", "V"].map(String::from).into_iter().chain((1..).map(|number| format!("X{number}")));
     let mut renaming = Substitution::default();
-    for (variable, text) in terms.variables(all).into_iter().zip(names.filter(|name| !taken.contains(name))) {
+    for (variable, text) in terms.variables(roots).into_iter().zip(names.filter(|name| !taken.contains(name))) {
         let (name, sort) =
             (terms.bank.signature.variable_name(&text, || Name::new(&text, &text)), terms.sort(variable));
         renaming.bind(variable, terms.bank.variable(name, sort));
     }
-    for term in &mut all {
-        *term = terms.substitute(*term, &renaming)?;
+    renaming
+}
+
+/// Gives the variables plain names, unless the user has named them all.
+pub(crate) fn with_plain_names<const N: usize>(terms: &mut Terms, mut all: [Term; N]) -> Result<[Term; N], Stop> {
+    if terms.first_unused(all) > 1 {
+        let renaming = plain_names(terms, all);
+        all.iter_mut().try_for_each(|term| terms.substitute(*term, &renaming).map(|renamed| *term = renamed))?;
     }
     Ok(all)
 }
@@ -141,6 +152,25 @@ fn clashes(terms: &Terms, left: Term, right: Term, mut meet: impl FnMut(Term, Te
     is_plain.then_some(false)
 }
 
+/// Whether a matcher has an extension to one more pair, which it then is. `None` if that takes a theory's matcher.
+pub(crate) fn extend_matcher(
+    terms: &Terms,
+    (pattern, subject): (Term, Term),
+    matcher: &mut Substitution,
+) -> Option<bool> {
+    if terms.size(pattern) > terms.size(subject) || terms.sort(pattern) != terms.sort(subject) {
+        return Some(false);
+    }
+    let bind = |variable, value| match matcher.get(variable) {
+        None if terms.is_variable(variable) => {
+            matcher.bind(variable, value);
+            true
+        }
+        known => known == Some(value),
+    };
+    clashes(terms, pattern, subject, bind).map(|clashes| !clashes)
+}
+
 /// The first value that `visit` has for a matcher. The variables of the subject are constants.
 pub(crate) fn find_matcher<T>(
     terms: &mut Terms,
@@ -149,22 +179,9 @@ pub(crate) fn find_matcher<T>(
 ) -> Result<Option<T>, Stop> {
     let mut matcher = Substitution::default();
     terms.tick(2)?;
-    if terms.size(pattern) > terms.size(subject) || terms.sort(pattern) != terms.sort(subject) {
-        return Ok(None);
-    }
-    let bind = |variable, value| {
-        terms.is_variable(variable)
-            && matcher.get(variable).map_or_else(
-                || {
-                    matcher.bind(variable, value);
-                    true
-                },
-                |known| known == value,
-            )
-    };
-    match clashes(terms, pattern, subject, bind) {
-        Some(true) => Ok(None),
-        Some(false) => visit(terms, &matcher),
+    match extend_matcher(terms, (pattern, subject), &mut matcher) {
+        Some(false) => Ok(None),
+        Some(true) => visit(terms, &matcher),
         None => terms.tick(20).and_then(|()| Searcher::default().find_matcher(terms, (pattern, subject), visit)),
     }
 }

@@ -1,5 +1,5 @@
 //! The properties of rewrite systems modulo C and AC: orderings, critical pairs, termination,
-//! confluence and completion.
+//! confluence and completion. Superposition shares the orderings and the indexes.
 //!
 //! Effort is counted in work and not in time, so every run gives the same answer. This crate is an
 //! internal part of the `eqkit` crate, and has no stable interface of its own.
@@ -11,6 +11,7 @@ mod equation;
 pub mod order;
 pub mod overlap;
 mod reducts;
+pub mod superposition;
 mod system;
 pub mod termination;
 mod workspace;

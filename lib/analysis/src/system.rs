@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use eqkit_rewrite::Net;
-use eqkit_term::{Stop, Term};
+use eqkit_term::{Set, Stop, Term};
 use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
@@ -32,6 +32,8 @@ struct Memo {
     epoch: u32,
     normal: Term,
     sources: Sources,
+    /// What it has become first, by the entry if one has rewritten its root.
+    next: Option<(Term, Option<u32>)>,
 }
 
 #[derive(Clone, Default)]
@@ -124,14 +126,14 @@ impl System {
         found
     }
 
-    fn step(&mut self, terms: &mut Terms, term: Term) -> Result<Option<(Term, Sources)>, Stop> {
+    fn step(&mut self, terms: &mut Terms, term: Term) -> Result<Option<(Term, Sources, Option<u32>)>, Stop> {
         let mut candidates = self.candidates(terms, term);
         candidates.sort_unstable_by_key(|&id| (!self.entries[id].is_oriented, id));
         terms.tick(2 + candidates.len() / 4)?;
         for id in candidates {
             if let Some(reduct) = self.apply(terms, id, term)? {
                 self.steps += 1;
-                return Ok(Some((reduct, self.entries[id].sources)));
+                return Ok(Some((reduct, self.entries[id].sources, Some(id as u32))));
             }
         }
         Ok(None)
@@ -152,7 +154,7 @@ impl System {
                     open.pop();
                     continue;
                 }
-                Some((next, sources)) => {
+                Some((next, sources, _)) => {
                     self.known(next).map(|memo| (memo.normal, memo.sources | sources)).expect("it was on the stack")
                 }
                 None => {
@@ -169,8 +171,8 @@ impl System {
                         continue;
                     }
                     let rebuilt = terms.rebuild(term, &arguments)?;
-                    let next = if rebuilt == term { self.step(terms, term)? } else { Some((rebuilt, sources)) };
-                    if let Some((reduct, _)) = next {
+                    let next = if rebuilt == term { self.step(terms, term)? } else { Some((rebuilt, sources, None)) };
+                    if let Some((reduct, ..)) = next {
                         open[height - 1].1 = next;
                         open.push((reduct, None));
                         continue;
@@ -178,7 +180,10 @@ impl System {
                     (term, 0)
                 }
             };
-            let (place, memo) = (term.to_word() as usize, Memo { epoch: self.epoch + 1, normal, sources });
+            let (place, memo) = (
+                term.to_word() as usize,
+                Memo { epoch: self.epoch + 1, normal, sources, next: next.map(|own| (own.0, own.2)) },
+            );
             if self.memo.len() <= place {
                 self.memo.resize(place + 256, Memo { epoch: 0, ..memo });
             }
@@ -186,6 +191,19 @@ impl System {
             open.pop();
         }
         Ok(self.known(root).map(|memo| (memo.normal, memo.sources)).expect("the root was on the stack"))
+    }
+
+    /// The entries that have just given a term its normal form.
+    pub fn used_for(&self, terms: &Terms, root: Term) -> SmallVec<[usize; 4]> {
+        let (mut used, mut seen, mut open) =
+            (SmallVec::new(), Set::default(), SmallVec::<[Term; 8]>::from_slice(&[root]));
+        while let Some(term) = open.pop() {
+            if let Some((next, entry)) = self.known(term).and_then(|memo| memo.next).filter(|_| seen.insert(term)) {
+                used.extend(entry.map(|entry| entry as usize));
+                open.extend(terms.arguments(term).iter().copied().chain([next]));
+            }
+        }
+        used
     }
 
     pub fn normalize_both(&mut self, terms: &mut Terms, equation: Equation) -> Result<(Equation, Sources), Stop> {

@@ -7,7 +7,7 @@ use eqkit_theory::Gap;
 
 use crate::{
     Analysis, Completion, Decision, Equality, Explanation, Judgement, Lint, Pairs, Profile, Redexes, Reduction,
-    Response, Results, Satisfiability, Solutions, Validity,
+    Results, Satisfiability, Solutions, Validity,
 };
 
 /// Why an answer is unknown or not complete.
@@ -121,7 +121,7 @@ pub enum Answer<'s> {
     Terminates(Judgement),
     /// Of `confluent`.
     Confluent(Judgement),
-    /// Of a command of SMT-LIB.
+    /// Of a command of SMT-LIB, or of a TPTP problem.
     Response(Response),
     /// Of `analyze`.
     Analyze(Analysis),
@@ -135,4 +135,29 @@ pub enum Answer<'s> {
     Help(Option<&'s str>),
     /// A query was stopped while its terms were being built.
     Stopped(Query, Reason),
+}
+
+/// An answer in the words of another format.
+#[derive(Clone, Debug)]
+pub struct Response {
+    pub(crate) command: String,
+    pub(crate) text: String,
+    pub(crate) decision: Option<Decision<Satisfiability>>,
+}
+
+impl Response {
+    /// The name of an SMT-LIB command. For a TPTP problem it is `prove` if that has a conjecture, and otherwise `check`.
+    pub fn command(&self) -> &str {
+        &self.command
+    }
+
+    /// The response of SMT-LIB, or the SZS status line.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// What `check` answers, if the command is one. A conjecture is among the assumptions, negated.
+    pub fn decision(&self) -> Option<&Decision<Satisfiability>> {
+        self.decision.as_ref()
+    }
 }

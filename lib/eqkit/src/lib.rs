@@ -60,7 +60,7 @@ pub mod theory;
 
 #[cfg(feature = "session")]
 pub use {
-    answer::{Answer, Query, Reason},
+    answer::{Answer, Query, Reason, Response},
     declare::{Laws, Numbers},
     eqkit_combine::Method,
     eqkit_rewrite::Native,
@@ -68,7 +68,7 @@ pub use {
     error::{Error, ErrorKind},
     formula::Formula,
     options::{Options, Order},
-    query::analyze::{Analysis, ProblemReport, Property, TheoryReport},
+    query::analyze::{Analysis, AxiomReport, ProblemReport, Property, TheoryReport},
     query::complete::{Completion, Convergence},
     query::decide::{Decision, Satisfiability, Validity},
     query::explain::{Explanation, Link, Origin, Step},
@@ -80,7 +80,6 @@ pub use {
     query::solve::{Solution, Solutions},
     script::Host,
     session::Session,
-    smtlib::Response,
     source::{Location, Source},
     term::{Root, Term, TermRef},
 };

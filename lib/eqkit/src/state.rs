@@ -24,6 +24,7 @@ pub(crate) const DEFAULT_SORT: &str = "Term";
 pub(crate) struct Assumption {
     /// The given name, or the position from 1.
     pub name: String,
+    pub is_named: bool,
     pub formula: Arc<Formula>,
     /// Whether a file wrote it as a rule, which it cannot be.
     pub is_improper_rule: bool,

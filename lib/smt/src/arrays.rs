@@ -92,6 +92,9 @@ impl Solver {
                 }
             }
         }
+        shared.extend(
+            self.component_ports(terms).into_iter().filter(|&own| is_array(terms, own)).map(|own| graph.root(own)),
+        );
         shared.sort_unstable();
         shared.dedup();
         for (place, &a) in shared.iter().enumerate() {

@@ -19,4 +19,5 @@ mod solver;
 mod values;
 
 pub use model::Model;
+pub use procedures::Component;
 pub use solver::{Outcome, Solver};

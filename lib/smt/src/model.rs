@@ -31,6 +31,11 @@ impl Model {
         self.table.extend(entry);
     }
 
+    /// Tells it of the data types that are newer than itself. It must know those of every term that it is asked for.
+    pub fn extend_to(&mut self, data: Arc<DataTypes>) {
+        self.data = data;
+    }
+
     /// Symbols applied to values, each with its value. All others have the [`default`](Self::default).
     pub fn entries(&self) -> &[(Term, Term)] {
         &self.entries

@@ -70,7 +70,7 @@ impl Solver {
 
     /// Where different classes have one value, and that matters to a function, an array or a procedure.
     pub(crate) fn coincidences(&mut self, terms: &mut Terms) -> Result<Vec<Lemma>, Stop> {
-        let (keys, mut pairs, mut ports) = (self.keys(terms), Vec::new(), Vec::new());
+        let (keys, mut pairs, mut ports) = (self.keys(terms), Vec::new(), self.component_ports(terms));
         let (mut applications, key) = (Map::default(), |node: &Node| &keys[node.index()]);
         let has_stores = self.term_nodes().any(|(_, term)| terms.builtin(term) == Some(Builtin::Store));
         for (node, term) in self.term_nodes() {

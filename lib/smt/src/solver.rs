@@ -7,12 +7,12 @@ use eqkit_arith::simplex::Variable;
 use eqkit_decide::DataTypes;
 use eqkit_sat::{Circuit, Literal, Theory};
 use eqkit_term::{Builtin, Map, Set, Sort, Stop, Symbol, Term};
-use eqkit_theory::Terms;
+use eqkit_theory::{Ground, Terms};
 
-use crate::Model;
 use crate::arithmetic::Arithmetic;
 use crate::axioms::Axioms;
 use crate::graph::{Graph, Label, Node};
+use crate::{Component, Model};
 
 /// Whether the formulas have a model.
 pub enum Outcome {
@@ -31,6 +31,8 @@ pub(crate) enum Part {
     /// With whether it is to hold.
     Equation(Term, Term, bool),
     Formula(Term),
+    /// It holds, and makes the term a node.
+    Term(Term),
 }
 
 /// A disjunction. Its first part is tried first.
@@ -69,7 +71,10 @@ pub struct Solver {
     pub(crate) arithmetic: Arithmetic,
     pub(crate) meanings: Meanings,
     pub(crate) axioms: Axioms,
+    /// With the selectors of its axioms.
+    pub(crate) component: Option<(Component, Vec<Literal>)>,
     pub(crate) data: Arc<DataTypes>,
+    theory_count: usize,
     /// `false` and `true`.
     pub(crate) truth: [Term; 2],
     /// By variable of the simplex, in the present candidate for a model.
@@ -79,6 +84,11 @@ pub struct Solver {
     /// The ground formulas, and the numbers of all formulas, with the literals that switch them on.
     formulas: Vec<(Term, Literal)>,
     selectors: Vec<(Option<usize>, Literal)>,
+}
+
+/// Numbers and bit-vectors do not count, since they come with new sorts.
+fn declared_theories(terms: &Terms) -> usize {
+    terms.theories().filter(|&id| !matches!(terms.theory(id).ground(), Ground::Arithmetic(_) | Ground::Bits(_))).count()
 }
 
 struct Search<'a> {
@@ -125,14 +135,17 @@ impl Solver {
     pub fn new(terms: &mut Terms, data: Arc<DataTypes>) -> Self {
         let truth =
             terms.signature.truth_values().expect("the sort Bool is there").map(|value| terms.bank.apply(value, &[]));
-        let (graph, arithmetic, meanings, axioms, numbers, guesses, formulas, selectors) = Default::default();
+        let (graph, arithmetic, meanings, axioms, component, numbers, guesses, formulas, selectors) =
+            Default::default();
         let mut solver = Self {
             circuit: Circuit::new(0),
             graph,
             arithmetic,
             meanings,
             axioms,
+            component,
             data,
+            theory_count: declared_theories(terms),
             truth,
             numbers,
             guesses,
@@ -149,9 +162,9 @@ impl Solver {
         solver
     }
 
-    /// Whether it knows these data types.
-    pub fn is_for(&self, data: &Arc<DataTypes>) -> bool {
-        Arc::ptr_eq(&self.data, data)
+    /// Whether it knows these theories and data types. A new theory can give a meaning to a constant that it has read.
+    pub fn is_for(&self, terms: &Terms, data: &Arc<DataTypes>) -> bool {
+        self.theory_count == declared_theories(terms) && Arc::ptr_eq(&self.data, data)
     }
 
     /// How many conflicts it has had.
@@ -170,13 +183,18 @@ impl Solver {
         self.arithmetic.backtrack(0);
     }
 
+    pub(crate) fn selector(&mut self, number: Option<usize>, is_tracked: bool) -> Literal {
+        let selector = if is_tracked { self.circuit.solver.variable() } else { Literal::TRUE };
+        self.selectors.push((number, selector));
+        selector
+    }
+
     /// Adds formulas for all values of their variables. Each has its number for cores, if any, and whether a core may leave it out.
     pub fn assume(&mut self, terms: &mut Terms, formulas: &[(Term, Option<usize>, bool)]) -> Result<(), Stop> {
         self.restart();
         self.survey(terms, formulas.iter().map(|formula| formula.0))?;
         for &(formula, number, is_tracked) in formulas {
-            let selector = if is_tracked { self.circuit.solver.variable() } else { Literal::TRUE };
-            self.selectors.push((number, selector));
+            let selector = self.selector(number, is_tracked);
             if terms.is_ground(formula) {
                 self.formulas.push((formula, selector));
                 self.assert(terms, formula, selector)?;
@@ -246,13 +264,14 @@ impl Solver {
         Ok((Vec::new(), doubt))
     }
 
-    fn add_lemma(&mut self, terms: &mut Terms, lemma: &[Part]) -> Result<(), Stop> {
+    pub(crate) fn add_lemma(&mut self, terms: &mut Terms, lemma: &[Part]) -> Result<(), Stop> {
         let mut clause = Vec::new();
         for &part in lemma {
             clause.push(match part {
                 Part::Literal(literal) => literal,
                 Part::Equation(left, right, holds) => self.equation(terms, [left, right], true)?.signed(holds),
                 Part::Formula(formula) => self.literal(terms, formula)?,
+                Part::Term(term) => self.encode(terms, term).map(|()| self.node(terms, term)).map(|_| Literal::TRUE)?,
             });
         }
         clause.first().into_iter().for_each(|&first| self.circuit.solver.prefer(first));
@@ -272,6 +291,9 @@ impl Solver {
         let (selectors, mut is_certain) =
             (Map::from_iter(self.selectors.iter().filter_map(|own| Some((own.0?, own.1)))), true);
         let start = terms.budget.work();
+        if self.component.is_some() {
+            return false;
+        }
         for number in core.clone().into_iter().rev() {
             if selectors[&number] == Literal::TRUE || terms.budget.work() - start > 20 * work {
                 is_certain = false;

@@ -7,7 +7,7 @@ use crate::Terms;
 /// Some equations imply that one of the cases holds. A convex theory needs at most one case.
 #[derive(Clone, Debug)]
 pub struct Consequence {
-    /// The positions of the equations.
+    /// The positions of the equations. After these come those of the axioms, if the procedure is made of some.
     pub premises: Vec<usize>,
     /// Equations between shared terms. With none, the premises contradict each other.
     pub cases: Vec<(Term, Term)>,
@@ -20,12 +20,14 @@ pub enum Finding {
     Satisfiable,
     /// They have none, by at least one consequence.
     Entails(Vec<Consequence>),
+    /// It can tell only once these terms are shared too.
+    Needs(Vec<Term>),
     /// The procedure cannot tell, for this reason.
     Unknown(&'static str),
 }
 
 /// A procedure for the ground equations of a stably infinite theory. It treats aliens as constants.
 pub trait Procedure: Send + Sync {
-    /// Tests the arrangement in which all shared terms differ.
+    /// Tests the arrangement in which all shared terms differ. Each equation has another term on its left, and a shared one on its right.
     fn decide(&self, terms: &mut Terms, equations: &[(Term, Term)], shared: &[Term]) -> Result<Finding, Stop>;
 }

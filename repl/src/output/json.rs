@@ -4,12 +4,14 @@ use std::collections::HashSet;
 use std::io;
 
 use eqkit::{
-    Analysis, Answer, Decision, Error, Finding, Property, Query, Reason, Results, Rewrite, RuleUsage, Solution,
-    Solutions, TermRef,
+    Analysis, Answer, Decision, Error, Finding, Property, Query, Reason, Results, Rewrite, RuleUsage, Satisfiability,
+    Solution, Solutions, TermRef,
 };
 use serde_json::{Value, json};
 
-use super::{Sink, brief, judgement, normal_form, printable, properties, satisfiability, system, validity};
+use super::{
+    Sink, axiom_properties, brief, judgement, normal_form, printable, properties, satisfiability, system, validity,
+};
 use crate::help;
 
 /// Bytes that are collected before they are written.
@@ -96,7 +98,16 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
             open(sink, "lint", fields, lint.reason())
         }
         Answer::Response(response) => match response.decision() {
-            Some(found) => decision(sink, "check", satisfiability(found.result()), found),
+            Some(found) => {
+                let reason = match (response.command(), found.result()) {
+                    ("prove", Satisfiability::Unsat) => decision(sink, "prove", "valid", found),
+                    ("prove", Satisfiability::Sat) => decision(sink, "prove", "invalid", found),
+                    ("prove", _) => decision(sink, "prove", "unknown", found),
+                    (_, result) => decision(sink, "check", satisfiability(result), found),
+                };
+                response.text().split(' ').nth(3).into_iter().for_each(|status| field(sink, "szs", &json!(status)));
+                reason
+            }
             None if response.command().starts_with("get-") && response.text() != "unsupported" => {
                 open(sink, response.command(), [("response", json!(response.text()))], None)
             }
@@ -226,9 +237,9 @@ fn stopped(sink: &mut Sink, query: Query, reason: Reason) -> Option<Reason> {
 
 fn analyze(sink: &mut Sink, analysis: &Analysis) -> Option<Reason> {
     let result = |reason: Option<Reason>| json!(if reason.is_none() { "decidable" } else { "unknown" });
-    let theories = analysis.theories.iter().map(|report| {
-        let mut row = json!({ "theory": report.name, "witnesses": {} });
-        for (name, property) in properties(report) {
+    let with = |mut row: Value, properties: &[(&str, &Property)]| {
+        row["witnesses"] = json!({});
+        for &(name, property) in properties {
             let name = &name.replace([' ', '-'], "_");
             row[name] = json!((*property != Property::Unknown).then_some(*property == Property::Holds));
             if let Property::Fails(witness) = property {
@@ -236,13 +247,20 @@ fn analyze(sink: &mut Sink, analysis: &Analysis) -> Option<Reason> {
             }
         }
         row
-    });
+    };
+    let theories = analysis.theories.iter().map(|report| with(json!({ "theory": report.name }), &properties(report)));
+    let axioms =
+        analysis.axioms.as_ref().map(|report| with(json!({ "obstacle": report.obstacle }), &axiom_properties(report)));
     let problems = analysis.problems.iter().map(|report| {
         let mut row = json!({ "problem": report.problem, "result": result(report.reason), "theorem": report.theorem, "procedure": report.procedure });
         report.reason.into_iter().for_each(|reason| row["reason"] = reason_code(reason));
         row
     });
-    let fields =
-        [("result", result(analysis.reason())), ("theories", theories.collect()), ("problems", problems.collect())];
+    let fields = [
+        ("result", result(analysis.reason())),
+        ("theories", theories.collect()),
+        ("axioms", json!(axioms)),
+        ("problems", problems.collect()),
+    ];
     open(sink, "analyze", fields, analysis.reason())
 }

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use eqkit::{
-    Convergence, Judgement, Property, Reason, Results, Satisfiability, Solution, Solutions, TermRef, TheoryReport,
-    Validity,
+    AxiomReport, Convergence, Judgement, Property, Reason, Results, Satisfiability, Solution, Solutions, TermRef,
+    TheoryReport, Validity,
 };
 
 /// Sharing can hide a term that is too large to print. One of more symbols than this is not.
@@ -95,6 +95,15 @@ fn properties(report: &TheoryReport) -> [(&'static str, &Property); 6] {
         ("finitary", &report.finitary),
         ("convex", &report.convex),
         ("stably infinite", &report.stably_infinite),
+    ]
+}
+
+fn axiom_properties(report: &AxiomReport) -> [(&'static str, &Property); 4] {
+    [
+        ("terminating", &report.terminating),
+        ("variable-inactive", &report.variable_inactive),
+        ("stably infinite", &report.stably_infinite),
+        ("deduction complete", &report.deduction_complete),
     ]
 }
 

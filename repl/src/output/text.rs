@@ -4,7 +4,9 @@ use std::io::{self, IsTerminal};
 
 use eqkit::{Analysis, Answer, Decision, Reason, Redexes, Reduction, Results, Solution, Solutions};
 
-use super::{Sink, brief, judgement, normal_form, printable, properties, satisfiability, system, validity};
+use super::{
+    Sink, axiom_properties, brief, judgement, normal_form, printable, properties, satisfiability, system, validity,
+};
 use crate::help;
 
 pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
@@ -150,8 +152,13 @@ fn analyze(sink: &mut Sink, analysis: &Analysis) {
     for report in &analysis.theories {
         sink.line(&report.name);
         for (name, property) in properties(report) {
-            sink.line(format!("  {name:<16} {property}"));
+            sink.line(format!("  {name:<19} {property}"));
         }
+    }
+    if let Some(report) = &analysis.axioms {
+        sink.line("the axioms");
+        axiom_properties(report).into_iter().for_each(|(name, property)| sink.line(format!("  {name:<19} {property}")));
+        report.obstacle.iter().for_each(|clause| sink.line(format!("  {:<19} {clause}", "obstacle")));
     }
     for report in &analysis.problems {
         sink.line(format!(
@@ -159,7 +166,7 @@ fn analyze(sink: &mut Sink, analysis: &Analysis) {
             report.problem,
             report.reason.map_or("decidable".into(), |reason| format!("unknown, since {reason}"))
         ));
-        sink.line(format!("  {:<16} {}", "theorem", report.theorem));
-        sink.line(format!("  {:<16} {}", "procedure", report.procedure));
+        sink.line(format!("  {:<19} {}", "theorem", report.theorem));
+        sink.line(format!("  {:<19} {}", "procedure", report.procedure));
     }
 }

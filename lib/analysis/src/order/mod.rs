@@ -53,6 +53,21 @@ type Answer = Result<bool, Wait>;
 type Operands = SmallVec<[Term; 4]>;
 
 impl Order {
+    /// With these symbols from the least to the greatest, each of weight 1.
+    pub(crate) fn new(terms: &Terms, family: Family, precedence: Vec<Symbol>) -> Self {
+        let count = terms.signature.symbols().len();
+        let mut ranks = vec![0; count];
+        precedence.iter().enumerate().for_each(|(rank, symbol)| ranks[symbol.index()] = rank);
+        Self {
+            family,
+            precedence,
+            weights: vec![1; count],
+            is_reversed: vec![false; count],
+            ranks,
+            known: Map::default(),
+        }
+    }
+
     /// Whether the first term is above the second, and so are all their instances.
     pub fn greater(&mut self, terms: &mut Terms, s: Term, t: Term) -> Result<bool, Stop> {
         if self.known.len() > 1 << 16 {

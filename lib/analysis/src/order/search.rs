@@ -37,16 +37,7 @@ impl Space {
         precedence.extend(self.precedence.iter().flat_map(|pair| [pair.0, pair.1]));
         precedence.sort_by_key(|&symbol| (arity(terms, symbol) == 1, arity(terms, symbol), symbol));
         precedence.dedup();
-        let count = terms.signature.symbols().len();
-        let (weights, is_reversed, ranks) = (vec![1; count], vec![false; count], vec![0; count]);
-        let mut order = Order {
-            family: self.family.unwrap_or(family),
-            precedence,
-            weights,
-            is_reversed,
-            ranks,
-            known: Map::default(),
-        };
+        let mut order = Order::new(terms, self.family.unwrap_or(family), precedence);
         if let Some(random) = random.as_mut() {
             random.shuffle(&mut order.precedence);
             if random.bool() {

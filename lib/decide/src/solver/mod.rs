@@ -217,12 +217,11 @@ impl Solver {
                 self.classes.equate(node, nodes[0], reason, Some(engine));
             }
         }
-        if self
-            .classes
-            .nodes()
-            .any(|node| terms.signature.sort_kind(terms.sort(self.classes.term(node))) == SortKind::Data)
+        let has_structure = |sort| matches!(terms.signature.sort_kind(sort), SortKind::Data | SortKind::Array(..));
+        if terms.signature.sort_kind(sort) != SortKind::Uninterpreted
+            || self.classes.nodes().any(|node| has_structure(terms.sort(self.classes.term(node))))
         {
-            self.status.doubt = Some("a sort with one value can make a data type finite");
+            self.status.doubt = Some("a sort with one value can make a data type or an array sort finite");
         }
     }
 

@@ -107,14 +107,40 @@ impl State {
             self.names.assumptions.set(name.text, Some(()));
         }
         formula.map_terms(|term| self.normalize(term))?;
+        let is_named = name.is_some();
         let name = name.map_or_else(|| (self.assumptions.len() + 1).to_string(), |name| name.text.to_owned());
         let ends_equational = self.is_equational() && self.has_only_equations(&formula);
         self.assumptions.push(Assumption {
             name,
+            is_named,
             formula: Arc::new(formula),
             is_improper_rule: false,
             ends_equational,
             is_tracked: true,
+        });
+        Ok(())
+    }
+
+    /// Assumes a term of sort `Bool` that a reader has built. Its label need not be new.
+    pub(crate) fn assume_term(&mut self, label: Option<&str>, term: Term, is_tracked: bool) -> Result<()> {
+        let (atom, holds) = if self.terms.builtin(term) == Some(Builtin::Not) {
+            (self.terms.arguments(term)[0], false)
+        } else {
+            (term, true)
+        };
+        let formula = match (self.terms.builtin(atom), self.terms.arguments(atom)) {
+            (Some(Builtin::Equal), &[left, right]) => Formula::literal(left, right, holds),
+            _ => Formula::literal(term, self.apply_builtin(Builtin::True, &[])?, true),
+        };
+        let name = label.map_or_else(|| (self.assumptions.len() + 1).to_string(), String::from);
+        label.into_iter().for_each(|label| self.names.assumptions.set(label, Some(())));
+        self.assumptions.push(Assumption {
+            name,
+            is_named: label.is_some(),
+            formula: Arc::new(formula),
+            is_improper_rule: false,
+            ends_equational: false,
+            is_tracked,
         });
         Ok(())
     }

@@ -29,6 +29,23 @@ impl State {
         self.terms.bank.variable(name, sort)
     }
 
+    /// What stands for a quantified variable. An existential one is a new function of the universal ones around it.
+    pub(crate) fn quantified(
+        &mut self,
+        text: &str,
+        sort: Sort,
+        is_universal: bool,
+        universals: &mut Vec<Term>,
+    ) -> Result<Term> {
+        if is_universal {
+            universals.push(self.variable(&format!("_{text}"), sort));
+            return Ok(universals[universals.len() - 1]);
+        }
+        let info = symbol_info(text, universals.iter().map(|&own| self.terms.sort(own)).collect(), sort, true);
+        let symbol = self.terms.bank.signature.add_symbol(info);
+        Ok(self.terms.apply(symbol, universals)?)
+    }
+
     /// A sort as it is written.
     pub(crate) fn sort_text(&self, sort: Sort) -> String {
         let name = self.terms.signature.sort_name(sort);

@@ -50,6 +50,22 @@ pub struct TheoryReport {
     pub stably_infinite: Property,
 }
 
+/// What saturating axioms with a schema of all ground literals has shown. In a clause, `c` is any constant.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AxiomReport {
+    /// Saturation ends on every ground problem, and so decides it.
+    pub terminating: Property,
+    /// No greatest literal equates a variable with a term that lacks it.
+    pub variable_inactive: Property,
+    /// Literals that have a model have an infinite one.
+    pub stably_infinite: Property,
+    /// Saturation derives all equations between constants that follow.
+    pub deduction_complete: Property,
+    /// A clause that keeps the axioms from being a part of a decision procedure.
+    pub obstacle: Option<String>,
+}
+
 /// How one kind of query fares in the union.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -70,6 +86,8 @@ pub struct ProblemReport {
 pub struct Analysis {
     /// One report for each theory.
     pub theories: Vec<TheoryReport>,
+    /// What is known of the assumptions with variables and the theories that are given by rules, if there are any.
+    pub axioms: Option<AxiomReport>,
     /// One report for each problem.
     pub problems: Vec<ProblemReport>,
 }
@@ -195,8 +213,54 @@ impl State {
             self.on_sort(&mut report, sort);
             theories.push(report);
         }
-        problems.push(self.satisfiability(&theories));
-        Ok(Analysis { theories, problems })
+        let (mut satisfiability, checkpoint) = (self.satisfiability(&theories), self.checkpoint());
+        let axioms = self.axiom_report(&mut satisfiability);
+        self.restore(checkpoint);
+        problems.push(satisfiability);
+        Ok(Analysis { theories, axioms: axioms?, problems })
+    }
+
+    fn axiom_report(&mut self, problem: &mut ProblemReport) -> Result<Option<AxiomReport>, Stop> {
+        self.bool_sort();
+        let mut premises = self.premises(0)?;
+        premises.extend(self.theory_rules()?);
+        self.build_in_laws(&mut premises)?;
+        if premises.iter().all(|own| self.terms.is_ground(own.0)) {
+            return Ok(None);
+        }
+        let report = match self.axiomatized(&mut premises)? {
+            Ok((theory, _)) => theory.report,
+            Err(refusal) => {
+                (problem.reason, problem.procedure) = (
+                    Some(Reason::Incomplete(refusal)),
+                    "instances of the axioms, which need not come to an end".into(),
+                );
+                return Ok(None);
+            }
+        };
+        let obstacles = [
+            (&report.endless, "the saturation of the axioms does not seem to end"),
+            (&report.variable_active, "the axioms can bound the size of a sort"),
+            (&report.arithmetical, "the axioms do more with arithmetic than to define functions"),
+        ];
+        let obstacle = obstacles.into_iter().find(|own| own.0.is_some());
+        problem.reason = obstacle.map(|own| Reason::Incomplete(own.1)).or(problem.reason);
+        problem.theorem = "axioms whose meta-saturation ends and is variable-inactive combine (Kirchner, Ranise, Ringeissen and Tran)";
+        problem.procedure = format!(
+            "superposition on the axioms, and {}",
+            if obstacle.is_some() { "their instances" } else { "clause learning on the rest" }
+        );
+        let unless = |faults: &[&Option<String>]| {
+            if faults.iter().all(|own| own.is_none()) { Property::Holds } else { Property::Unknown }
+        };
+        let inactive = unless(&[&report.endless, &report.variable_active]);
+        Ok(Some(AxiomReport {
+            terminating: unless(&[&report.endless]),
+            variable_inactive: report.variable_active.clone().map_or(inactive.clone(), Property::Fails),
+            stably_infinite: inactive,
+            deduction_complete: unless(&[&report.endless, &report.variable_active, &report.disjunctive]),
+            obstacle: obstacle.and_then(|own| own.0.clone()),
+        }))
     }
 
     fn satisfiability(&self, theories: &[TheoryReport]) -> ProblemReport {
@@ -218,14 +282,6 @@ impl State {
                 "a theory has no procedure for ground equations",
             ),
             (self.terms.theories().any(is_on_finite_sort), "a theory is on a finite sort"),
-            (
-                self.user_theories.iter().any(|theory| theory.data.is_none()),
-                "the instances of a theory that is given by rules need not come to an end",
-            ),
-            (
-                formulas().flat_map(|formula| formula.terms()).any(|term| !self.terms.is_ground(term)),
-                "the instances of assumptions with variables need not come to an end",
-            ),
             (
                 self.symbols_of(formulas().flat_map(|formula| formula.terms())).iter().any(is_product),
                 "the assumptions multiply unknowns",

@@ -1,20 +1,14 @@
-//! `check` and `prove` beyond AC(X): clause learning modulo the theories, and for axioms several methods in turn.
+//! `check` and `prove` beyond AC(X): clause learning modulo the theories.
 
 use eqkit_decide::Formula;
-use eqkit_rewrite::Rule;
 use eqkit_smt::{Model, Outcome, Solver};
-use eqkit_term::{Builtin, Name, Notation, Stop, Substitution, SymbolInfo, Term};
+use eqkit_term::{Name, Notation, Stop, Substitution, SymbolInfo, Term};
 use eqkit_theory::Shape;
 
 use super::explain::Last;
 use crate::state::State;
-use crate::{Order, Reason, Session};
+use crate::{Reason, Session};
 
-/// The work of each method's first turn. Each further one has `GROWTH` times as much.
-const FIRST_TURN: u64 = 300_000;
-const GROWTH: u64 = 6;
-/// Without a time limit, no turn is longer.
-const PATIENCE: u64 = 70_000_000;
 /// The least work for the test whether a core needs one of its assumptions.
 const TEST: u64 = 100_000;
 
@@ -28,9 +22,6 @@ pub(crate) enum Finding {
 /// A formula as a term, its number for cores, and whether a core may leave it out.
 pub(super) type Premise = (Term, Option<usize>, bool);
 
-/// It has no finding if more work would not help.
-type Method = fn(&mut State, Option<&Formula>, Order) -> Result<Option<Finding>, Stop>;
-
 #[derive(Clone)]
 pub(crate) struct Searcher {
     solver: Solver,
@@ -43,7 +34,7 @@ impl State {
         self.formula_term(formula, formula.root(), true).map_err(|error| error.stop().unwrap_or(Stop::Memory))
     }
 
-    fn premises(&mut self, start: usize) -> Result<Vec<Premise>, Stop> {
+    pub(super) fn premises(&mut self, start: usize) -> Result<Vec<Premise>, Stop> {
         let numbers = start..self.assumptions.len();
         let premise = |number: usize| {
             let assumption = self.assumptions[number].clone();
@@ -60,7 +51,8 @@ impl State {
             let key = format!("{text} {sort:?}");
             let symbol = self.names.skolems.get(&key).unwrap_or_else(|| {
                 let symbol = self.terms.bank.signature.add_symbol(SymbolInfo::new(
-                    Name::new(&text, &text),
+                    // No name of the user has a backtick, so this one takes none away.
+                    Name::new(&format!("`{text}"), &text),
                     Vec::new(),
                     sort,
                     Notation::Call,
@@ -75,7 +67,7 @@ impl State {
         Ok(negation)
     }
 
-    fn conclude(&mut self, solver: &mut Solver) -> Result<Finding, Stop> {
+    pub(super) fn conclude(&mut self, solver: &mut Solver) -> Result<Finding, Stop> {
         let start = self.terms.budget.work();
         Ok(match solver.check(&mut self.terms)? {
             Outcome::Satisfiable(model) => Finding::Satisfied(Last::Model(model)),
@@ -93,69 +85,6 @@ impl State {
             }
         })
     }
-
-    /// The assumptions, the negated goal, and the rules of the user's theories if these matter.
-    pub(super) fn problem(&mut self, negation: Option<&Formula>) -> Result<Vec<Premise>, Stop> {
-        let mut premises = self.premises(0)?;
-        premises.extend(negation.map(|negation| self.as_term(negation)).transpose()?.map(|term| (term, None, false)));
-        if self.needs_user_theories(negation) {
-            let own = self.user_theories.iter().filter(|theory| theory.data.is_none()).flat_map(|theory| &theory.rules);
-            for Rule { left, right, .. } in own.cloned().collect::<Vec<_>>() {
-                let symbol = self.builtin(Builtin::Equal, self.terms.sort(left));
-                premises.push((self.terms.apply(symbol, &[left, right])?, None, false));
-            }
-        }
-        Ok(premises)
-    }
-
-    fn needs_user_theories(&self, negation: Option<&Formula>) -> bool {
-        let goal = negation.cloned().map(std::sync::Arc::new);
-        self.user_theory_doubt(self.assumptions.iter().map(|assumption| &assumption.formula).chain(&goal)).is_some()
-    }
-
-    fn by_instances(&mut self, negation: Option<&Formula>, _: Order) -> Result<Option<Finding>, Stop> {
-        let mut premises = self.problem(negation)?;
-        let laws = self.build_in_laws(&mut premises)?;
-        let mut solver = Solver::new(&mut self.terms, self.shared.data.clone());
-        solver.assume(&mut self.terms, &premises)?;
-        Ok(match self.conclude(&mut solver)? {
-            Finding::Refuted { mut core, is_irredundant, lines } => {
-                core.extend(&laws);
-                core.sort_unstable();
-                Some(Finding::Refuted { core, is_irredundant: is_irredundant && laws.is_empty(), lines })
-            }
-            Finding::Satisfied(_) => Some(Finding::Satisfied(Last::Lines(vec![
-                "the axioms are those of C and AC, modulo which the rest has a model".into(),
-            ]))),
-            Finding::Unknown(_) => None,
-        })
-    }
-
-    /// No one method is best for axioms, and none need end.
-    fn in_turns(&mut self, negation: Option<&Formula>, order: Order) -> Result<Finding, Stop> {
-        let mut methods: Vec<Method> = vec![Self::by_completion, Self::by_instances];
-        let mut work = FIRST_TURN;
-        while !methods.is_empty() {
-            if work > PATIENCE && !self.terms.budget.has_deadline() {
-                return Err(Stop::Allowance);
-            }
-            for method in std::mem::take(&mut methods) {
-                let checkpoint = self.checkpoint();
-                self.terms.budget.allowance = self.terms.budget.work().saturating_add(work);
-                let outcome = method(self, negation, order);
-                self.terms.budget.allowance = u64::MAX;
-                self.restore(checkpoint);
-                match outcome {
-                    Ok(Some(finding)) => return Ok(finding),
-                    Ok(None) => {}
-                    Err(Stop::Allowance) => methods.push(method),
-                    Err(stop) => return Err(stop),
-                }
-            }
-            work = work.saturating_mul(GROWTH);
-        }
-        Ok(Finding::Unknown(Reason::Incomplete("no proof was found from the axioms, and no model of them")))
-    }
 }
 
 impl Session {
@@ -166,7 +95,7 @@ impl Session {
     ) -> Result<Option<R>, Stop> {
         let (state, cached) = (&mut self.state, &mut self.caches.searchers);
         state.bool_sort();
-        cached.retain(|own| own.0.solver.is_for(&state.shared.data));
+        cached.retain(|own| own.0.solver.is_for(&state.terms, &state.shared.data));
         let premises = state.premises(cached.last().map_or(0, |own| own.0.fed))?;
         if !premises.iter().all(|premise| state.terms.is_ground(premise.0)) {
             return Ok(None);
@@ -181,6 +110,13 @@ impl Session {
         state.pin();
         cached.push((Searcher { solver, fed: state.assumptions.len() }, state.scopes.len()));
         Ok(Some(result))
+    }
+
+    /// Gives the present scope a solver to return to, unless an outer one will do.
+    pub(crate) fn prepare_searcher(&mut self) {
+        if self.caches.searchers.last().is_none_or(|own| own.0.fed < self.state.assumptions.len()) {
+            _ = self.with_searcher(|_, _| Ok(()));
+        }
     }
 
     /// It has no finding if an assumption has variables.
@@ -208,7 +144,7 @@ impl Session {
     }
 
     /// A model of the assumptions in which a goal is false.
-    pub(super) fn model(&mut self, goal: Option<&Formula>) -> Result<Option<Box<Model>>, Stop> {
+    pub(crate) fn model(&mut self, goal: Option<&Formula>) -> Result<Option<Box<Model>>, Stop> {
         let negation = goal.map(|goal| self.state.skolemized(goal)).transpose()?;
         let found =
             if self.state.needs_user_theories(negation.as_ref()) { None } else { self.by_search(negation.as_ref())? };

@@ -160,6 +160,11 @@ impl State {
         for (position, assumption) in self.assumptions.iter().enumerate() {
             common.add(self, &mut workspace, &assumption.formula.implied_literals(), Some(position))?;
         }
+        let has_formulas = common.is_partial || self.operation_in(roots.iter().copied(), |_| true).is_some();
+        if has_formulas && workspace.terms.theories().len() == 0 {
+            // Without C and AC, superposition does more with these.
+            return Ok(None);
+        }
         // The normal forms are a model only where a sort may have any values, and no other theory bounds a sort.
         common.is_partial |= !self.has_free_sorts(&roots) || self.user_theory_doubt([].iter()).is_some();
         let (mut core, mut lines) = (common.goal_sources.clone(), Vec::new());

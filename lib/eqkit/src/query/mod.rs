@@ -1,6 +1,7 @@
 //! The queries, each with its typed answer, and what they keep for the next one.
 
 pub(crate) mod analyze;
+mod axioms;
 mod combined;
 pub(crate) mod complete;
 pub(crate) mod decide;

@@ -4,6 +4,7 @@ mod declaration;
 mod modules;
 mod reload;
 mod statement;
+mod tptp;
 
 use std::io;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -18,7 +19,6 @@ use crate::{Answer, Error, ErrorKind, Session, Source};
 
 /// Files may load each other to this depth.
 const DEEPEST: usize = 64;
-const UNSUPPORTED_ENDINGS: [&str; 1] = ["p"];
 
 /// The program that runs a script. The library itself prints nothing and opens no file.
 pub trait Host {
@@ -109,9 +109,7 @@ impl Runner<'_> {
             }
             "maude" => runner.maude(source),
             "casl" => runner.casl(source),
-            ending if UNSUPPORTED_ENDINGS.contains(&ending) => {
-                Err(Error::new(ErrorKind::Unsupported, format!("`.{ending}` files are not supported")).at(&(0..0)))
-            }
+            "p" | "ax" => runner.tptp(source),
             _ => runner.statements(
                 source,
                 eq::Statements::new(source.text())

@@ -100,7 +100,7 @@ impl Session {
         self.begin();
         if !self.state.is_equational() {
             self.caches.decider = None;
-            _ = self.with_searcher(|_, _| Ok(()));
+            self.prepare_searcher();
         } else if self.caches.decider.is_some() || !self.state.assumptions.is_empty() {
             // A solver that is stopped here is built again by the next query.
             _ = self.with_solver(|decider, state| decider.solver.push(&mut state.terms));

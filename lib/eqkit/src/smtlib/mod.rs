@@ -5,44 +5,18 @@ mod print;
 mod sorts;
 mod terms;
 
-use std::sync::Arc;
-
 use eqkit_decide::Formula;
 use eqkit_grammar::SyntaxError;
 use eqkit_grammar::sexp::{Form, Sexp};
 use eqkit_term::{Builtin, Sort, SortKind, Term};
+use eqkit_theory::Ground;
 
 use self::terms::{Polarity, Reader};
 use crate::error::Result;
 use crate::names::symbol_info;
 use crate::query::explain::Last;
-use crate::state::{Assumption, State};
-use crate::{Decision, Error, ErrorKind, Satisfiability, Session};
-
-/// The response to a command of SMT-LIB.
-#[derive(Clone, Debug)]
-pub struct Response {
-    command: String,
-    text: String,
-    decision: Option<Decision<Satisfiability>>,
-}
-
-impl Response {
-    /// The name of the command.
-    pub fn command(&self) -> &str {
-        &self.command
-    }
-
-    /// The response in SMT-LIB's own words.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    /// For `check-sat` and `check-sat-assuming`, what `check` answers.
-    pub fn decision(&self) -> Option<&Decision<Satisfiability>> {
-        self.decision.as_ref()
-    }
-}
+use crate::state::State;
+use crate::{Decision, Error, ErrorKind, Response, Satisfiability, Session};
 
 /// What `pop` takes back.
 #[derive(Clone, Copy, Default)]
@@ -104,6 +78,15 @@ impl State {
         if is_taken { Err(error()) } else { Ok(text) }
     }
 
+    /// A model has their symbols only on the terms that occur.
+    fn has_declared_theories(&self) -> bool {
+        self.user_theories.iter().any(|own| own.data.is_none())
+            || self
+                .terms
+                .theories()
+                .any(|id| !matches!(self.terms.theory(id).ground(), Ground::Arithmetic(_) | Ground::Bits(_)))
+    }
+
     fn define(&mut self, name: &str, parameters: Vec<Sort>, body: Term) {
         let info = symbol_info(name, parameters, self.terms.sort(body), true);
         let symbol = self.terms.bank.signature.add_symbol(info);
@@ -159,33 +142,24 @@ impl State {
 
     fn assert(&mut self, formula: Sexp<'_, '_>, switches: &Switches) -> Result<()> {
         let truth = self.bool_sort();
-        let (term, yes) = (
-            Reader::new(self, switches).term_of_sort(formula, truth, Polarity::Positive)?,
-            self.apply_builtin(Builtin::True, &[])?,
-        );
+        let term = Reader::new(self, switches).term_of_sort(formula, truth, Polarity::Positive)?;
         let label =
             formula.items().filter(|_| formula.head() == "!").skip_while(|item| item.written() != ":named").nth(1);
-        let name = label.map_or_else(|| (self.assumptions.len() + 1).to_string(), |label| label.text().to_owned());
-        self.names.assumptions.set(&name, label.map(drop));
-        let (formula, is_tracked) =
-            (Arc::new(Formula::literal(term, yes, true)), label.is_some() && switches.produces_cores);
-        self.assumptions.push(Assumption {
-            name,
-            formula,
-            is_improper_rule: false,
-            ends_equational: false,
-            is_tracked,
-        });
-        Ok(())
+        self.assume_term(label.map(Sexp::text), term, label.is_some() && switches.produces_cores)
     }
 }
 
 impl Session {
-    /// The response to a command that is not supported.
-    pub(crate) fn refuse(&mut self, command: Sexp<'_, '_>) -> Response {
+    fn leave_out(&mut self, command: Sexp<'_, '_>) {
         self.state.shared.smtlib.is_partial |=
             !command.head().starts_with("get-") && !matches!(command.head(), "set-option" | "check-sat-assuming");
-        self.state.shared.smtlib.lacks_names |= command.head().starts_with("de");
+        self.state.shared.smtlib.lacks_names |=
+            command.head().starts_with("de") || command.written().contains(":named");
+    }
+
+    /// The response to a command that is not supported.
+    pub(crate) fn refuse(&mut self, command: Sexp<'_, '_>) -> Response {
+        self.leave_out(command);
         Response { command: command.head().into(), text: "unsupported".into(), decision: None }
     }
 
@@ -204,7 +178,13 @@ impl Session {
                 "declare-sort" | "define-sort" | "declare-datatype" | "declare-datatypes" | "declare-const"
                 | "declare-fun" | "define-fun" | "define-const" | "assert",
                 _,
-            ) => self.declare(|state| state.declaration_in_smtlib(command, &switches)).map(|()| None)?,
+            ) => {
+                let outcome = self.declare(|state| state.declaration_in_smtlib(command, &switches));
+                if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Stopped) {
+                    self.leave_out(command);
+                }
+                outcome.map(|()| None)?
+            }
             _ => self.control(command, &items).map(|()| None)?,
         };
         let text = text.or_else(|| {
@@ -272,13 +252,26 @@ impl Session {
     fn inquire(&mut self, command: Sexp<'_, '_>, items: &[Sexp<'_, '_>]) -> Result<String> {
         self.state.pin();
         self.start();
+        if let ("get-model" | "get-value", Some(Last::Consistent(None))) = (command.head(), &self.caches.last) {
+            self.state.bool_sort();
+            if let Some(model) = self.model(None)? {
+                self.caches.last = Some(Last::Model(model));
+            }
+        }
         let (state, switches) = (&mut self.state, &self.smtlib);
         let response = match (command.head(), items, &mut self.caches.last) {
-            ("get-model", [], Some(Last::Model(model))) => state.model_in_smtlib(model),
+            ("get-model" | "get-value", _, Some(Last::Model(_))) if state.has_declared_theories() => {
+                Err(unsupported("a model of declared theories", command))
+            }
+            ("get-model", [], Some(Last::Model(model))) => {
+                model.extend_to(state.shared.data.clone());
+                state.model_in_smtlib(model)
+            }
             ("get-value", &[wanted], Some(Last::Model(model))) => {
                 let mut pairs = Vec::new();
                 for sexp in list(wanted)? {
                     let term = Reader::new(state, switches).term(sexp, Polarity::Mixed)?;
+                    model.extend_to(state.shared.data.clone());
                     let value = model.evaluate(&mut state.terms, term)?;
                     pairs.push(format!("({} {})", sexp.written(), state.value_in_smtlib(value)?));
                 }
@@ -291,9 +284,8 @@ impl Session {
                 Err(invalid("this needs a `check-sat` that has just answered `sat`", command))
             }
             ("get-unsat-core", [], Some(Last::Core(core, _) | Last::Proof(core, _))) => {
-                let names =
-                    state.assumption_names(core).into_iter().filter(|name| state.names.assumptions.get(name).is_some());
-                Ok(format!("({})", Vec::from_iter(names.map(|name| print::symbol(&name))).join(" ")))
+                let named = core.iter().filter_map(|&number| state.assumptions.get(number)).filter(|own| own.is_named);
+                Ok(format!("({})", Vec::from_iter(named.map(|own| print::symbol(&own.name))).join(" ")))
             }
             ("get-unsat-core", ..) => Err(invalid("this needs a `check-sat` that has just answered `unsat`", command)),
             ("get-info", [flag], _) => {

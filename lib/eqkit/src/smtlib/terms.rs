@@ -7,7 +7,6 @@ use eqkit_term::{Builtin, Map, Sort, Term};
 use super::{Switches, invalid, list, name, unsupported};
 use crate::Numbers;
 use crate::error::Result;
-use crate::names::symbol_info;
 use crate::state::State;
 
 /// Whether a formula stands where it is asserted or denied. Only there can a quantifier be removed.
@@ -112,6 +111,8 @@ impl<'a, 's> Reader<'a, 's> {
                     // Without its quantifiers, a formula means the same only where it stands.
                     if before == self.quantified && self.state.terms.is_ground(value) {
                         self.state.define(text, Vec::new(), value);
+                    } else {
+                        self.state.shared.smtlib.lacks_names = true;
                     }
                 }
                 Task::Match(cases, polarity) => {
@@ -198,19 +199,11 @@ impl<'a, 's> Reader<'a, 's> {
         Ok(None)
     }
 
-    /// An existential variable is a new function of the universal ones around it.
     fn quantify(&mut self, pair: Sexp<'_, 's>, is_universal: bool) -> Result<()> {
         let (name, sort) = self.sorted_name(pair)?;
         self.quantified += 1;
-        let (text, terms) = (format!("{name}.{}", self.quantified), &mut self.state.terms);
-        let value = if is_universal {
-            self.universals.push(self.state.variable(&format!("_{text}"), sort));
-            self.universals[self.universals.len() - 1]
-        } else {
-            let info = symbol_info(&text, self.universals.iter().map(|&own| terms.sort(own)).collect(), sort, true);
-            let symbol = terms.bank.signature.add_symbol(info);
-            terms.apply(symbol, &self.universals)?
-        };
+        let value =
+            self.state.quantified(&format!("{name}.{}", self.quantified), sort, is_universal, &mut self.universals)?;
         self.bind(name, value);
         Ok(())
     }

@@ -59,7 +59,7 @@ pub trait Shostak: Theory {
 /// The theory need not be convex. Each satisfiable set of equations and disequations must have an infinite model.
 pub trait Procedure: Theory {
     /// `None` if the equations have a model in which all `shared` nodes differ, and otherwise why they have none.
-    /// All aliens are constants.
+    /// Each equation has a shared node on its right. All aliens are constants.
     fn decide(
         &self,
         context: &mut Context<'_>,
