@@ -1,5 +1,6 @@
 //! Tests of the library through its public interface, against references that share no code with it.
 
+mod axioms;
 mod builtins;
 mod completion;
 mod decision;
@@ -21,3 +22,4 @@ mod solving;
 mod strategies;
 mod sums;
 mod support;
+mod tptp;

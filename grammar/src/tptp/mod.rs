@@ -25,16 +25,22 @@ pub(crate) enum Token<'s> {
     #[regex(r"\p{Lu}[\p{L}\p{N}_]*")]
     Variable(&'s str),
     #[regex(r"\$*[\p{Ll}\p{Lo}][\p{L}\p{N}_]*")]
-    #[regex(r"'([^'\\\n]|\\.)+'", |lexer| &lexer.slice()[1..lexer.slice().len() - 1])]
+    #[regex(r"'([^'\\\n]|\\.)+'", |lexer| unquoted(lexer.slice()))]
     Functor(&'s str),
     #[regex(r#"[+-]?[0-9]+|"([^"\\\n]|\\.)*""#)]
     Object(&'s str),
 }
 
+/// A name keeps its quotes if it would be taken for a number, a distinct object or a defined word without them.
+fn unquoted(quoted: &str) -> &str {
+    let text = &quoted[1..quoted.len() - 1];
+    if text.starts_with(|first: char| first.is_ascii_digit() || "+-\"$".contains(first)) { quoted } else { text }
+}
+
 /// One input of a file.
 pub enum Input<'s> {
     /// A file, and the names of the formulas to take from it if not all.
-    Include(Word<'s>, Option<Vec<&'s str>>),
+    Include(Word<'s>, Option<Vec<Word<'s>>>),
     /// A formula. The operands of a quantifier are its variables and then its body.
     Formula {
         /// Its name.
@@ -54,6 +60,15 @@ fn word<'s>(part: &[Spanned<'s>], place: &Span) -> Result<Word<'s>> {
     match *part {
         [(start, Token::Functor(text) | Token::Object(text), end)] => Ok(Word { text, span: start..end }),
         _ => Err(syntax("expected a name", &part.first().map_or(place.clone(), |first| first.0..first.2))),
+    }
+}
+
+fn names<'s>(part: &[Spanned<'s>], place: &Span) -> Result<Vec<Word<'s>>> {
+    match part {
+        [(_, Token::Fixed("["), _), inner @ .., (_, Token::Fixed("]"), _)] => {
+            inner.split(|own| own.1 == Token::Fixed(",")).map(|own| word(own, place)).collect()
+        }
+        _ => Err(syntax("expected a list of names", &part.first().map_or(place.clone(), |first| first.0..first.2))),
     }
 }
 
@@ -93,13 +108,9 @@ pub fn inputs(source: &str) -> std::result::Result<Vec<Input<'_>>, ReadError> {
         }
         inputs.push(match (head, &parts[..]) {
             ("include", [file, selection @ ..]) => {
-                let names = |part: &Vec<Spanned<'_>>| {
-                    part.iter()
-                        .filter_map(|&own| Some(word(&[own], &place).ok()?.span))
-                        .map(|span| source[span].trim_matches('\''))
-                        .collect()
-                };
-                Input::Include(word(file, &place)?, selection.first().map(names))
+                let names = selection.first().map(|part| names(part, &place)).transpose()?;
+                let path = word(file, &place)?;
+                Input::Include(Word { text: path.text.trim_matches('\''), ..path }, names)
             }
             (_, [name, role, formula, ..]) if !formula.is_empty() => {
                 let (mut tree, plain) = (Tree::default(), |terminal: &str| {

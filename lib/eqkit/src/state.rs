@@ -4,6 +4,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use eqkit_analysis::NormalForms;
@@ -64,6 +65,8 @@ pub(crate) struct Shared {
     pub convergent: Option<Arc<Convergent>>,
     pub completed: Option<Arc<Completed>>,
     pub smtlib: smtlib::Scope,
+    /// The distinct objects of TPTP that are assumed to differ.
+    pub objects: Arc<BTreeSet<Term>>,
 }
 
 #[derive(Clone)]
@@ -114,6 +117,7 @@ impl State {
             convergent: None,
             completed: None,
             smtlib: Default::default(),
+            objects: Arc::default(),
         };
         let (mut names, user_theories, rules, assumptions, watched, scopes, kept): (Names, _, _, _, _, _, _) =
             Default::default();

@@ -3,6 +3,7 @@
 //! A procedure gets the equations that the graph has between its terms and their aliens. What it derives becomes a
 //! lemma whose premises are only the literals behind the equations that it has used.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use eqkit_decide::Completion;
@@ -73,14 +74,25 @@ impl Solver {
                 self.ports(terms, &completed),
             ));
         }
-        procedures.extend(self.component.as_ref().map(|own| (own.0.procedure.clone(), self.component_ports(terms))));
         for (procedure, ports) in procedures {
             let lemmas = self.consult(terms, &*procedure, ports, doubt)?;
             if !lemmas.is_empty() {
                 return Ok(lemmas);
             }
         }
-        Ok(Vec::new())
+        let Some(procedure) = self.component.as_ref().map(|own| own.0.procedure.clone()) else { return Ok(Vec::new()) };
+        let ports = self.component_ports(terms);
+        let known = Set::from_iter(ports.iter().map(|&port| self.graph[port].term));
+        let mut lemmas = self.consult(terms, &*procedure, ports, doubt)?;
+        let mentioned = lemmas.iter().flatten().flat_map(|part| match *part {
+            Part::Term(term) => vec![term],
+            Part::Equation(left, right, true) => vec![left, right],
+            _ => Vec::new(),
+        });
+        let new = BTreeSet::from_iter(mentioned.filter(|own| !known.contains(own)));
+        lemmas.extend(new.iter().map(|&own| vec![Part::Term(own)]));
+        self.component.iter_mut().for_each(|own| own.0.parts.extend(&new));
+        Ok(lemmas)
     }
 
     fn consult(
@@ -107,10 +119,7 @@ impl Solver {
         match finding? {
             Finding::Satisfiable => {}
             Finding::Unknown(why) => *doubt = Some(why),
-            Finding::Needs(parts) => {
-                lemmas.extend(parts.iter().map(|&part| vec![Part::Term(part)]));
-                self.component.iter_mut().for_each(|own| own.0.parts.extend(&parts));
-            }
+            Finding::Needs(parts) => lemmas.extend(parts.into_iter().map(|part| vec![Part::Term(part)])),
             Finding::Entails(consequences) => {
                 for Consequence { premises, cases } in consequences {
                     terms.trace("Exchange", |terms| {

@@ -9,7 +9,7 @@ use crate::Terms;
 pub struct Consequence {
     /// The positions of the equations. After these come those of the axioms, if the procedure is made of some.
     pub premises: Vec<usize>,
-    /// Equations between shared terms. With none, the premises contradict each other.
+    /// Equations, whose sides are shared from then on. With none, the premises contradict each other.
     pub cases: Vec<(Term, Term)>,
 }
 

@@ -1,23 +1,24 @@
 //! Axioms as a procedure: they are saturated with the flat literals of an arrangement.
 //!
-//! A set that is saturated, and has no variable-active clause, has models of every infinite size. With arithmetic, each
-//! ground sum that saturation comes to is handed back and returns as a shared term, so only arithmetic computes with it.
+//! A set that is saturated, and has no variable-active clause, has models of every infinite size. Its equations between
+//! successors of shared constants are a basis of its consequences for arithmetic. Any other ground term of shared symbols
+//! is handed back and returns as a shared term, so that only the other theory computes with it.
 
 use eqkit_decide::DataTypes;
 use eqkit_term::{Map, Stop, Symbol, Term};
-use eqkit_theory::{Consequence, Finding, Module, Procedure, Terms};
+use eqkit_theory::{Consequence, Finding, Procedure, Terms};
 use fastrand::Rng;
 
 use super::calculus::Calculus;
-use super::clause::{self, Clause, Literal};
+use super::clause::Literal;
 use super::prover::Prover;
 use super::schematic::{self, Plan, Report};
 use super::translate::{Refusal, Translation, constant};
 use crate::order::{Family, Order};
 
-/// How many precedences are tried, and the work for each.
+/// How many precedences are tried, and the work after which one is broken off in the middle of a clause.
 const PRECEDENCES: u64 = 4;
-const ATTEMPT: u64 = 400_000;
+const ATTEMPT: u64 = 2 * schematic::MOST_WORK;
 
 /// A theory that is given by formulas with variables.
 pub struct Axiomatized {
@@ -25,22 +26,6 @@ pub struct Axiomatized {
     plan: Plan,
     /// What is known of it.
     pub report: Report,
-}
-
-impl Translation {
-    /// A clause that does more with the values of a function into numbers than to say what they are. Without one, a
-    /// model stays one when the values that saturation leaves open become numbers.
-    pub(super) fn number_constrained(&self) -> Option<&Clause> {
-        let terms = &self.terms;
-        let is_open =
-            |&term: &Term| !terms.arguments(term).is_empty() && self.sums.iter().any(|sum| sum.0.0 == terms.sort(term));
-        let is_sum = |term: Term| self.sums.iter().any(|sum| terms.head(term) == Some(sum.1));
-        self.clauses.iter().map(|own| &own.0).find(|clause| {
-            let others = terms.subterms(clause::sides(clause), |_| true).into_iter().filter(|&own| !is_sum(own));
-            others.flat_map(|own| terms.arguments(own)).any(is_open)
-                || clause.iter().any(|own| !own.holds && own.equation.sides().iter().any(is_open))
-        })
-    }
 }
 
 impl Axiomatized {
@@ -55,15 +40,16 @@ impl Axiomatized {
         let defined = Vec::from_iter(
             translation.clauses.iter().flat_map(|own| &own.0).filter_map(|own| terms.head(own.equation.left)),
         );
-        let faults =
-            |report: &Report| [&report.endless, &report.variable_active, &report.arithmetical].map(Option::is_some);
+        let faults = |report: &Report| {
+            [&report.endless, &report.variable_active, &report.constrains_shared].map(Option::is_some)
+        };
         for (seed, selects) in (0..PRECEDENCES).flat_map(|seed| [(seed, false), (seed, true)]) {
             let mut symbols = translation.symbols.clone();
             match seed {
                 0 => symbols.sort_by_key(|own| defined.iter().rposition(|other| other == own)),
                 _ => Rng::with_seed(seed).shuffle(&mut symbols),
             }
-            let plan = Plan { precedence: translation.sums.iter().map(|sum| sum.1).chain(symbols).collect(), selects };
+            let plan = Plan { precedence: translation.shared.symbols().chain(symbols).collect(), selects };
             let report = terms.within(ATTEMPT, |terms| schematic::saturate(terms, &translation, &plan));
             session.budget = terms.budget.clone();
             let report = report?
@@ -111,15 +97,8 @@ impl Arrangement<'_> {
         let (mut known, mut all) = (Map::<Term, Term>::default(), Vec::new());
         for term in terms.subterms([root], |_| true) {
             let arguments = Vec::from_iter(terms.arguments(term).iter().map(|own| known[own]));
-            let sum = self.theory.sums.iter().find(|sum| terms.head(term) == Some(sum.1));
-            let meaning = match (sum.and_then(|sum| Some((&sum.0, session.arithmetic(sum.0.0)?))), terms.head(term)) {
-                (Some(((sort, factors, offset), ring)), _) => {
-                    let one = session.bank.number(1.into(), *sort);
-                    ring.combine(
-                        session,
-                        arguments.into_iter().zip(factors.iter().cloned()).chain([(one, offset.clone())]),
-                    )?
-                }
+            let meaning = match (self.theory.shared.root_of(terms, term), terms.head(term)) {
+                (Some(shared), _) => shared.apply(session, arguments)?,
                 (_, Some(symbol)) if !arguments.is_empty() => session.apply(symbol, &arguments)?,
                 _ => self.meanings[&term],
             };
@@ -129,16 +108,36 @@ impl Arrangement<'_> {
         Ok(all)
     }
 
+    fn meaning(&self, session: &mut Terms, terms: &Terms, root: Term) -> Result<Term, Stop> {
+        Ok(*self.meanings(session, terms, root)?.last().expect("a term is its own subterm"))
+    }
+
+    /// What a derived clause says in the session: its case holds, or two shared terms that it took to differ are equal.
+    fn consequence(&self, id: usize, case: Option<(Term, Term)>) -> Consequence {
+        let proof = self.prover.ancestors(id);
+        let differences = proof.iter().filter_map(|id| self.prover.differences.get(id));
+        let cases =
+            case.into_iter().chain(differences.map(|own| (self.meanings[&own.left], self.meanings[&own.right])));
+        let premises = proof.iter().filter_map(|id| self.premises.get(id)).flatten().copied().collect();
+        Consequence { premises, cases: cases.collect() }
+    }
+
     fn decide(&mut self, session: &mut Terms, terms: &mut Terms) -> Result<Finding, Stop> {
         loop {
             if let Some(empty) = self.prover.run(terms)? {
-                let proof = self.prover.ancestors(empty);
-                let cases = proof
-                    .iter()
-                    .filter_map(|id| self.prover.differences.get(id))
-                    .map(|own| (self.meanings[&own.left], self.meanings[&own.right]));
-                let premises = proof.iter().filter_map(|id| self.premises.get(id)).flatten().copied().collect();
-                return Ok(Finding::Entails(vec![Consequence { premises, cases: cases.collect() }]));
+                return Ok(Finding::Entails(vec![self.consequence(empty, None)]));
+            }
+            let mut news = Vec::new();
+            for (id, equation) in std::mem::take(&mut self.prover.basis) {
+                let (left, right) =
+                    (self.meaning(session, terms, equation.left)?, self.meaning(session, terms, equation.right)?);
+                let class = |side| self.constants.get(&side).map(|own| own.0);
+                if left != right && (class(left).is_none() || class(left) != class(right)) {
+                    news.push(self.consequence(id, Some((left, right))));
+                }
+            }
+            if !news.is_empty() {
+                return Ok(Finding::Entails(news));
             }
             let (mut needed, postponed) = (Vec::new(), std::mem::take(&mut self.prover.postponed));
             if postponed.is_empty() {
@@ -159,10 +158,10 @@ impl Arrangement<'_> {
         let calculus = &self.prover.calculus;
         Ok(if calculus.variable_active().is_some() {
             Finding::Unknown("the axioms can bound the size of a sort")
-        } else if self.theory.number_constrained().is_some()
-            || self.theory.sums.iter().any(|sum| calculus.open_at(terms, sum.1).is_some())
+        } else if self.theory.constraint_on_shared().is_some()
+            || self.theory.shared.symbols().any(|own| calculus.open_at(terms, own).is_some())
         {
-            Finding::Unknown("the axioms do more with arithmetic than to define functions")
+            Finding::Unknown("the axioms do more with sums or constructors than to define functions")
         } else {
             Finding::Satisfiable
         })
@@ -186,8 +185,13 @@ impl Procedure for Axiomatized {
         let precedence =
             leaves.iter().filter_map(|leaf| terms.head(leaf.0)).chain(self.plan.precedence.iter().copied()).collect();
         let mut prover = Prover::new(Calculus::new(Order::new(&terms, Family::Path, precedence), self.plan.selects));
-        (prover.distinct, prover.interpreted) =
-            (own.into_iter().collect(), theory.sums.iter().map(|sum| sum.1).collect());
+        (prover.distinct, prover.interpreted) = (own.into_iter().collect(), theory.shared.symbols().collect());
+        if theory.constraint_on_shared().is_none() {
+            prover
+                .successors
+                .symbols
+                .extend(theory.shared.0.iter().filter(|own| own.is_successor()).map(|own| own.symbol));
+        }
         let mut arrangement =
             Arrangement { theory, constants, meanings: leaves.into_iter().collect(), prover, premises: Map::default() };
         theory.parts.iter().for_each(|&(meaning, part)| arrangement.define(&terms, part, meaning, &[]));

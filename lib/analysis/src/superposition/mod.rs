@@ -8,7 +8,9 @@ mod clause;
 mod clausify;
 mod prover;
 mod schematic;
+mod shared;
 mod simplify;
+mod successor;
 mod translate;
 
 use eqkit_decide::DataTypes;

@@ -10,6 +10,7 @@ use smallvec::smallvec;
 use super::calculus::{Calculus, Conclusion};
 use super::clause::{self, Clause, Literal};
 use super::simplify::Simplifier;
+use super::successor::Successors;
 use crate::Equation;
 
 /// One in this many clauses is taken for its age.
@@ -32,6 +33,9 @@ pub(super) struct Prover {
     pub named: Set<Term>,
     /// Each with that term.
     pub postponed: Vec<(usize, Term)>,
+    pub successors: Successors,
+    /// The equations between successors of distinct constants, which are for arithmetic and take no part here.
+    pub basis: Vec<(usize, Equation)>,
 }
 
 impl Prover {
@@ -52,6 +56,8 @@ impl Prover {
             interpreted,
             named,
             postponed,
+            successors: Successors::default(),
+            basis: Vec::new(),
         }
     }
 
@@ -92,7 +98,8 @@ impl Prover {
         terms: &mut Terms,
         Conclusion { clause, rule, mut parents }: Conclusion,
     ) -> Result<Option<usize>, Stop> {
-        let Some(mut clause) = self.simplifier.simplify(terms, clause, &mut parents)? else { return Ok(None) };
+        let simplified = self.simplifier.simplify(terms, clause, &mut parents)?;
+        let Some(mut clause) = simplified.and_then(|own| self.successors.reduce(terms, own)) else { return Ok(None) };
         let is_settled = |own: &mut Literal| own.equation.sides().iter().all(|side| self.distinct.contains(side));
         for own in clause.extract_if(.., is_settled).collect::<Vec<_>>() {
             if !own.holds {
@@ -107,6 +114,32 @@ impl Prover {
         }
         let clause = clause::renamed(terms, &clause, 0)?;
         Ok(Some(self.record(Conclusion { clause, rule, parents })))
+    }
+
+    fn nameless(&self, terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Option<Term> {
+        terms.subterms(roots, |_| !self.interpreted.is_empty()).into_iter().find(|own| {
+            terms.is_ground(*own)
+                && terms.head(*own).is_some_and(|root| self.interpreted.contains(&root))
+                && !self.named.contains(own)
+        })
+    }
+
+    /// Whether a clause is put off, or left to arithmetic. A ground equation needs no names for its outer successors.
+    fn sets_aside(&mut self, terms: &Terms, id: usize, given: &Clause, found: &mut Vec<Conclusion>) -> bool {
+        let mut nameless = self.nameless(terms, clause::sides(given));
+        if let [Literal { holds: true, equation }] = given[..]
+            && equation.sides().iter().all(|&side| terms.is_ground(side))
+        {
+            let bases = equation.sides().map(|side| self.successors.base(terms, side));
+            if nameless.is_some() && bases.iter().all(|own| self.distinct.contains(own)) {
+                self.basis.push((id, equation));
+                return true;
+            }
+            nameless = self.nameless(terms, bases);
+            found.extend(nameless.is_none().then(|| self.successors.infer(terms, id, equation)).flatten());
+        }
+        self.postponed.extend(nameless.map(|term| (id, term)));
+        nameless.is_some()
     }
 
     /// The empty clause, or none once only clauses that are put off are left.
@@ -124,15 +157,7 @@ impl Prover {
             if given.is_empty() {
                 return Ok(Some(id));
             }
-            let is_nameless = |own: &Term| {
-                terms.is_ground(*own)
-                    && terms.head(*own).is_some_and(|root| self.interpreted.contains(&root))
-                    && !self.named.contains(own)
-            };
-            if let Some(term) =
-                terms.subterms(clause::sides(&given), |_| !self.interpreted.is_empty()).into_iter().find(is_nameless)
-            {
-                self.postponed.push((id, term));
+            if self.sets_aside(terms, id, &given, &mut found) {
                 continue;
             }
             if terms.tracer.is_some() {
@@ -171,7 +196,7 @@ impl Prover {
         for &id in proof {
             let Conclusion { clause, rule, parents } = &self.records[id];
             if let ("simplification", &[only]) = (*rule, &parents[..])
-                && !clause.is_empty()
+                && (!clause.is_empty() || self.records[only].clause.is_empty())
             {
                 numbers.insert(id, numbers[&only]);
                 continue;

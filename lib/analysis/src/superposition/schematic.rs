@@ -16,9 +16,11 @@ use super::translate::{Translation, constant};
 use crate::order::{Family, Order};
 use crate::system::System;
 
-/// Saturation counts as endless after this many clauses for each axiom, or at one that is this many times as large as any.
+/// Saturation counts as endless after this many clauses for each axiom, at one that is this many times as large as any,
+/// or after this much work.
 const MOST_CLAUSES: usize = 200;
 const LARGEST: u64 = 3;
+pub(super) const MOST_WORK: u64 = 300_000;
 
 /// What meta-saturation has shown. Each text is a clause, in which `c` is any constant.
 #[derive(Clone, Debug, Default)]
@@ -29,8 +31,8 @@ pub struct Report {
     pub variable_active: Option<String>,
     /// A clause with more than one positive literal.
     pub disjunctive: Option<String>,
-    /// A clause in which arithmetic is not just what a function is defined by.
-    pub arithmetical: Option<String>,
+    /// A clause in which a sum or a constructor is not just what a function is defined by.
+    pub constrains_shared: Option<String>,
 }
 
 /// How to saturate.
@@ -55,18 +57,19 @@ impl Schemas<'_> {
         Ok(self.calculus.lowered(terms, term)? != term)
     }
 
-    /// A ground sum gets a name, and so is a constant too.
+    /// A ground term of shared symbols gets a name, and so is a constant too.
     fn with_tokens(&self, terms: &mut Terms, side: Term) -> Result<Term, Stop> {
-        let is_sum = |terms: &Terms, own| self.translation.sums.iter().any(|sum| terms.head(own) == Some(sum.1));
+        let is_shared = |terms: &Terms, own| self.translation.shared.root_of(terms, own).is_some();
         let is_flat = |terms: &Terms, own| {
-            terms.subterms([own], |part| is_sum(terms, part)).iter().flat_map(|&sum| terms.arguments(sum)).all(
+            terms.subterms([own], |part| is_shared(terms, part)).iter().flat_map(|&own| terms.arguments(own)).all(
                 |&part| {
-                    is_sum(terms, part) || terms.arguments(part).iter().all(|&inner| terms.arguments(inner).is_empty())
+                    is_shared(terms, part)
+                        || terms.arguments(part).iter().all(|&inner| terms.arguments(inner).is_empty())
                 },
             )
         };
         let is_constant = |terms: &Terms, own| {
-            terms.is_ground(own) && (terms.arguments(own).is_empty() || (is_sum(terms, own) && is_flat(terms, own)))
+            terms.is_ground(own) && (terms.arguments(own).is_empty() || (is_shared(terms, own) && is_flat(terms, own)))
         };
         terms.replace(side, |terms, own| is_constant(terms, own).then(|| self.tokens[&terms.sort(own)]))
     }
@@ -104,7 +107,7 @@ impl Schemas<'_> {
 }
 
 pub(super) fn saturate(terms: &mut Terms, translation: &Translation, plan: &Plan) -> Result<Report, Stop> {
-    let sorts = Vec::from_iter(terms.signature.sorts());
+    let (sorts, start) = (Vec::from_iter(terms.signature.sorts()), terms.budget.work());
     let [lowest, tokens] = ["c", "c"].map(|text| Vec::from_iter(sorts.iter().map(|&sort| constant(terms, text, sort))));
     let constants = lowest.iter().chain(&tokens).filter_map(|&own| terms.head(own));
     let order = Order::new(terms, Family::Path, constants.chain(plan.precedence.iter().copied()).collect());
@@ -148,7 +151,7 @@ pub(super) fn saturate(terms: &mut Terms, translation: &Translation, plan: &Plan
             open.extend(new.map(|own| Reverse((clause::size(terms, &own), own))));
         }
         let Some(Reverse((size, clause))) = open.pop() else { break };
-        if size > largest || seen.len() > most {
+        if size > largest || seen.len() > most || terms.budget.work() - start > MOST_WORK {
             report.endless = Some(clause::show(terms, &clause)?);
             break;
         }
@@ -166,7 +169,7 @@ pub(super) fn saturate(terms: &mut Terms, translation: &Translation, plan: &Plan
     let mut clauses = translation.clauses.iter().map(|own| &own.0);
     report.variable_active = show(terms, schemas.calculus.variable_active())?;
     report.disjunctive = show(terms, clauses.find(|own| own.iter().filter(|literal| literal.holds).count() > 1))?;
-    let open = translation.sums.iter().find_map(|sum| schemas.calculus.open_at(terms, sum.1));
-    report.arithmetical = show(terms, open.or(translation.number_constrained()))?;
+    let open = translation.shared.symbols().find_map(|own| schemas.calculus.open_at(terms, own));
+    report.constrains_shared = show(terms, open.or(translation.constraint_on_shared()))?;
     Ok(report)
 }

@@ -10,18 +10,18 @@ use eqkit_theory::Terms;
 
 use super::clause::{self, Clause, Literal};
 use super::clausify;
+use super::shared::{Shared, SharedSymbol, Sum};
 
 /// The most values of a finite sort, and the most instances of one clause by them.
 const MOST_VALUES: usize = 64;
 const MOST_INSTANCES: usize = 4096;
+/// `X + n` is `n` successors up to this.
+const MOST_STEPS: i64 = 4;
 
 /// Why formulas are not translated.
 pub(super) type Refusal = &'static str;
 const HAS_THEORY: Refusal = "an axiom has an inequality, or applies a symbol of another theory to a variable";
 const IS_LARGE: Refusal = "the axioms have a finite sort with too many values, or arrays over a finite sort";
-
-/// The coefficients of the summands, and the constant part.
-pub(super) type Sum = (Sort, Vec<Rational>, Rational);
 
 #[derive(Clone)]
 pub(super) struct Translation {
@@ -32,7 +32,7 @@ pub(super) struct Translation {
     pub symbols: Vec<Symbol>,
     /// Each ground subterm, with its constant.
     pub parts: Vec<(Term, Term)>,
-    pub sums: Vec<(Sum, Symbol)>,
+    pub shared: Shared,
     copies: Map<Term, Term>,
 }
 
@@ -98,8 +98,8 @@ impl Translation {
         let mut terms = Terms::default();
         (terms.bank.signature, terms.budget, terms.tracer) =
             (session.signature.clone(), session.budget.clone(), session.tracer.clone());
-        let (clauses, symbols, parts, sums, copies) = Default::default();
-        let mut translation = Self { terms, clauses, symbols, parts, sums, copies };
+        let (clauses, symbols, parts, shared, copies) = Default::default();
+        let mut translation = Self { terms, clauses, symbols, parts, shared, copies };
         for (clause, position) in given {
             let mut copy = Clause::new();
             for literal in clause {
@@ -143,7 +143,26 @@ impl Translation {
                     let (numbers, others): (Vec<_>, Vec<_>) =
                         parts.iter().zip(factors).partition(|own| is_number(*own.0));
                     let offset = numbers.first().map_or(Rational::ZERO, |own| own.1.clone());
-                    let symbol = self.sum((sort, others.into_iter().map(|own| own.1.clone()).collect(), offset));
+                    let factors = Vec::from_iter(others.into_iter().map(|own| own.1.clone()));
+                    match offset.to_i64().filter(|_| factors == [Rational::ONE]) {
+                        Some(steps @ 1..=MOST_STEPS) => {
+                            let successor = self.sum(sort, (factors, Rational::ONE));
+                            (0..steps).try_fold(arguments[0], |own, _| self.terms.apply(successor, &[own]))?
+                        }
+                        _ => {
+                            let symbol = self.sum(sort, (factors, offset));
+                            self.terms.apply(symbol, &arguments)?
+                        }
+                    }
+                }
+                View::Apply(symbol, _)
+                    if is_shared
+                        && data.constructor_of(session, term).is_some()
+                        && !data.is_finite(&session.signature, sort) =>
+                {
+                    if !self.shared.symbols().any(|own| own == symbol) {
+                        self.shared.0.push(SharedSymbol { symbol, sort, sum: None });
+                    }
                     self.terms.apply(symbol, &arguments)?
                 }
                 _ => return Ok(None),
@@ -162,18 +181,20 @@ impl Translation {
         })
     }
 
-    fn sum(&mut self, sum: Sum) -> Symbol {
-        self.sums.iter().find(|own| own.0 == sum).map(|own| own.1).unwrap_or_else(|| {
-            let text = if sum.1 == [Rational::ONE] { format!("plus{}", sum.2) } else { "sum".into() };
-            let symbol = self.terms.bank.signature.add_symbol(SymbolInfo::new(
-                Name::new(&text, &text),
-                vec![sum.0; sum.1.len()],
-                sum.0,
-                Notation::Call,
-            ));
-            self.sums.push((sum, symbol));
+    fn sum(&mut self, sort: Sort, sum: Sum) -> Symbol {
+        let known = self.shared.0.iter().find(|own| own.sort == sort && own.sum.as_ref() == Some(&sum));
+        known.map(|own| own.symbol).unwrap_or_else(|| {
+            let text = if sum.0 == [Rational::ONE] { format!("plus{}", sum.1) } else { "sum".into() };
+            let info = SymbolInfo::new(Name::new(&text, &text), vec![sort; sum.0.len()], sort, Notation::Call);
+            let symbol = self.terms.bank.signature.add_symbol(info);
+            self.shared.0.push(SharedSymbol { symbol, sort, sum: Some(sum) });
             symbol
         })
+    }
+
+    /// A clause that does more with a shared sort than to define functions into it.
+    pub fn constraint_on_shared(&self) -> Option<&Clause> {
+        self.clauses.iter().map(|own| &own.0).find(|own| self.shared.is_constrained_by(&self.terms, own))
     }
 }
 

@@ -216,8 +216,18 @@ impl State {
         let (mut satisfiability, checkpoint) = (self.satisfiability(&theories), self.checkpoint());
         let axioms = self.axiom_report(&mut satisfiability);
         self.restore(checkpoint);
+        satisfiability.reason = axioms.as_ref().err().map(|&stop| Reason::of_stop(stop)).or(satisfiability.reason);
         problems.push(satisfiability);
-        Ok(Analysis { theories, axioms: axioms?, problems })
+        Ok(Analysis { theories, axioms: axioms.ok().flatten(), problems })
+    }
+
+    /// Not every finite set carries every theory.
+    pub(super) fn has_theory_on_finite_sort(&self) -> bool {
+        let signature = &self.terms.signature;
+        let is_finite = |&symbol: &_| self.shared.data.is_finite(signature, signature.symbol(symbol).result);
+        self.terms
+            .theories()
+            .any(|id| self.terms.permutations(id).is_none() && self.terms.theory(id).symbols().iter().any(is_finite))
     }
 
     fn axiom_report(&mut self, problem: &mut ProblemReport) -> Result<Option<AxiomReport>, Stop> {
@@ -239,9 +249,9 @@ impl State {
             }
         };
         let obstacles = [
-            (&report.endless, "the saturation of the axioms does not seem to end"),
             (&report.variable_active, "the axioms can bound the size of a sort"),
-            (&report.arithmetical, "the axioms do more with arithmetic than to define functions"),
+            (&report.endless, "the saturation of the axioms does not seem to end"),
+            (&report.constrains_shared, "the axioms do more with sums or constructors than to define functions"),
         ];
         let obstacle = obstacles.into_iter().find(|own| own.0.is_some());
         problem.reason = obstacle.map(|own| Reason::Incomplete(own.1)).or(problem.reason);
@@ -270,18 +280,12 @@ impl State {
                 .arithmetic(self.terms.signature.symbol(symbol).result)
                 .is_some_and(|ring| ring.operations()[2] == symbol)
         };
-        let is_on_finite_sort = |id: TheoryId| {
-            let is_finite = |&symbol: &_| {
-                self.shared.data.is_finite(&self.terms.signature, self.terms.signature.symbol(symbol).result)
-            };
-            self.terms.permutations(id).is_none() && self.terms.theory(id).symbols().iter().any(is_finite)
-        };
         let gaps = [
             (
                 self.terms.theories().any(|id| matches!(self.terms.theory(id).ground(), Ground::Unsupported)),
                 "a theory has no procedure for ground equations",
             ),
-            (self.terms.theories().any(is_on_finite_sort), "a theory is on a finite sort"),
+            (self.has_theory_on_finite_sort(), "a theory is on a finite sort"),
             (
                 self.symbols_of(formulas().flat_map(|formula| formula.terms())).iter().any(is_product),
                 "the assumptions multiply unknowns",

@@ -23,6 +23,9 @@ const PATIENCE: u64 = 70_000_000;
 /// It has no finding if more work would not help.
 type Method = fn(&mut State, Option<&Formula>, Order) -> Result<Option<Finding>, Stop>;
 
+/// A theory, and the number of each of its axioms that is an assumption.
+type Numbered = (Axiomatized, Vec<Option<usize>>);
+
 impl State {
     /// The assumptions, the negated goal, and the rules of the user's theories if these matter.
     pub(super) fn problem(&mut self, negation: Option<&Formula>) -> Result<Vec<Premise>, Stop> {
@@ -68,10 +71,7 @@ impl State {
     }
 
     /// The premises with variables as one theory, and the others.
-    pub(super) fn axiomatized(
-        &mut self,
-        premises: &mut Vec<Premise>,
-    ) -> Result<Result<(Axiomatized, Vec<Option<usize>>), &'static str>, Stop> {
+    pub(super) fn axiomatized(&mut self, premises: &mut Vec<Premise>) -> Result<Result<Numbered, &'static str>, Stop> {
         let (axioms, numbers): (Vec<_>, _) =
             premises.extract_if(.., |own| !self.terms.is_ground(own.0)).map(|own| (own.0, own.1)).unzip();
         Ok(Axiomatized::new(&mut self.terms, &self.shared.data, &axioms)?.map(|theory| (theory, numbers)))
@@ -108,6 +108,7 @@ impl State {
             // The model may be finite, and not every finite set carries every theory.
             Some(Outcome::Saturated(clauses))
                 if self.terms.theories().all(|id| self.fits_any_size(id))
+                    && !self.has_theory_on_finite_sort()
                     && self
                         .user_theories
                         .iter()

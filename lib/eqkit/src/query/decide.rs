@@ -43,6 +43,10 @@ pub struct Decision<V> {
 }
 
 impl<V: Copy> Decision<V> {
+    pub(crate) fn plain(result: V, reason: Option<Reason>) -> Self {
+        Self { result, core: None, is_irredundant: false, reason }
+    }
+
     /// The verdict.
     pub fn result(&self) -> V {
         self.result
@@ -177,11 +181,11 @@ impl Session {
         goal: Option<Formula>,
         [refuted, satisfied, unknown]: [V; 3],
     ) -> Decision<V> {
-        let plain = |result, reason| Decision { result, core: None, is_irredundant: false, reason };
+        let plain = Decision::plain;
         let (decision, last) = match self.find(goal).unwrap_or_else(|stop| Finding::Unknown(Reason::of_stop(stop))) {
             Finding::Unknown(reason) => return plain(unknown, Some(reason)),
             Finding::Satisfied(_) if self.state.shared.smtlib.is_partial => {
-                return plain(unknown, Some(Reason::Incomplete("a command was not supported, and is left out")));
+                return plain(unknown, Some(Reason::Incomplete("a part of the input is left out")));
             }
             Finding::Satisfied(last) => (plain(satisfied, None), last),
             Finding::Refuted { core, is_irredundant, lines } => {

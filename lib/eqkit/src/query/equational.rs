@@ -166,7 +166,9 @@ impl State {
             return Ok(None);
         }
         // The normal forms are a model only where a sort may have any values, and no other theory bounds a sort.
-        common.is_partial |= !self.has_free_sorts(&roots) || self.user_theory_doubt([].iter()).is_some();
+        common.is_partial |= !self.has_free_sorts(&roots)
+            || self.user_theory_doubt([].iter()).is_some()
+            || self.has_theory_on_finite_sort();
         let (mut core, mut lines) = (common.goal_sources.clone(), Vec::new());
         for case in negation.cloned().unwrap_or_default().cases() {
             let (mut traced, mut workspace) = (common.clone(), workspace.clone());

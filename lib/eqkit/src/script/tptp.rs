@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::{self, Continue};
+use std::sync::Arc;
 
+use eqkit_arith::Rational;
 use eqkit_grammar::tptp::{self, Input};
 use eqkit_grammar::{Expr, Kind, Tree};
 use eqkit_term::{Builtin, Map, Sort, Term};
@@ -13,7 +15,7 @@ use crate::error::Result;
 use crate::names::{Entry, symbol_info};
 use crate::source::ending;
 use crate::state::State;
-use crate::{Answer, Error, ErrorKind, Reason, Response, Satisfiability, Source};
+use crate::{Answer, Decision, Error, ErrorKind, Reason, Response, Satisfiability, Source};
 
 const ASSUMED: [&str; 10] = [
     "axiom",
@@ -34,6 +36,8 @@ struct Problem {
     conjectures: Vec<Term>,
     /// The numbers and the names in double quotes, which all differ.
     objects: BTreeSet<Term>,
+    /// How many variables were bound. The conjectures become one formula, so each needs its own.
+    quantified: usize,
 }
 
 enum Task {
@@ -50,15 +54,18 @@ struct Reader<'a, 's> {
     problem: &'a mut Problem,
     bound: Map<&'s str, Vec<Term>>,
     universals: Vec<Term>,
-    quantified: usize,
 }
 
 impl<'s> Reader<'_, 's> {
     fn bind(&mut self, variable: Expr, is_universal: bool) -> Result<()> {
         let (name, sort) = (self.tree.node(variable).head.text, self.state.shared.default_sort);
-        self.quantified += 1;
-        let value =
-            self.state.quantified(&format!("{name}{}", self.quantified), sort, is_universal, &mut self.universals)?;
+        self.problem.quantified += 1;
+        let value = self.state.quantified(
+            &format!("{name}_{}", self.problem.quantified),
+            sort,
+            is_universal,
+            &mut self.universals,
+        )?;
         self.bound.entry(name).or_default().push(value);
         Ok(())
     }
@@ -133,7 +140,11 @@ impl<'s> Reader<'_, 's> {
             }
             (Kind::Quoted | Kind::Numeral, name, _) => {
                 let result = if is_formula { state.bool_sort() } else { state.shared.default_sort };
-                let term = state.application(name, operands, result)?;
+                let number =
+                    Rational::from_decimal(name.trim_start_matches(['+', '-'])).filter(|_| node.kind == Kind::Numeral);
+                let sign = |number: &Rational| if name.starts_with('-') && !number.is_zero() { "-" } else { "" };
+                let name = number.map_or_else(|| name.to_owned(), |number| format!("{}{number}", sign(&number)));
+                let term = state.application(&name, operands, result)?;
                 self.problem.objects.extend((node.kind == Kind::Numeral).then_some(term));
                 return Ok(term);
             }
@@ -199,18 +210,34 @@ impl State {
 }
 
 impl Runner<'_> {
+    /// It adds the names of the formulas that it meets to `met`.
     fn tptp_inputs(
         &mut self,
         source: &Source,
         selection: Option<&[&str]>,
         problem: &mut Problem,
+        met: &mut BTreeSet<String>,
     ) -> Result<ControlFlow<()>> {
         for input in tptp::inputs(source.text()).map_err(read_error)? {
+            if let Input::Formula { name, .. } = &input {
+                met.insert(name.text.into());
+            }
             match input {
                 Input::Include(path, names) => {
                     let other = self.read(path.text, &path)?;
-                    _ = self
-                        .inside(&other, |runner| runner.tptp_inputs(&other, names.as_deref().or(selection), problem))?;
+                    let is_selected = |name: &&str| selection.is_none_or(|outer| outer.contains(name));
+                    let both = names
+                        .as_ref()
+                        .map(|names| Vec::from_iter(names.iter().map(|own| own.text).filter(is_selected)));
+                    let mut inner = BTreeSet::new();
+                    _ = self.inside(&other, |runner| {
+                        runner.tptp_inputs(&other, both.as_deref().or(selection), problem, &mut inner)
+                    })?;
+                    if let Some(name) = names.iter().flatten().find(|own| !inner.contains(own.text)) {
+                        let message = format!("`{}` has no formula `{}`", path.text, name.text);
+                        return Err(Error::new(ErrorKind::Declaration, message).at(&name.span));
+                    }
+                    met.extend(inner);
                 }
                 Input::Formula { name, .. } if selection.is_some_and(|names| !names.contains(&name.text)) => {}
                 Input::Formula { role, .. } if role.text != "conjecture" && !ASSUMED.contains(&role.text) => {
@@ -223,8 +250,8 @@ impl Runner<'_> {
                 Input::Formula { name, role, tree, root } => self
                     .session
                     .declare(|state| {
-                        let (bound, universals, quantified) = Default::default();
-                        let term = Reader { state, tree: &tree, problem, bound, universals, quantified }
+                        let (bound, universals) = Default::default();
+                        let term = Reader { state, tree: &tree, problem, bound, universals }
                             .formula(root, role.text != "conjecture")?;
                         problem.conjectures.extend((role.text == "conjecture").then_some(term));
                         if role.text == "conjecture" { Ok(()) } else { state.assume_term(Some(name.text), term, true) }
@@ -237,35 +264,16 @@ impl Runner<'_> {
 
     /// The axioms stay in the session. A file of axioms alone is not checked.
     pub(super) fn tptp(&mut self, source: &Source) -> Result<ControlFlow<()>> {
-        let mut problem = Problem::default();
-        _ = self.tptp_inputs(source, None, &mut problem)?;
-        let negation = self.session.declare(|state| {
-            let objects = Vec::from_iter(problem.objects);
-            for (place, &object) in objects.iter().enumerate() {
-                for &other in &objects[..place] {
-                    let different = state.apply_builtin(Builtin::Different, &[other, object])?;
-                    state.assume_term(None, different, true)?;
-                }
+        let (decision, has_conjecture) = match self.tptp_problem(source) {
+            Ok(_) if ending(source.name()) == "ax" => return Ok(Continue(())),
+            Ok(negation) => (self.refute(negation)?, negation.is_some()),
+            Err(error) => {
+                let reason = error.reason().ok_or(error)?;
+                // A problem that was read in part must not be taken for the whole.
+                self.session.state.shared.smtlib.is_partial = true;
+                (Decision::plain(Satisfiability::Unknown, Some(reason)), false)
             }
-            let Some((&first, others)) = problem.conjectures.split_first() else { return Ok(None) };
-            let all = others.iter().try_fold(first, |all, &own| state.apply_builtin(Builtin::And, &[all, own]))?;
-            state.apply_builtin(Builtin::Not, &[all]).map(Some)
-        })?;
-        if ending(source.name()) == "ax" {
-            return Ok(Continue(()));
-        }
-        let (checkpoint, has_conjecture) = (self.session.state.checkpoint(), negation.is_some());
-        negation.into_iter().try_for_each(|negation| {
-            self.session.declare(|state| state.assume_term(Some("conjecture"), negation, true))
-        })?;
-        let decision = self.session.check();
-        if has_conjecture {
-            // Only an explanation in words outlives the assumption.
-            let lines = self.session.why().ok().map(|why| why.to_string().lines().map(String::from).collect());
-            self.session.state.restore(checkpoint);
-            self.session.caches =
-                crate::query::Caches { last: lines.map(crate::query::explain::Last::Lines), ..Default::default() };
-        }
+        };
         let status = match (decision.result(), decision.reason()) {
             (Satisfiability::Unsat, _) => ["Unsatisfiable", "Theorem"][usize::from(has_conjecture)],
             (Satisfiability::Sat, _) => ["Satisfiable", "CounterSatisfiable"][usize::from(has_conjecture)],
@@ -279,5 +287,41 @@ impl Runner<'_> {
         );
         let text = format!("% SZS status {status} for {}", name.rsplit_once('.').map_or(name, |own| own.0));
         Ok(self.host.answer(Answer::Response(Response { command, text, decision: Some(decision) })))
+    }
+
+    /// Assumes the axioms, and gives the negation of the conjectures.
+    fn tptp_problem(&mut self, source: &Source) -> Result<Option<Term>> {
+        let mut problem = Problem::default();
+        _ = self.tptp_inputs(source, None, &mut problem, &mut BTreeSet::new())?;
+        self.session.declare(|state| {
+            for object in problem.objects {
+                let others = state.shared.objects.clone();
+                for &other in others.iter().filter(|_| !others.contains(&object)) {
+                    let different = state.apply_builtin(Builtin::Different, &[other, object])?;
+                    state.assume_term(None, different, true)?;
+                }
+                drop(others);
+                Arc::make_mut(&mut state.shared.objects).insert(object);
+            }
+            let Some((&first, others)) = problem.conjectures.split_first() else { return Ok(None) };
+            let all = others.iter().try_fold(first, |all, &own| state.apply_builtin(Builtin::And, &[all, own]))?;
+            state.apply_builtin(Builtin::Not, &[all]).map(Some)
+        })
+    }
+
+    fn refute(&mut self, negation: Option<Term>) -> Result<Decision<Satisfiability>> {
+        let (checkpoint, has_conjecture) = (self.session.state.checkpoint(), negation.is_some());
+        negation.into_iter().try_for_each(|negation| {
+            self.session.declare(|state| state.assume_term(Some("conjecture"), negation, true))
+        })?;
+        let decision = self.session.check();
+        if has_conjecture {
+            // Only an explanation in words outlives the assumption.
+            let lines = self.session.why().ok().map(|why| why.to_string().lines().map(String::from).collect());
+            self.session.state.restore(checkpoint);
+            self.session.caches =
+                crate::query::Caches { last: lines.map(crate::query::explain::Last::Lines), ..Default::default() };
+        }
+        Ok(decision)
     }
 }
