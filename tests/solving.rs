@@ -200,10 +200,7 @@ fn analysis_names_the_axiom_that_breaks_a_property() {
     assert_eq!([&xor.regular, &xor.collapse_free], [&Fails("x(X, X) = n".into()), &Fails("x(X, n) = X".into())]);
     assert_eq!([&ac.regular, &ac.collapse_free, &ac.linear, &ac.finitary, &own.finitary], [&Holds; 5]);
     assert_eq!(own.linear, Fails("d(e(M, K), K) = M".into()));
-    assert_eq!(
-        Vec::from_iter(analysis.problems.iter().map(|report| report.reason.is_none())),
-        [true, true, true, false]
-    );
+    assert_eq!(Vec::from_iter(analysis.problems.iter().map(|report| report.reason)), [None; 4]);
 }
 
 #[test]
