@@ -80,8 +80,6 @@ proptest! {
 
     #[test]
     fn records_are_those_of_the_data_type((sort, header, own) in elements(), choices in choices()) {
-        // Over finite elements these axioms bound the records too, and then only refutations are found.
-        prop_assume!(own != BITS);
         let (literals, _) = problem(&[ELEMENTS, CONTAINERS, RECORDS, own], &choices);
         let header = format!("{header}\nop x, y, z : {sort}");
         let axioms = format!("{header}\nsort C\nop a, b, c : C\nop pair : {sort}, {sort} -> C\nop fst, snd : C -> {sort}
@@ -162,6 +160,7 @@ fn a_bounded_sort_is_never_taken_for_the_integers() {
 fn records_over_a_finite_sort_are_few() {
     let boxes = "data Bit = o | i\nop content : Term -> Bit\nassume content(box(X)) = X and box(content(B)) = B";
     assert_eq!(verdict(&mut session(boxes), "prove a = b or b = c or a = c"), "valid");
+    assert_eq!(verdict(&mut session(boxes), "prove a = b or b = c"), "invalid");
 }
 
 #[test]

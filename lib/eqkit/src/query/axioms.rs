@@ -123,6 +123,15 @@ impl State {
         })
     }
 
+    /// Whether there is a theory other than those of the built-in sorts.
+    pub(crate) fn has_declared_theories(&self) -> bool {
+        self.user_theories.iter().any(|own| own.data.is_none())
+            || self
+                .terms
+                .theories()
+                .any(|id| !matches!(self.terms.theory(id).ground(), Ground::Arithmetic(_) | Ground::Bits(_)))
+    }
+
     fn fits_any_size(&self, id: TheoryId) -> bool {
         matches!(
             self.terms.theory(id).ground(),
@@ -137,6 +146,7 @@ impl State {
             Self::by_component,
             Self::by_instances,
             Self::by_saturation::<false>,
+            Self::by_small_model,
         ];
         let mut work = FIRST_TURN;
         while !methods.is_empty() {

@@ -9,6 +9,7 @@ mod equational;
 pub(crate) mod explain;
 pub(crate) mod explore;
 mod export;
+mod finite;
 mod graph;
 mod laws;
 pub(crate) mod lint;

@@ -9,7 +9,6 @@ use eqkit_decide::Formula;
 use eqkit_grammar::SyntaxError;
 use eqkit_grammar::sexp::{Form, Sexp};
 use eqkit_term::{Builtin, Sort, SortKind, Term};
-use eqkit_theory::Ground;
 
 use self::terms::{Polarity, Reader};
 use crate::error::Result;
@@ -76,15 +75,6 @@ impl State {
             || self.names.definitions.get(text).is_some();
         let error = || Error::new(ErrorKind::Declaration, format!("`{text}` is already declared")).at(&sexp.span());
         if is_taken { Err(error()) } else { Ok(text) }
-    }
-
-    /// A model has their symbols only on the terms that occur.
-    fn has_declared_theories(&self) -> bool {
-        self.user_theories.iter().any(|own| own.data.is_none())
-            || self
-                .terms
-                .theories()
-                .any(|id| !matches!(self.terms.theory(id).ground(), Ground::Arithmetic(_) | Ground::Bits(_)))
     }
 
     fn define(&mut self, name: &str, parameters: Vec<Sort>, body: Term) {
@@ -260,6 +250,7 @@ impl Session {
         }
         let (state, switches) = (&mut self.state, &self.smtlib);
         let response = match (command.head(), items, &mut self.caches.last) {
+            // A model has their symbols only on the terms that occur.
             ("get-model" | "get-value", _, Some(Last::Model(_))) if state.has_declared_theories() => {
                 Err(unsupported("a model of declared theories", command))
             }
