@@ -31,7 +31,7 @@ impl Workspace {
         let (mut terms, mut axioms) = (Terms::default(), Vec::new());
         let theories =
             Vec::from_iter(session.theories().filter(|&id| is_used(id)).map(|id| session.theory(id).clone()));
-        if theories.iter().any(|theory| matches!(theory.ground(), Ground::Arithmetic(_) | Ground::Bits(_))) {
+        if theories.iter().any(|theory| theory.ground().has_own_sorts()) {
             return Ok(None);
         }
         theories.iter().for_each(|theory| axioms.extend(theory.axioms(&mut session.bank)));

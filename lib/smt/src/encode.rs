@@ -3,7 +3,7 @@
 use eqkit_arith::Rational;
 use eqkit_sat::Literal;
 use eqkit_term::{Builtin, Sort, SortKind, Stop, Term, View, index};
-use eqkit_theory::{Bit, Ground, Module, Terms};
+use eqkit_theory::{Bit, Module, Terms};
 use smallvec::SmallVec;
 
 use crate::Solver;
@@ -17,7 +17,7 @@ pub(crate) fn is_valued(terms: &Terms, sort: Sort) -> bool {
 
 /// Whether the root is a number, a sum, a product, a slice or a concatenation.
 pub(crate) fn is_computed(terms: &Terms, term: Term) -> bool {
-    terms.theory_of(term).is_some_and(|id| matches!(terms.theory(id).ground(), Ground::Arithmetic(_) | Ground::Bits(_)))
+    terms.theory_of(term).is_some_and(|id| terms.theory(id).ground().has_own_sorts())
 }
 
 pub(crate) fn number(terms: &Terms, term: Term) -> Option<&Rational> {

@@ -7,7 +7,7 @@ use eqkit_arith::simplex::Variable;
 use eqkit_decide::DataTypes;
 use eqkit_sat::{Circuit, Literal, Theory};
 use eqkit_term::{Builtin, Map, Set, Sort, Stop, Symbol, Term};
-use eqkit_theory::{Ground, Terms};
+use eqkit_theory::Terms;
 
 use crate::arithmetic::Arithmetic;
 use crate::axioms::Axioms;
@@ -88,7 +88,7 @@ pub struct Solver {
 
 /// Numbers and bit-vectors do not count, since they come with new sorts.
 fn declared_theories(terms: &Terms) -> usize {
-    terms.theories().filter(|&id| !matches!(terms.theory(id).ground(), Ground::Arithmetic(_) | Ground::Bits(_))).count()
+    terms.theories().filter(|&id| !terms.theory(id).ground().has_own_sorts()).count()
 }
 
 struct Search<'a> {

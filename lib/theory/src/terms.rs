@@ -99,7 +99,7 @@ impl Terms {
     /// The theory as it is declared, such as `AC(u)`.
     pub fn describe(&self, id: TheoryId) -> String {
         let theory = self.theory(id);
-        if matches!(theory.ground(), Ground::Arithmetic(_) | Ground::Bits(_)) {
+        if theory.ground().has_own_sorts() {
             return theory.name().to_owned();
         }
         let names: Vec<_> = theory.symbols().iter().map(|&f| self.signature.symbol(f).name.spelling()).collect();

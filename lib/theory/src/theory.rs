@@ -46,6 +46,13 @@ pub enum Ground {
     Procedure(Arc<dyn crate::Procedure>),
 }
 
+impl Ground {
+    /// Whether it is that of numbers or of bit-vectors, which come with their sorts and are not declared.
+    pub fn has_own_sorts(&self) -> bool {
+        matches!(self, Self::Arithmetic(_) | Self::Bits(_))
+    }
+}
+
 /// An equational theory over symbols of its own.
 ///
 /// A subterm that is not headed by one of these symbols is an *alien*, which the theory treats as a

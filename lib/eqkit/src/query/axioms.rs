@@ -126,10 +126,7 @@ impl State {
     /// Whether there is a theory other than those of the built-in sorts.
     pub(crate) fn has_declared_theories(&self) -> bool {
         self.user_theories.iter().any(|own| own.data.is_none())
-            || self
-                .terms
-                .theories()
-                .any(|id| !matches!(self.terms.theory(id).ground(), Ground::Arithmetic(_) | Ground::Bits(_)))
+            || self.terms.theories().any(|id| !self.terms.theory(id).ground().has_own_sorts())
     }
 
     fn fits_any_size(&self, id: TheoryId) -> bool {

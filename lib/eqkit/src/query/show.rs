@@ -5,7 +5,6 @@ use eqkit_grammar::Word;
 use eqkit_rewrite::strategy::Declared;
 use eqkit_rewrite::{Relation, Rule};
 use eqkit_term::{Sort, SortKind, Symbol};
-use eqkit_theory::Ground;
 
 use crate::error::Result;
 use crate::names::spelled;
@@ -40,7 +39,7 @@ impl State {
             SortKind::Rat => Some("use rat".to_owned()),
             _ => None,
         });
-        let is_declared = |&id: &_| !matches!(self.terms.theory(id).ground(), Ground::Arithmetic(_) | Ground::Bits(_));
+        let is_declared = |&id: &_| !self.terms.theory(id).ground().has_own_sorts();
         lines.extend(self.terms.theories().filter(is_declared).map(|id| format!("theory {}", self.terms.describe(id))));
         for theory in &self.user_theories {
             let rules: Vec<String> = theory.rules.iter().map(|rule| self.rule_text(rule)).collect();

@@ -73,21 +73,23 @@ impl<'s> Reader<'_, 's> {
     /// A term that has a model exactly if the formula has, or without `holds` the same for their negations.
     fn formula(&mut self, root: Expr, holds: bool) -> Result<Term> {
         let (tree, mut has_quantifier) = (self.tree, Vec::<bool>::new());
-        let is_quantifier =
-            |expr| tree.node(expr).kind == Kind::Connective && matches!(tree.node(expr).head.text, "!" | "?");
         for expr in tree.exprs() {
-            has_quantifier.push(is_quantifier(expr) || tree.operands(expr).iter().any(|own| has_quantifier[own.0]));
+            has_quantifier
+                .push(is_quantifier(tree, expr) || tree.operands(expr).iter().any(|own| has_quantifier[own.0]));
             // A variable that no quantifier binds is universal.
             if tree.node(expr).kind == Kind::Name && !self.bound.contains_key(tree.node(expr).head.text) {
                 self.bind(expr, holds)?;
             }
         }
-        self.universals.retain(|_| !has_quantifier[root.0] || has_free_variables(tree));
+        // In a closed formula those bindings are all shadowed, and no Skolem function needs them as arguments.
+        if has_quantifier[root.0] && !has_free_variables(tree) {
+            self.universals.clear();
+        }
         let (mut tasks, mut values) = (vec![Task::Read(root, Some(holds))], Vec::new());
         while let Some(task) = tasks.pop() {
             self.state.terms.tick(1)?;
             match task {
-                Task::Read(expr, holds) if is_quantifier(expr) => {
+                Task::Read(expr, holds) if is_quantifier(tree, expr) => {
                     let (&body, variables) = tree.operands(expr).split_last().expect("a quantifier has a body");
                     tasks.extend([Task::Unbind(expr, self.universals.len()), Task::Read(body, holds)]);
                     variables
@@ -168,12 +170,16 @@ impl<'s> Reader<'_, 's> {
     }
 }
 
+fn is_quantifier(tree: &Tree<'_>, expr: Expr) -> bool {
+    tree.node(expr).kind == Kind::Connective && matches!(tree.node(expr).head.text, "!" | "?")
+}
+
 fn has_free_variables(tree: &Tree<'_>) -> bool {
     let (mut bound, mut open) =
         (Map::<&str, usize>::default(), Vec::from_iter(tree.exprs().next_back().map(|root| (root, true))));
     while let Some((expr, is_entered)) = open.pop() {
         let node = tree.node(expr);
-        if node.kind == Kind::Connective && matches!(node.head.text, "!" | "?") {
+        if is_quantifier(tree, expr) {
             for &variable in tree.operands(expr).iter().rev().skip(1) {
                 let count = bound.entry(tree.node(variable).head.text).or_default();
                 *count = if is_entered { *count + 1 } else { *count - 1 };

@@ -94,10 +94,7 @@ impl Session {
         right: Term,
         conditions: &[Formula],
     ) -> Result<(), Error> {
-        self.declare(|state| {
-            let (name, rule) = (name.map(word).transpose()?, state.given_rule((left, right), conditions)?);
-            state.declare_rule(name.as_ref(), Declared::new(rule), false)
-        })
+        self.add_rule_or_step(name, (left, right), conditions, false)
     }
 
     /// Adds a rule that only strategies and [`search`](Self::search) fire.
@@ -108,9 +105,19 @@ impl Session {
         right: Term,
         conditions: &[Formula],
     ) -> Result<(), Error> {
+        self.add_rule_or_step(name, (left, right), conditions, true)
+    }
+
+    fn add_rule_or_step(
+        &mut self,
+        name: Option<&str>,
+        sides: (Term, Term),
+        conditions: &[Formula],
+        is_step: bool,
+    ) -> Result<(), Error> {
         self.declare(|state| {
-            let (name, rule) = (name.map(word).transpose()?, state.given_rule((left, right), conditions)?);
-            state.declare_rule(name.as_ref(), Declared::new(rule), true)
+            let (name, rule) = (name.map(word).transpose()?, state.given_rule(sides, conditions)?);
+            state.declare_rule(name.as_ref(), Declared::new(rule), is_step)
         })
     }
 
