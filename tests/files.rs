@@ -83,6 +83,12 @@ fn names_that_a_format_cannot_write_are_changed() {
 }
 
 #[test]
+fn names_stay_text_in_a_graph() {
+    let dot = &Folder::default().run(&mut Session::new(), "graph `\"]; x [\\`(`&\u{1B}`)")[0];
+    assert!(dot.contains(r#"[label="\"]; x [\\"];"#) && dot.contains(r#"[label="&amp;\\u{1B}"];"#), "{dot}");
+}
+
+#[test]
 fn both_formats_are_read() {
     let wst = "(COMMENT (nested) text)\n(RULES +(x,0())->x\n +(x, s(y)) -> s(+(x, y)))\n(VAR x y) (THEORY (C +))";
     let ari = "; comment\n(format ETRS) (fun + 2 :theory C) (fun |0| 0) (fun s 1)\n(rule (+ x |0|) x) (rule (+ x (s y)) (s (+ x y)))";

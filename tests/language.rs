@@ -169,3 +169,12 @@ fn quotes_do_not_make_another_symbol() {
 fn a_query_does_not_change_what_the_truth_values_mean() {
     assert_eq!(answers("reduce true\nequal true = false\nprove true != false"), ["true", "false", "valid"]);
 }
+
+#[test]
+fn a_term_can_be_given_its_sort() {
+    assert_eq!(answers("reduce (1 : Int) + 1\nreduce 1 + 1\nreduce f(1 + 1 : Rat)"), ["2", "1 + 1", "f(2)"]);
+    assert_eq!(answers("unify concat(X : Bits(1), 0b0) = 0b10"), ["{X = 0b1}"]);
+    assert_eq!(answers("reduce (if true then 1 + 1 else 0 : Int)"), ["2"]);
+    assert_eq!(answers("prove select(store(A : Array(Int, Bool), 1, true), 1)"), ["valid"]);
+    assert_eq!(error("op a : Term\nreduce (a : Int)").location().unwrap().column(), 9);
+}

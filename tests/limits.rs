@@ -1,5 +1,9 @@
 //! Deep and wide input, laziness, and queries that are stopped.
 
+use std::ops::ControlFlow;
+
+use eqkit::{Answer, ErrorKind, Reason, Source};
+
 use crate::rewriting::{PEANO, peano};
 use crate::support::{answers, ask, session};
 
@@ -80,4 +84,66 @@ fn a_ground_side_makes_unification_as_cheap_as_matching() {
     assert!(
         answers(&format!("theory AC(u)\nunify u({wide}, c7) = u(X, X, Y)"))[0].starts_with("{X = c7, Y = u(c0, c1, ")
     );
+}
+
+#[test]
+fn a_request_to_cancel_stops_a_run_of_declarations() {
+    struct Canceller(eqkit::Cancel);
+    impl eqkit::Host for Canceller {
+        fn answer(&mut self, _: Answer<'_>) -> ControlFlow<()> {
+            ControlFlow::Continue(())
+        }
+
+        fn read(&mut self, path: &str, _: &str) -> std::io::Result<Source> {
+            self.0.cancel();
+            Ok(Source::new(path, "rule b -> c"))
+        }
+    }
+    let mut session = session("rule a -> b");
+    let mut host = Canceller(session.cancel_handle());
+    let error = session.run_source(&Source::new("<input>", "load \"more.eq\""), &mut host).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Stopped);
+    assert_eq!(ask(&mut session, "reduce a"), ["b"]);
+}
+
+#[test]
+fn printing_keeps_to_the_limits_of_its_query() {
+    let mut session = session("rule d(X) -> pair(X, X)");
+    let (term, cancel) =
+        (session.parse(&format!("{}a{}", "d(".repeat(18), ")".repeat(18))).unwrap(), session.cancel_handle());
+    let mut text = String::from("kept");
+    let normal = session.reduce(term).unwrap().result().unwrap();
+    cancel.cancel();
+    assert_eq!((normal.write_to(&mut text), text.as_str()), (Err(Reason::Cancelled), "kept"));
+    ask(&mut session, "set memory 1");
+    assert_eq!(session.reduce(term).unwrap().result().unwrap().write_to(&mut text), Err(Reason::Memory));
+    ask(&mut session, "set memory 8");
+    assert_eq!(session.reduce(term).unwrap().result().unwrap().write_to(&mut text), Ok(()));
+    assert_eq!(text.len(), 4 + 8 * ((1 << 18) - 1) + (1 << 18));
+}
+
+fn list(count: usize, item: impl Fn(usize) -> String) -> String {
+    Vec::from_iter((0..count).map(item)).join(", ")
+}
+
+/// Each of these has taken quadratic time or more, and would not end.
+#[test]
+fn wide_problems_are_solved_in_one_pass() {
+    let [unknowns, constants] = ["X", "a"].map(|stem| list(DEPTH, |i| format!("{stem}{i}")));
+    let last = format!("X{0} = a{0}}}", DEPTH - 1);
+    let pairs = |stem: &str| list(DEPTH, |i| format!("c({stem}{i}, b)"));
+    for script in [
+        format!("theory A(u)\nmatch u({unknowns}) = u({constants})"),
+        format!("theory C(c)\nset limit 1\nmatch g({}) = g({})", pairs("X"), pairs("a")),
+        format!("theory own {{ d(e(V)) -> V }}\nunify g(d(W), {unknowns}) = g(b, {constants})"),
+    ] {
+        assert!(answers(&script)[0].contains(&last), "{script:.40}");
+    }
+    let [unknowns, constants] = ["X", "a"].map(|stem| list(60, |i| format!("{stem}{i}")));
+    assert_eq!(
+        answers(&format!("theory AC(u)\nset limit 1\nmatch u({unknowns}) = u({constants})"))[0].matches('=').count(),
+        60
+    );
+    let script = format!("rule c -> d\nstep [r] a -> b\napply topdown(try(r)) to {}", nest("s(", "a", ")"));
+    assert_eq!(answers(&script), [nest("s(", "b", ")")]);
 }

@@ -6,14 +6,20 @@ mod completion;
 mod decision;
 mod files;
 mod formats;
+mod fuzz;
+mod fuzzing;
 mod generate;
 mod ground;
 mod language;
 mod limits;
 mod lint;
+mod manual {
+    include!(concat!(env!("OUT_DIR"), "/library.rs"));
+}
 mod properties;
 mod reference;
 mod rewriting;
+mod saving;
 mod seeded;
 mod session;
 mod shostak;

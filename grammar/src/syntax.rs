@@ -37,6 +37,8 @@ pub enum Kind {
     Relation,
     /// `if … then … else …`.
     Conditional,
+    /// `t : S`, with the position of `S` among the [`Tree::sorts`].
+    Sorted(usize),
     /// The term with this number among those that a program passes in.
     Given(usize),
 }
@@ -58,6 +60,8 @@ pub struct Tree<'s> {
     operands: Vec<Expr>,
     /// Each a name or `;`, after its arguments.
     pub strategies: Vec<(Word<'s>, Vec<Strategy>)>,
+    /// The sorts that terms are annotated with.
+    pub sorts: Vec<SortName<'s>>,
 }
 
 impl<'s> Tree<'s> {
@@ -66,6 +70,13 @@ impl<'s> Tree<'s> {
         self.operands.extend_from_slice(operands);
         self.nodes.push(Node { head, kind, operands: self.operands.len() - operands.len()..self.operands.len() });
         Expr(self.nodes.len() - 1)
+    }
+
+    /// Annotates a term with its sort.
+    pub fn add_sorted(&mut self, term: Expr, sort: SortName<'s>) -> Expr {
+        let head = Word { text: ":", span: sort.name.span.clone() };
+        self.sorts.push(sort);
+        self.add(Kind::Sorted(self.sorts.len() - 1), head, &[term])
     }
 
     /// Adds a strategy.

@@ -2,19 +2,35 @@
 
 use std::path::PathBuf;
 
+use clap::builder::PossibleValuesParser;
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, Parser, ValueHint};
+use clap_complete::Shell;
 use eqkit::Options;
 
-/// Equational reasoning: rewriting, matching, unification and ground completion modulo theories.
+const EPILOGUE: &str = "\
+Examples:
+  eqkit                                the REPL, where `tour` and `help` show the way
+  eqkit rules.eq -e 'reduce f(a)'      load rules, and rewrite a term
+  eqkit -e 'theory AC(u)' -e 'unify u(X, a) = u(Y, b)'
+  eqkit rules.trs -e terminates -e why --timeout 5
+
+Exit status: 0 when every statement ran, 1 after an error in the input, 2 for a wrong call.
+Environment: NO_COLOR turns colors off; EQKIT_HISTORY names the history file, or none if it is empty.";
+
+fn choices(option: &str) -> PossibleValuesParser {
+    Options::choices(option).into()
+}
+
+/// Equational reasoning: rewriting, matching, unification, completion and decision procedures modulo theories.
 ///
 /// With no files and no statements it starts the REPL, or runs its input if that is piped.
 #[derive(Parser)]
 #[command(name = "eqkit", version, args_override_self = true)]
-#[command(after_help = "Exit status: 0 when every statement ran, 1 after an error in the input, 2 for a wrong call.")]
+#[command(after_help = EPILOGUE)]
 pub struct Arguments {
-    /// Files to run in one session: .eq, or .rec for REC problems; `-` is standard input
-    #[arg(value_name = "FILE")]
+    /// Files to run in one session: .eq, .rec, .trs, .ari, .smt2, .p, .maude or .casl; `-` is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
     /// A statement to run after the files
     #[arg(short = 'e', value_name = "STATEMENT")]
@@ -25,11 +41,14 @@ pub struct Arguments {
     /// Print one JSON object a line, for each query and each error
     #[arg(long)]
     pub json: bool,
-    /// How unification procedures are combined: auto, boudet or baader-schulz
-    #[arg(long)]
+    /// Print the script that completes this command line in a shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    completions: Option<Shell>,
+    /// How unification procedures are combined [default: auto]
+    #[arg(long, value_parser = choices("method"))]
     method: Option<String>,
     /// Whether to drop solutions that are instances of others [default: on]
-    #[arg(long, value_name = "on|off")]
+    #[arg(long, value_parser = choices("minimal"))]
     minimal: Option<String>,
     /// The most solutions of a query
     #[arg(long, value_name = "COUNT")]
@@ -41,20 +60,26 @@ pub struct Arguments {
     #[arg(long, value_name = "MIB")]
     memory: Option<String>,
     /// Whether to show each inference [default: off]
-    #[arg(long, value_name = "on|off")]
+    #[arg(long, value_parser = choices("trace"))]
     trace: Option<String>,
-    /// The ordering for completion: auto, lpo or kbo
-    #[arg(long)]
+    /// The ordering for completion [default: auto]
+    #[arg(long, value_parser = choices("order"))]
     order: Option<String>,
     /// Whether to remember normal forms [default: off]
-    #[arg(long, value_name = "on|off")]
+    #[arg(long, value_parser = choices("memo"))]
     memo: Option<String>,
     /// When to compile rules to machine code [default: auto]
-    #[arg(long, value_name = "auto|on|off")]
+    #[arg(long, value_parser = choices("native"))]
     native: Option<String>,
 }
 
 impl Arguments {
+    pub fn completion_script(&self) -> Option<String> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.completions?, &mut Self::command(), "eqkit", &mut script);
+        String::from_utf8(script).ok()
+    }
+
     /// The options that the flags give. A wrong value ends the program with status 2.
     pub fn options(&self) -> Options {
         let Self { method, minimal, limit, timeout, memory, order, memo, native, trace, .. } = self;

@@ -1,56 +1,96 @@
 //! The host of a session: it prints answers and errors, and reads and writes the files that are named.
 
-use std::io::{self, Write};
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
 
 use annotate_snippets::Level;
-use eqkit::{Answer, Cancel, Error, Host, Progress, Session, Source};
+use eqkit::{Answer, Cancel, Error, Format, Host, Options, Session, Source};
 
 use crate::files;
+use crate::output::pager::Pager;
 use crate::output::{Sink, diagnostic, json, text};
 
 pub struct Console {
     is_json: bool,
+    options: Options,
     sink: Sink,
+    /// What Ctrl-C stops: each session that was started.
+    sessions: Arc<Mutex<Vec<Cancel>>>,
+    /// Whether a person is at the prompt.
+    is_attended: bool,
+    wants_tour: bool,
     /// Why nothing more can be written.
     failure: Option<io::Error>,
 }
 
+/// Writes a line to standard error. Unlike `eprintln!`, it does not mind if that is closed.
+pub fn remark(line: impl Display) {
+    _ = writeln!(io::stderr(), "{line}");
+}
+
+/// The memory that the process has in use, or 0 where the system does not tell.
+fn resident_bytes() -> usize {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
+    kilobytes.unwrap_or(0usize).saturating_mul(1024)
+}
+
 impl Console {
-    pub fn new(is_json: bool) -> Self {
-        Self { is_json, sink: Sink::new(Arc::new(AtomicBool::new(false))), failure: None }
+    pub fn new(is_json: bool, options: Options) -> Self {
+        let (sink, sessions) = Default::default();
+        Self { is_json, options, sink, sessions, is_attended: false, wants_tour: false, failure: None }
     }
 
-    /// Prints inferences among the answers, or beside them if those are JSON.
-    pub fn tracer(&self) -> impl Fn(&str, &str) + Send + Sync + use<> {
-        let (is_json, progress) = (self.is_json, self.sink.progress.clone());
-        move |inference, description| {
+    /// A new session that reports here. Inferences go among the answers, or beside them if those are JSON.
+    pub fn session(&self) -> Session {
+        let mut session = Session::new();
+        session.set_options(self.options.clone());
+        session.set_memory_gauge(resident_bytes);
+        self.sessions.lock().into_iter().for_each(|mut all| all.push(session.cancel_handle()));
+        let (is_json, progress, cancel) = (self.is_json, self.sink.progress.clone(), session.cancel_handle());
+        session.set_tracer(move |inference, description| {
             progress.clear();
             let line = format!("  {inference:<9} {description}\n");
-            // A closed pipe shows at the next answer.
-            _ = if is_json { io::stderr().write_all(line.as_bytes()) } else { io::stdout().write_all(line.as_bytes()) };
+            let out: &mut dyn Write = if is_json { &mut io::stderr() } else { &mut io::stdout() };
+            // Nobody reads any more, and the query might never end.
+            if out.write_all(line.as_bytes()).is_err() {
+                cancel.cancel();
+            }
+        });
+        if io::stderr().is_terminal() && !is_json {
+            let line = self.sink.progress.clone();
+            session.set_observer(move |progress| line.show(progress));
         }
-    }
-
-    pub fn observer(&self) -> impl Fn(Progress) + Send + Sync + use<> {
-        let line = self.sink.progress.clone();
-        move |progress| line.show(progress)
+        session
     }
 
     /// From now on Ctrl-C stops the running statements, and not the program.
-    pub fn catch_interrupts(&self, cancel: Cancel) {
-        let interrupted = self.sink.interrupted.clone();
+    pub fn catch_interrupts(&self) {
+        let (interrupted, sessions) = (self.sink.interrupted.clone(), self.sessions.clone());
         let handler = move || {
             interrupted.store(true, Ordering::Relaxed);
-            cancel.cancel();
+            sessions.lock().iter().flat_map(|all| all.iter()).for_each(Cancel::cancel);
         };
         if let Err(error) = ctrlc::set_handler(handler) {
-            eprintln!("warning: Ctrl-C will end the program: {error}");
+            remark(format_args!("warning: Ctrl-C will end the program: {error}"));
         }
+    }
+
+    /// From now on, if a person reads the answers, they come in pages and the tour in steps.
+    pub fn attend(&mut self) -> rustyline::Result<()> {
+        self.is_attended = !self.is_json && io::stdin().is_terminal() && io::stdout().is_terminal();
+        self.sink.pager = self.is_attended.then(Pager::new).transpose()?;
+        Ok(())
+    }
+
+    pub fn take_tour_request(&mut self) -> bool {
+        std::mem::take(&mut self.wants_tour)
     }
 
     pub fn was_interrupted(&self) -> bool {
@@ -62,17 +102,17 @@ impl Console {
         self.sink.interrupted.store(false, Ordering::Relaxed);
         let outcome = session.run_source(source, self);
         self.sink.progress.clear();
-        outcome.map_err(|error| self.report(&error, source.is_smtlib())).ok()
+        outcome.map_err(|error| self.report(&error, source.format())).ok()
     }
 
-    fn report(&mut self, error: &Error, is_smtlib: bool) {
+    fn report(&mut self, error: &Error, format: Format) {
         if self.is_json {
             self.failure = json::error(&mut self.sink, error).err();
-        } else if is_smtlib {
+        } else if format == Format::SmtLib {
             self.sink.line(format!("(error \"{}\")", error.to_string().replace('"', "\"\"")));
             self.failure = self.sink.flush().err();
         } else {
-            _ = writeln!(io::stderr(), "{}", diagnostic::render(Level::ERROR, error));
+            remark(diagnostic::render(Level::ERROR, error));
         }
     }
 
@@ -81,14 +121,23 @@ impl Console {
         if self.is_json {
             self.failure = json::failure(&mut self.sink, &message, &path.to_string_lossy(), 1, 1).err();
         } else {
-            _ = writeln!(io::stderr(), "error: {message}");
+            remark(format_args!("error: {message}"));
         }
+    }
+
+    pub fn print(&mut self, text: &str) {
+        self.sink.text += text;
+        self.failure = self.sink.flush().err();
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.failure.is_some()
     }
 
     /// A reader that has gone away is no failure.
     pub fn finish(self) -> ExitCode {
         self.failure.filter(|error| error.kind() != io::ErrorKind::BrokenPipe).map_or(ExitCode::SUCCESS, |error| {
-            _ = writeln!(io::stderr(), "error: cannot write the answer: {error}");
+            remark(format_args!("error: cannot write the answer: {error}"));
             ExitCode::FAILURE
         })
     }
@@ -96,13 +145,13 @@ impl Console {
 
 impl Host for Console {
     fn answer(&mut self, answer: Answer<'_>) -> ControlFlow<()> {
+        if self.is_attended && matches!(answer, Answer::Help(Some("tour"))) {
+            self.wants_tour = true;
+            return ControlFlow::Continue(());
+        }
         let print = if self.is_json { json::answer } else { text::answer };
         self.failure = print(&mut self.sink, answer).and_then(|()| self.sink.flush()).err();
-        if self.failure.is_some() || self.was_interrupted() {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        if self.has_failed() || self.was_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn read(&mut self, path: &str, from: &str) -> io::Result<Source> {
@@ -114,6 +163,6 @@ impl Host for Console {
     }
 
     fn warn(&mut self, warning: &Error) {
-        _ = writeln!(io::stderr(), "{}", diagnostic::render(Level::WARNING, warning));
+        remark(diagnostic::render(Level::WARNING, warning));
     }
 }

@@ -32,9 +32,7 @@ impl Assistant {
             ["use"] => vec!["int", "rat"],
             ["show"] => vec!["assumptions", "options", "rules", "symbols", "theories"],
             ["set"] => Options::NAMES.into(),
-            ["set", "method"] => vec!["auto", "baader-schulz", "boudet"],
-            ["set", "minimal" | "memo" | "trace"] => vec!["off", "on"],
-            ["set", "native"] => vec!["auto", "off", "on"],
+            ["set", option] => Options::choices(option),
             ["set", ..] => Vec::new(),
             _ => self.names.iter().map(String::as_str).collect(),
         }
@@ -45,7 +43,8 @@ impl Completer for Assistant {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
-        if line.trim_start().starts_with("load ") {
+        if matches!(line.split_whitespace().next(), Some("load" | "save")) && line[..cursor].trim_start().contains(' ')
+        {
             return self.files.complete_path(line, cursor);
         }
         let start = line[..cursor].trim_end_matches(|c: char| c.is_alphanumeric() || matches!(c, '_' | '\'')).len();

@@ -1,11 +1,12 @@
-//! Writes files whole, and reads them as people save them: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252.
+//! Finds the files that a script names, reads them, and writes them whole.
 
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use eqkit::Source;
+use eqkit::{Format, Source};
+
+use crate::decode;
 
 /// Reads a file whose path is relative to the file `from`.
 pub fn read_beside(path: &str, from: &str) -> io::Result<Source> {
@@ -16,8 +17,22 @@ pub fn read_beside(path: &str, from: &str) -> io::Result<Source> {
         .take(2)
         .map(PathBuf::from)
         .chain(std::env::var_os("TPTP").map(PathBuf::from));
-    let mut others = roots.filter(|_| from.ends_with(".p") || from.ends_with(".ax")).map(|root| root.join(path));
-    read(&beside(path, from)).or_else(|error| others.find_map(|other| read(&other).ok()).ok_or(error))
+    let is_tptp = matches!(Format::of_file(from), Some(Format::Tptp | Format::TptpAxioms));
+    let mut others = roots.filter(|_| is_tptp).map(|root| root.join(path));
+    let first = beside(path, from);
+    let is_absent = |error: &io::Error| error.kind() == io::ErrorKind::NotFound;
+    read(&first).or_else(|error| match others.find(|other| other.exists()).or_else(|| in_other_case(&first)) {
+        Some(other) if is_absent(&error) => read(&other),
+        _ => Err(error),
+    })
+}
+
+/// The one file whose name differs only in case, as files from Windows name each other.
+fn in_other_case(path: &Path) -> Option<PathBuf> {
+    let (folder, name) = (path.parent()?, path.file_name()?);
+    let entries = fs::read_dir(Path::new(".").join(folder)).ok()?.flatten().map(|entry| entry.file_name());
+    let [only] = <[_; 1]>::try_from(Vec::from_iter(entries.filter(|own| own.eq_ignore_ascii_case(name)))).ok()?;
+    Some(folder.join(only))
 }
 
 fn beside(path: &str, from: &str) -> PathBuf {
@@ -43,40 +58,11 @@ pub fn write_beside(path: &str, from: &str, text: &str) -> io::Result<()> {
 }
 
 pub fn read(path: &Path) -> io::Result<Source> {
-    let name: PathBuf = path.components().filter(|&part| part != Component::CurDir).collect();
-    Ok(Source::new(name.to_string_lossy(), decode(&fs::read(path)?)))
-}
-
-pub fn decode(bytes: &[u8]) -> String {
-    let guess = || match bytes {
-        [0, 1..=0x7F, ..] => UTF_16BE,
-        [1..=0x7F, 0, ..] => UTF_16LE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    };
-    Encoding::for_bom(bytes).map_or_else(guess, |found| found.0).decode(bytes).0.into_owned()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_encoding_gives_the_same_text() {
-        let text = "reduce déjà\n";
-        let wide = |bytes: fn(u16) -> [u8; 2], mark: &str| {
-            Vec::from_iter([mark, text].concat().encode_utf16().flat_map(bytes))
-        };
-        for bytes in [
-            text.as_bytes().to_vec(),
-            format!("\u{FEFF}{text}").into_bytes(),
-            b"reduce d\xE9j\xE0\n".to_vec(),
-            wide(u16::to_le_bytes, "\u{FEFF}"),
-            wide(u16::to_be_bytes, "\u{FEFF}"),
-            wide(u16::to_le_bytes, ""),
-            wide(u16::to_be_bytes, ""),
-        ] {
-            assert_eq!(decode(&bytes), text);
-        }
+    let (name, file) =
+        (PathBuf::from_iter(path.components().filter(|&part| part != Component::CurDir)), fs::File::open(path)?);
+    let size = file.metadata()?.len();
+    if size > decode::LARGEST {
+        return Err(decode::too_large());
     }
+    Ok(Source::new(name.to_string_lossy(), decode::read_rest(Vec::with_capacity(size as usize + 1), file)?))
 }

@@ -1,5 +1,7 @@
 //! The text of `help`. Each example runs as it stands, and a test sees to that.
 
+pub const TOUR: &str = include_str!("tour.eq");
+
 struct Topic {
     usage: &'static str,
     summary: &'static str,
@@ -122,18 +124,22 @@ const TOPICS: &[Topic] = &[
         example: "rule f(X) -> X\nshow rules" },
     Topic { usage: "load \"file\"", summary: "runs a file",
         details: "Its ending picks the format: .eq, .rec, .trs, .ari, .smt2, .p, .maude or .casl.\nThe path is relative to the file that loads it. After an error, nothing of the file stays.",
-        example: "load \"examples/tour.eq\"" },
+        example: "rule a -> b\nsave \"mine.eq\"\nreset\nload \"mine.eq\"\nreduce a" },
     Topic { usage: "reload", summary: "reads the loaded files again",
         details: "The declarations that you have typed since are kept.",
-        example: "load \"examples/tour.eq\"\nreload" },
-    Topic { usage: "save \"file\"", summary: "writes the rules and the equations",
-        details: "The ending picks the format: .trs or .ari.",
-        example: "rule f(f(X)) -> f(X)\nsave \"rules.ari\"" },
+        example: "save \"mine.eq\"\nload \"mine.eq\"\nrule a -> b\nreload\nreduce a" },
+    Topic { usage: "save \"file\"", summary: "writes the session to a file",
+        details: "An .eq file has all that holds now, and loads back. A .trs or .ari file has the rules and the equations.",
+        example: "rule f(f(X)) -> f(X)\nsave \"mine.eq\"" },
+    Topic { usage: "tour", summary: "shows the main commands, one at a time", details: "", example: "tour" },
     Topic { usage: "help command", summary: "describes a command", details: "Alone it lists them all.", example: "help unify" },
     Topic { usage: "quit", summary: "leaves", details: "Ctrl-D does too. Ctrl-C stops a query.", example: "quit" },
 ];
 
 pub fn text(name: Option<&str>) -> String {
+    if name == Some("tour") {
+        return TOUR.into();
+    }
     let Some(topic) = TOPICS.iter().find(|topic| Some(topic.name()) == name) else {
         let unknown =
             name.map_or(String::new(), |name| format!("There is no command `{name}`. These are the commands:\n"));
@@ -152,7 +158,8 @@ mod tests {
 
     use super::*;
 
-    struct Counter(usize);
+    /// It also keeps the one file.
+    struct Counter(usize, String);
 
     impl Host for Counter {
         fn answer(&mut self, _: Answer<'_>) -> ControlFlow<()> {
@@ -161,11 +168,11 @@ mod tests {
         }
 
         fn read(&mut self, path: &str, _: &str) -> std::io::Result<Source> {
-            crate::files::read_beside(path, env!("CARGO_MANIFEST_DIR"))
+            Ok(Source::new(path, &self.1))
         }
 
-        fn write(&mut self, _: &str, _: &str, _: &str) -> std::io::Result<()> {
-            self.0 += 1;
+        fn write(&mut self, _: &str, _: &str, text: &str) -> std::io::Result<()> {
+            *self = Self(self.0 + 1, text.into());
             Ok(())
         }
     }
@@ -175,7 +182,7 @@ mod tests {
         for command in eqkit_grammar::eq::COMMANDS {
             let topic = TOPICS.iter().find(|topic| topic.name() == command).expect(command);
             assert!(topic.example.lines().any(|line| line.starts_with(command)), "{command}");
-            let mut answers = Counter(0);
+            let mut answers = Counter(0, String::new());
             let flow = Session::new().run_source(&Source::new("<help>", topic.example), &mut answers).expect(command);
             assert!(answers.0 > 0 || flow.is_break(), "{command}");
         }

@@ -6,10 +6,13 @@ use std::path::PathBuf;
 use eqkit::{Session, Source};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{CompletionType, Config, Editor};
+use rustyline::{CompletionType, Config};
 
-use crate::console::Console;
+use crate::console::{Console, remark};
 use crate::editor::Assistant;
+use crate::help::TOUR;
+
+type Editor = rustyline::Editor<Assistant, FileHistory>;
 
 /// `EQKIT_HISTORY` names another file, or none if it is empty.
 fn history_file() -> Option<PathBuf> {
@@ -23,10 +26,14 @@ fn history_file() -> Option<PathBuf> {
 pub fn run(session: &mut Session, console: &mut Console) -> rustyline::Result<()> {
     let config =
         Config::builder().auto_add_history(true).completion_type(CompletionType::List).max_history_size(10_000)?;
-    let mut editor: Editor<Assistant, FileHistory> = Editor::with_config(config.build())?;
+    let mut editor = Editor::with_config(config.build())?;
     // A missing or read-only history must not keep anyone from working.
     let history = history_file().inspect(|path| _ = editor.load_history(path));
-    eprintln!("eqkit {}. Type `help` for the commands, and `quit` to leave.", env!("CARGO_PKG_VERSION"));
+    console.attend()?;
+    let version = env!("CARGO_PKG_VERSION");
+    remark(format_args!(
+        "eqkit {version}. Type `tour` for a short tour, `help` for the commands, and `quit` to leave."
+    ));
     loop {
         editor.set_helper(Some(Assistant::new(session.names())));
         let line = match editor.readline("eqkit> ") {
@@ -36,10 +43,45 @@ pub fn run(session: &mut Session, console: &mut Console) -> rustyline::Result<()
             Err(error) => return Err(error),
         };
         history.iter().for_each(|path| _ = editor.append_history(path));
-        if console.run(session, &Source::new("<input>", line)) == Some(ControlFlow::Break(()))
-            && !console.was_interrupted()
-        {
+        if ends_run(session, console, line) {
             return Ok(());
         }
+        if console.take_tour_request() {
+            tour(&mut editor, console)?;
+        }
     }
+}
+
+/// Runs a line, and says whether it was the last.
+fn ends_run(session: &mut Session, console: &mut Console, line: String) -> bool {
+    console.run(session, &Source::new("<input>", line)) == Some(ControlFlow::Break(())) && !console.was_interrupted()
+}
+
+/// Offers each statement of the tour at the prompt, in a session of its own.
+fn tour(editor: &mut Editor, console: &mut Console) -> rustyline::Result<()> {
+    let mut session = console.session();
+    remark("Enter runs each line, which you may change first. Ctrl-C ends the tour.\n");
+    for line in TOUR.lines() {
+        if line.is_empty() || line.starts_with('#') {
+            remark(line);
+            continue;
+        }
+        editor.set_helper(Some(Assistant::new(session.names())));
+        let typed = match editor.readline_with_initial("tour> ", (line, "")) {
+            // A terminal that cannot edit shows no text to start from.
+            Ok(typed) if typed.is_empty() => {
+                remark(line);
+                line.to_owned()
+            }
+            Ok(typed) => typed,
+            Err(ReadlineError::Interrupted | ReadlineError::Eof) => break,
+            Err(error) => return Err(error),
+        };
+        if ends_run(&mut session, console, typed) {
+            break;
+        }
+    }
+    console.take_tour_request();
+    remark("\nThat was the tour, and your session is as before it. `help` lists the commands.");
+    Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod decode;
 mod editor;
 mod files;
 mod help;
@@ -10,33 +11,33 @@ mod output;
 mod pipe;
 
 use std::io::{self, IsTerminal};
+use std::mem::ManuallyDrop;
 use std::ops::ControlFlow;
 use std::process::ExitCode;
 
 use clap::Parser;
-use eqkit::{Session, Source};
+use eqkit::Source;
 
 use crate::arguments::Arguments;
-use crate::console::Console;
+use crate::console::{Console, remark};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let mut session = Session::new();
-    session.set_options(arguments.options());
-    session.set_memory_gauge(resident_bytes);
-    let mut console = Console::new(arguments.json);
-    session.set_tracer(console.tracer());
-    if io::stderr().is_terminal() && !arguments.json {
-        session.set_observer(console.observer());
+    let mut console = Console::new(arguments.json, arguments.options());
+    if let Some(script) = arguments.completion_script() {
+        console.print(&script);
+        return console.finish();
     }
+    // Freeing a large session would only delay the exit.
+    let mut session = ManuallyDrop::new(console.session());
 
     let has_input = !arguments.files.is_empty() || !arguments.statements.is_empty();
     let is_interactive = arguments.interactive || (!has_input && io::stdin().is_terminal());
     if is_interactive {
-        console.catch_interrupts(session.cancel_handle());
+        console.catch_interrupts();
     }
     let piped = (!has_input && !is_interactive).then(|| "-".into());
     let files = arguments.files.iter().cloned().chain(piped).map(Ok);
@@ -60,18 +61,8 @@ fn main() -> ExitCode {
         break;
     }
     if is_interactive && let Err(error) = interactive::run(&mut session, &mut console) {
-        eprintln!("error: cannot use the terminal: {error}");
+        remark(format_args!("error: cannot use the terminal: {error}"));
         return ExitCode::FAILURE;
     }
-    // Freeing a large session would only delay the exit.
-    std::mem::forget(session);
     console.finish()
-}
-
-/// The memory that the process has in use, or 0 where the system does not tell.
-fn resident_bytes() -> usize {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
-    kilobytes.unwrap_or(0usize).saturating_mul(1024)
 }

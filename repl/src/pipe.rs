@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use eqkit::{Session, Source};
 
 use crate::console::Console;
-use crate::files::decode;
+use crate::decode::{self, decode};
 
 /// How many brackets are open, and what ends the comment, the name or the string that is.
 #[derive(Default)]
@@ -40,17 +40,25 @@ pub fn run(session: &mut Session, console: &mut Console) -> io::Result<Option<Co
         bytes.push(blank);
         input.consume(1);
     }
-    if !matches!(input.fill_buf()?.first(), Some(b'(' | b';')) {
-        input.read_to_end(&mut bytes)?;
-        return Ok(console.run(session, &Source::new("<stdin>", decode(&bytes))));
+    let start = input.fill_buf()?;
+    if !matches!(start.first(), Some(b'(' | b';')) || start.get(1) == Some(&0) {
+        return Ok(console.run(session, &Source::new("<stdin>", decode::read_rest(bytes, input)?)));
     }
     let (mut nesting, mut line, mut has_error) = (Nesting::default(), 1, false);
     for byte in input.bytes().map(Some).chain([None]) {
         let byte = byte.transpose()?;
         bytes.extend(byte);
+        if bytes.len() as u64 > decode::LARGEST {
+            return Err(decode::too_large());
+        }
         if byte.is_none_or(|byte| nesting.read(byte)) {
-            let flow = console.run(session, &Source::new("<stdin>.smt2", decode(&bytes)).starting_at(line));
-            line += bytes.drain(..).filter(|&byte| byte == b'\n').count();
+            let text = decode(std::mem::take(&mut bytes))?;
+            let source = Source::new("<stdin>.smt2", &text).starting_at(line);
+            let flow = console.run(session, &source);
+            line += text.matches('\n').count();
+            if console.has_failed() {
+                return Ok(Some(Break(())));
+            }
             has_error |= flow.is_none();
             if flow == Some(Break(())) {
                 return Ok(flow.filter(|_| !has_error));

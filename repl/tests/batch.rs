@@ -106,3 +106,54 @@ fn smtlib_on_a_pipe_is_answered_at_once_and_goes_on_after_an_error() {
     }
     assert_eq!(child.wait().unwrap().code(), Some(1));
 }
+
+#[test]
+fn a_json_answer_is_one_line_whatever_its_names() {
+    let name = "`a\u{85}\u{2028}\u{1B}\t\"`";
+    let (_, printed, _) = run(&["--json"], &format!("rule [\u{2029}x\u{85}y] b -> {name}\nredexes b\nshow"));
+    assert!(printed.is_ascii());
+    let first: Value = serde_json::from_str(printed.lines().next().unwrap()).unwrap();
+    assert_eq!((&first["redexes"][0]["to"], &first["redexes"][0]["rule"]), (&json!(name), &json!("x\u{85}y")));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_quietly() {
+    let endless_answer = "theory AC(u)\nset minimal off\nunify u(X, X, X, X) = u(T, U, V, W)";
+    for script in [endless_answer, "set trace on\nrule a -> a\nreduce a"] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_eqkit"));
+        let mut child = command.args(["-e", script]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        assert!(BufReader::new(child.stdout.take().unwrap()).lines().next().is_some());
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    }
+}
+
+#[test]
+fn a_save_that_fails_leaves_the_old_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("rules.ari");
+    std::fs::write(&path, "old").unwrap();
+    assert_eq!(run(&[], &format!("rule a -> b if c = d\nsave \"{}\"", path.display())).0, Some(1));
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "old");
+    assert_eq!(run(&[], &format!("rule a -> b\nsave \"{}\"", path.display())).0, Some(0));
+    assert!(std::fs::read_to_string(&path).unwrap().ends_with("(rule a b)\n"));
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn a_file_is_found_under_a_name_in_another_case() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("RULES.TRS"), "(RULES a -> b)").unwrap();
+    std::fs::write(folder.path().join("main.eq"), "load \"rules.trs\"\nreduce a").unwrap();
+    assert_eq!(objects(&[folder.path().join("main.eq").to_str().unwrap()], "")[0]["result"], "b");
+}
+
+#[test]
+fn the_program_describes_itself() {
+    assert_eq!(run(&["--version"], "").1, format!("eqkit {}\n", env!("CARGO_PKG_VERSION")));
+    let help = run(&["--help"], "").1;
+    assert!(eqkit::Options::NAMES.iter().all(|name| help.contains(&format!("--{name}"))), "{help}");
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(run(&["--completions", shell], "").1.contains("baader-schulz"), "{shell}");
+    }
+}

@@ -13,8 +13,12 @@ struct Repl(PtySession);
 
 impl Repl {
     fn start(folder: &Path) -> Self {
+        Self::with_no_color(folder, "")
+    }
+
+    fn with_no_color(folder: &Path, value: &str) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_eqkit"));
-        command.current_dir(folder).env("EQKIT_HISTORY", "history").env("TERM", "xterm").env_remove("NO_COLOR");
+        command.current_dir(folder).env("EQKIT_HISTORY", "history").env("TERM", "xterm").env("NO_COLOR", value);
         let mut repl = Self(spawn_command(command, Some(PATIENCE_MS)).unwrap());
         repl.expect("eqkit> ");
         repl
@@ -67,4 +71,33 @@ fn a_person_can_work_in_the_repl() {
 
     let mut again = Repl::start(folder.path());
     again.exchange("\x1b[A\x1b[A\r", "longname(c)    # 0 steps");
+}
+
+#[test]
+fn many_solutions_come_a_page_at_a_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut repl = Repl::start(folder.path());
+    repl.exchange("theory AC(u)\r", "\r\n");
+    for (key, total) in [("q", "44 matchers, perhaps not all"), ("a", "254 matchers\r")] {
+        repl.press("match u(X, Y) = u(a, b, c, d, e, f, g, h)\r");
+        repl.expect("-- 22 so far");
+        repl.press("\r");
+        repl.expect("-- 44 so far");
+        repl.exchange(key, total);
+    }
+}
+
+#[test]
+fn the_tour_runs_to_its_end_without_colors_and_leaves_the_session_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut repl = Repl::with_no_color(folder.path(), "1");
+    repl.press("tour\r");
+    let mut screen = String::new();
+    for line in include_str!("../src/tour.eq").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        screen += &repl.0.exp_string(&format!("tour> {line}")).unwrap();
+        repl.press("\r");
+    }
+    screen += &repl.0.exp_string("eqkit> ").unwrap();
+    assert!(screen.contains("valid, by 1, 2") && !screen.contains("error") && !screen.contains("[0m"), "{screen}");
+    repl.exchange("show\r", "nothing yet");
 }

@@ -16,7 +16,7 @@ use logos::{Logos, SpannedIter};
 use crate::{Expr, Span, Statement, SyntaxError, Tree};
 
 /// The words that start a statement.
-pub const COMMANDS: [&str; 40] = [
+pub const COMMANDS: [&str; 41] = [
     "analyze",
     "apply",
     "assume",
@@ -53,6 +53,7 @@ pub const COMMANDS: [&str; 40] = [
     "take",
     "terminates",
     "theory",
+    "tour",
     "unify",
     "use",
     "var",
@@ -91,6 +92,9 @@ pub fn sole_token(text: &str) -> Option<Token<'_>> {
     tokens(text).next().filter(|(_, span)| *span == (0..text.len()))?.0
 }
 
+/// The most tokens in a statement. Its tree is built before any memory limit applies.
+const LONGEST: usize = 1 << 25;
+
 type Spanned<'s> = (usize, Token<'s>, usize);
 
 /// The conditional terms that are open: where each starts, inside how many brackets, and whether its `else` has come.
@@ -111,7 +115,7 @@ impl Conditionals {
     }
 
     fn read(&mut self, token: Token<'_>, span: &Span, depth: usize, line: &mut Vec<Spanned<'_>>) {
-        if token.ends_expression() {
+        if token.ends_expression() || token == Token::Colon {
             self.close(depth, line);
         }
         match (token, self.0.last_mut()) {
@@ -174,6 +178,9 @@ impl<'s> Statements<'s> {
                     return Err(SyntaxError::new("this bracket closes nothing", span));
                 }
                 _ => {}
+            }
+            if line.len() >= LONGEST {
+                return Err(SyntaxError::new(format!("a statement has at most {LONGEST} tokens"), span));
             }
             line.push((span.start, token, span.end));
         }

@@ -83,6 +83,7 @@ pub enum Query {
 }
 
 /// The outcome of a statement that has one.
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Answer<'s> {
     /// Of `reduce`.
@@ -131,7 +132,7 @@ pub enum Answer<'s> {
     Why(Explanation<'s>),
     /// Of `show`: statements, one a line.
     Show(Vec<String>),
-    /// `help` was asked for, perhaps on a topic.
+    /// `help` was asked for, perhaps on a topic. `tour` is the topic of that name.
     Help(Option<&'s str>),
     /// A query was stopped while its terms were being built.
     Stopped(Query, Reason),

@@ -42,7 +42,11 @@ mod names;
 #[cfg(feature = "session")]
 mod options;
 #[cfg(feature = "session")]
+mod output;
+#[cfg(feature = "session")]
 mod query;
+#[cfg(feature = "session")]
+mod save;
 #[cfg(feature = "session")]
 mod script;
 #[cfg(feature = "session")]
@@ -53,6 +57,8 @@ mod smtlib;
 mod source;
 #[cfg(feature = "session")]
 mod state;
+#[cfg(feature = "session")]
+mod statements;
 #[cfg(feature = "session")]
 mod term;
 #[cfg(feature = "session")]
@@ -80,6 +86,6 @@ pub use {
     query::solve::{Solution, Solutions},
     script::Host,
     session::Session,
-    source::{Location, Source},
+    source::{Format, Location, Source},
     term::{Root, Term, TermRef},
 };

@@ -81,6 +81,17 @@ impl Options {
     /// The names that [`set`](Self::set) takes.
     pub const NAMES: &[&str] = &["method", "minimal", "limit", "timeout", "memory", "order", "memo", "native", "trace"];
 
+    /// The words that an option takes, or none if it takes a number.
+    pub fn choices(option: &str) -> Vec<&'static str> {
+        match option {
+            "method" => METHODS.map(|choice| choice.0).into(),
+            "minimal" | "trace" | "memo" => SWITCH.map(|choice| choice.0).into(),
+            "native" => NATIVE.map(|choice| choice.0).into(),
+            "order" => ORDERS.map(|choice| choice.0).into(),
+            _ => Vec::new(),
+        }
+    }
+
     /// Changes an option by its name, as the statement `set` does.
     pub fn set(&mut self, option: &str, value: &str) -> std::result::Result<(), Error> {
         let expected = |what: &str| Error::new(ErrorKind::Invalid, format!("`{option}` takes {what}, not `{value}`"));

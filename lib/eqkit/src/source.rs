@@ -12,9 +12,46 @@ pub struct Source {
     first_line: usize,
 }
 
-/// What follows the last dot of a file's name, in lower case.
-pub(crate) fn ending(name: &str) -> String {
-    name.rsplit_once('.').map_or(String::new(), |(_, ending)| ending.to_lowercase())
+/// A format of files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// `.eq`, the language of eqkit.
+    Eq,
+    /// `.rec`, of the Rewrite Engines Competition.
+    Rec,
+    /// `.trs`, of the Workshop on Termination.
+    Wst,
+    /// `.ari`, of the termination and confluence competitions.
+    Ari,
+    /// `.smt2`.
+    SmtLib,
+    /// `.maude`.
+    Maude,
+    /// `.casl`.
+    Casl,
+    /// `.p`, a problem of TPTP.
+    Tptp,
+    /// `.ax`, axioms of TPTP.
+    TptpAxioms,
+}
+
+impl Format {
+    /// The format that the ending of a file's name stands for, in either case.
+    pub fn of_file(name: &str) -> Option<Self> {
+        Some(match name.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
+            "eq" => Self::Eq,
+            "rec" => Self::Rec,
+            "trs" => Self::Wst,
+            "ari" => Self::Ari,
+            "smt2" => Self::SmtLib,
+            "maude" => Self::Maude,
+            "casl" => Self::Casl,
+            "p" => Self::Tptp,
+            "ax" => Self::TptpAxioms,
+            _ => return None,
+        })
+    }
 }
 
 impl Source {
@@ -32,9 +69,10 @@ impl Source {
         Self { first_line, ..self }
     }
 
-    /// Whether it is read as SMT-LIB: by its ending, or if it is no file, by a `(` or a `;` at its start.
-    pub fn is_smtlib(&self) -> bool {
-        ending(&self.name) == "smt2" || (!self.is_file() && self.text().trim_start().starts_with(['(', ';']))
+    /// How it is read. Without an ending, a text that is no file is SMT-LIB if it starts with `(` or `;`.
+    pub fn format(&self) -> Format {
+        let is_smtlib = || !self.is_file() && self.text().trim_start().starts_with(['(', ';']);
+        Format::of_file(&self.name).unwrap_or_else(|| if is_smtlib() { Format::SmtLib } else { Format::Eq })
     }
 
     /// Its name.
@@ -56,7 +94,7 @@ impl Source {
         let excerpt = text[start..].lines().next().unwrap_or("");
         Location {
             file: self.name.clone(),
-            line: self.first_line + text[..start].matches('\n').count(),
+            line: self.first_line.saturating_add(text[..start].matches('\n').count()),
             marked: span.start - start..(span.end - start).min(excerpt.len()),
             excerpt: excerpt.to_owned(),
         }

@@ -16,7 +16,7 @@ use eqkit_theory::Terms;
 
 use crate::error::Result;
 use crate::names::Names;
-use crate::{Error, ErrorKind, TermRef, smtlib};
+use crate::{Error, ErrorKind, TermRef};
 
 /// The name of the sort of all that is not declared.
 pub(crate) const DEFAULT_SORT: &str = "Term";
@@ -64,7 +64,10 @@ pub(crate) struct Shared {
     /// The rules of all user theories together.
     pub convergent: Option<Arc<Convergent>>,
     pub completed: Option<Arc<Completed>>,
-    pub smtlib: smtlib::Scope,
+    /// Whether a part of a problem was left out, so that a model proves nothing.
+    pub is_partial: bool,
+    /// Whether that part declared names, so that an unknown one may be no mistake.
+    pub lacks_names: bool,
     /// The distinct objects of TPTP that are assumed to differ.
     pub objects: Arc<BTreeSet<Term>>,
 }
@@ -116,7 +119,8 @@ impl State {
             data: Arc::default(),
             convergent: None,
             completed: None,
-            smtlib: Default::default(),
+            is_partial: false,
+            lacks_names: false,
             objects: Arc::default(),
         };
         let (mut names, user_theories, rules, assumptions, watched, scopes, kept): (Names, _, _, _, _, _, _) =

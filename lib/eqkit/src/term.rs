@@ -4,6 +4,7 @@ use std::fmt;
 
 use eqkit_term::{self as bank, View};
 
+use crate::Reason;
 use crate::state::State;
 
 /// A term that a session keeps. Two from one session are `==` exactly when they are equal modulo the
@@ -84,9 +85,13 @@ impl<'s> TermRef<'s> {
         Some(self.state.terms.size(self.id)).filter(|&size| size < u32::MAX).map(|size| size as usize)
     }
 
-    /// Appends its text, which is quicker than formatting it.
-    pub fn write_to(self, text: &mut String) {
-        self.state.terms.display(self.id).write_to(text).expect("a string takes any text");
+    /// Appends its text, as a part of the last query: more quickly than `Display`, and within that query's limits.
+    ///
+    /// Sharing can hide a text of any length. If the time runs out, the query is cancelled or `text` outgrows the
+    /// memory limit, `text` stays as it was.
+    #[inline]
+    pub fn write_to(self, text: &mut String) -> Result<(), Reason> {
+        self.state.write_term(text, self.id).map_err(Reason::of_stop)
     }
 }
 
@@ -97,6 +102,12 @@ impl PartialEq for TermRef<'_> {
 }
 
 impl Eq for TermRef<'_> {}
+
+impl std::hash::Hash for TermRef<'_> {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.id.hash(hasher);
+    }
+}
 
 impl fmt::Display for TermRef<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -38,7 +38,9 @@ impl std::error::Error for Stop {}
 pub struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
-    /// Asks the running query to stop. A query that starts later is not affected.
+    /// Asks the running call to stop. A call that starts later is not affected.
+    ///
+    /// In a script it stops one statement: a query then has a reason, and a declaration is an error.
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
@@ -73,6 +75,8 @@ pub struct Limits {
 const FUEL: usize = 2048;
 /// The gauge may be a system call, so it is read rarely, and never in a short query.
 const GAUGE_PERIOD: Duration = Duration::from_millis(10);
+/// How long past its deadline a query may print what it has found.
+const GRACE: Duration = Duration::from_millis(25);
 const FIRST_REPORT: Duration = Duration::from_secs(1);
 const REPORT_PERIOD: Duration = Duration::from_millis(200);
 
@@ -123,10 +127,25 @@ impl Budget {
         self.fuel = FUEL;
         self.deadline = limits.time.and_then(|time| now.checked_add(time));
         self.memory = limits.memory;
-        self.cancel.0.store(false, Ordering::Relaxed);
         self.next_reading = now + GAUGE_PERIOD;
         self.first_reading = None;
         (self.steps, self.started, self.next_report) = (0, now, FIRST_REPORT);
+    }
+
+    /// Forgets a request to cancel.
+    pub fn rearm(&self) {
+        self.cancel.0.store(false, Ordering::Relaxed);
+    }
+
+    /// Fails if there is a request to cancel.
+    pub fn heed(&self) -> Result<(), Stop> {
+        if self.cancel.0.load(Ordering::Relaxed) { Err(Stop::Cancelled) } else { Ok(()) }
+    }
+
+    /// Leaves a time out of the query's own.
+    pub fn postpone(&mut self, pause: Duration) {
+        self.deadline = self.deadline.and_then(|deadline| deadline.checked_add(pause));
+        self.started += pause;
     }
 
     /// The handle that cancels queries under this budget.
@@ -147,7 +166,7 @@ impl Budget {
     /// Counts `work` units, and says whether it is time to [`check`](Self::check).
     #[inline]
     pub fn is_due(&mut self, work: usize) -> bool {
-        self.work += work as u64;
+        self.work = self.work.saturating_add(work as u64);
         self.fuel = self.fuel.saturating_sub(work);
         self.fuel == 0
     }
@@ -167,12 +186,20 @@ impl Budget {
         if bytes > self.memory { Err(Stop::Memory) } else { Ok(()) }
     }
 
+    /// Fails if the text of an answer, which has `bytes` so far, must end here.
+    #[cold]
+    pub fn admit_text(&self, bytes: usize) -> Result<(), Stop> {
+        self.heed()?;
+        if self.deadline.is_some_and(|deadline| deadline.elapsed() > GRACE) {
+            return Err(Stop::Timeout);
+        }
+        self.admit(bytes)
+    }
+
     /// Looks at the flag, the clock and the memory, of which the caller knows of `bytes`.
     #[cold]
     pub fn check(&mut self, bytes: usize) -> Result<(), Stop> {
-        if self.cancel.0.load(Ordering::Relaxed) {
-            return Err(Stop::Cancelled);
-        }
+        self.heed()?;
         if self.work > self.allowance {
             return Err(Stop::Allowance);
         }

@@ -16,7 +16,7 @@ pub use bank::{Bank, Mark, Term, View};
 pub use budget::{Budget, Cancel, Limits, MemoryGauge, Observer, Progress, Stop};
 pub use builtin::Builtin;
 pub use compact::Renumbering;
-pub use print::{Printed, precedence};
+pub use print::{LARGEST_SHOWN, Printed, precedence};
 pub use signature::{
     Associativity, BitsSort, Name, Notation, Signature, SignatureMark, Sort, SortKind, Symbol, SymbolInfo, TheoryId,
     VariableName,

@@ -22,6 +22,9 @@ pub mod precedence {
     pub const PREFIX: u8 = 70;
 }
 
+/// The most symbols of a term that [`Printed`] displays.
+pub const LARGEST_SHOWN: u32 = 1 << 24;
+
 /// A term that can be displayed. In a message, one that sharing has made huge is only described.
 #[derive(Clone, Copy)]
 pub struct Printed<'a> {
@@ -56,9 +59,8 @@ impl Printed<'_> {
 
 impl fmt::Display for Printed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const LARGEST: u32 = 1 << 24;
-        if self.bank.size(self.term) > LARGEST {
-            write!(f, "<a term of more than {LARGEST} symbols>")
+        if self.bank.size(self.term) > LARGEST_SHOWN {
+            write!(f, "<a term of more than {LARGEST_SHOWN} symbols>")
         } else {
             self.write_to(f)
         }

@@ -4,18 +4,13 @@ use std::collections::HashSet;
 use std::io;
 
 use eqkit::{
-    Analysis, Answer, Decision, Error, Finding, Property, Query, Reason, Results, Rewrite, RuleUsage, Satisfiability,
-    Solution, Solutions, TermRef,
+    Analysis, Answer, Completion, Decision, Error, Finding, Pairs, Property, Query, Reason, Redexes, Reduction,
+    Results, Rewrite, RuleUsage, Satisfiability, Solution, Solutions, TermRef,
 };
 use serde_json::{Value, json};
 
-use super::{
-    Sink, axiom_properties, brief, judgement, normal_form, printable, properties, satisfiability, system, validity,
-};
+use super::{Sink, Written, axiom_properties, convergence, each, judgement, properties, satisfiability, validity};
 use crate::help;
-
-/// Bytes that are collected before they are written.
-const BUFFER: usize = 1 << 16;
 
 pub fn error(sink: &mut Sink, error: &Error) -> io::Result<()> {
     let message = [error.message()].into_iter().chain(error.hint()).collect::<Vec<_>>().join("; ");
@@ -25,15 +20,19 @@ pub fn error(sink: &mut Sink, error: &Error) -> io::Result<()> {
 }
 
 pub fn failure(sink: &mut Sink, message: &str, file: &str, line: usize, column: usize) -> io::Result<()> {
-    sink.line(format!(r#"{{"error":{},"file":{},"line":{line},"column":{column}}}"#, json!(message), json!(file)));
+    sink.line(format!(
+        r#"{{"error":{},"file":{},"line":{line},"column":{column}}}"#,
+        encoded(&json!(message)),
+        encoded(&json!(file))
+    ));
     sink.flush()
 }
 
 pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
     let reason = match answer {
-        Answer::Reduce(reduction) => reduce(sink, "reduce", normal_form(&reduction), reduction.steps()),
+        Answer::Reduce(reduction) => reduce(sink, "reduce", &reduction),
         Answer::Profile(profile) => {
-            let reason = reduce(sink, "profile", normal_form(&profile.reduction()), profile.reduction().steps());
+            let reason = reduce(sink, "profile", &profile.reduction());
             let row = |usage: &RuleUsage| json!({ "name": usage.name(), "rule": usage.rule(), "tried": usage.tried(), "fired": usage.fired() });
             field(sink, "rules", &profile.rules().iter().map(row).collect());
             reason
@@ -43,49 +42,17 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
         Answer::Unify(all) => solutions(sink, "unify", all)?,
         Answer::Check(found) => decision(sink, "check", satisfiability(found.result()), &found),
         Answer::Prove(found) => decision(sink, "prove", validity(found.result()), &found),
-        Answer::Complete(completion) => {
-            let (result, rules, reason) = system(&completion);
-            let rules: Vec<[String; 2]> =
-                rules.iter().map(|(left, right)| [left.to_string(), right.to_string()]).collect();
-            open(sink, "complete", [("result", json!(result)), ("rules", json!(rules))], None);
-            completion
-                .unoriented()
-                .into_iter()
-                .for_each(|(left, right)| field(sink, "unoriented", &json!([brief(left), brief(right)])));
-            reason
+        Answer::Complete(completion) => complete(sink, &completion),
+        Answer::Apply(all) => {
+            let cut = results(sink, "apply", &all).1;
+            completeness(sink, all.reason().or(cut))
         }
-        Answer::Apply(all) => results(sink, "apply", &all),
-        Answer::Search(all) => {
-            let (reason, mut seen) = (results(sink, "search", &all), HashSet::new());
-            let mut steps = Vec::new();
-            for result in 0..all.terms().len() {
-                let start = steps.len();
-                steps.extend(
-                    all.path_back(result).take_while(|step| seen.insert(brief(step.to))).map(|step| rewrite(&step)),
-                );
-                steps[start..].reverse();
-            }
-            field(sink, "paths", &json!(steps));
-            reason
-        }
-        Answer::Redexes(found) => {
-            let choices = ("redexes", found.choices.iter().map(rewrite).collect());
-            open(
-                sink,
-                "redexes",
-                [("term", json!(brief(found.term))), choices, ("complete", json!(found.reason.is_none()))],
-                found.reason,
-            )
-        }
+        Answer::Search(all) => search(sink, &all),
+        Answer::Redexes(found) => redexes(sink, &found),
         Answer::Graph { dot, reason, .. } => {
             open(sink, "graph", [("dot", json!(dot)), ("complete", json!(reason.is_none()))], reason)
         }
-        Answer::Pairs(found) => {
-            let pairs =
-                ("pairs", found.pairs.iter().map(|&(left, right)| json!([brief(left), brief(right)])).collect());
-            let peaks = ("peaks", found.peaks.iter().map(|&peak| brief(peak)).collect());
-            open(sink, "pairs", [pairs, peaks, ("complete", json!(found.reason.is_none()))], found.reason)
-        }
+        Answer::Pairs(found) => pairs(sink, &found),
         Answer::Terminates(found) => open(sink, "terminates", [("result", json!(judgement(&found)))], found.reason()),
         Answer::Confluent(found) => open(sink, "confluent", [("result", json!(judgement(&found)))], found.reason()),
         Answer::Lint(lint) => {
@@ -114,7 +81,11 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
             None => return Ok(()),
         },
         Answer::Analyze(analysis) => analyze(sink, &analysis),
-        Answer::Why(why) => open(sink, "why", [("lines", why.to_string().lines().collect())], why.reason()),
+        Answer::Why(why) => {
+            let mut text = String::new();
+            let cut = why.write_to(&mut text).err();
+            open(sink, "why", [("lines", text.lines().collect())], why.reason().or(cut))
+        }
         Answer::Show(lines) => open(sink, "show", [("lines", json!(lines))], None),
         Answer::Help(topic) => open(sink, "help", [("lines", help::text(topic).lines().collect())], None),
         Answer::Stopped(query, reason) => stopped(sink, query, reason),
@@ -148,64 +119,153 @@ fn open<const N: usize>(
 }
 
 fn field(sink: &mut Sink, name: &str, value: &Value) {
-    sink.text.extend([",\"", name, "\":", &value.to_string()]);
+    sink.text.extend([",\"", name, "\":", &encoded(value)]);
 }
 
-fn term(text: &mut String, term: TermRef<'_>) {
+/// JSON allows Unicode's other line breaks in a string, but a reader of lines may split at them.
+fn encoded(value: &Value) -> String {
+    let text = value.to_string();
+    match text.is_ascii() {
+        true => text,
+        false => text.replace('\u{85}', r"\u0085").replace('\u{2028}', r"\u2028").replace('\u{2029}', r"\u2029"),
+    }
+}
+
+fn completeness(sink: &mut Sink, reason: Option<Reason>) -> Option<Reason> {
+    field(sink, "complete", &json!(reason.is_none()));
+    reason
+}
+
+/// A field with a list of the items that can be printed.
+fn list<T>(
+    text: &mut String,
+    name: &str,
+    items: impl IntoIterator<Item = T>,
+    mut print: impl FnMut(&mut String, T) -> Written,
+) -> (usize, Option<Reason>) {
+    text.extend([",\"", name, "\":["]);
+    let outcome = each(text, items, |text, position, item| {
+        text.extend((position > 0).then_some(','));
+        print(text, item)
+    });
+    text.push(']');
+    outcome
+}
+
+#[inline]
+fn term(text: &mut String, term: TermRef<'_>) -> Written {
     let start = text.len();
     text.push('"');
-    term.write_to(text);
-    if text.as_bytes()[start + 1..]
-        .iter()
-        .fold(false, |found, &byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\'))
-    {
-        let escaped = json!(text[start + 1..]).to_string();
+    term.write_to(text)?;
+    let is_special = |byte: u8| !(b' '..0x80).contains(&byte) | (byte == b'"') | (byte == b'\\');
+    if text.as_bytes()[start + 1..].iter().fold(false, |found, &byte| found | is_special(byte)) {
+        let escaped = encoded(&json!(text[start + 1..]));
         text.replace_range(start.., &escaped);
     } else {
         text.push('"');
     }
+    Ok(())
 }
 
-fn reduce(sink: &mut Sink, command: &str, result: Result<TermRef<'_>, Reason>, steps: u64) -> Option<Reason> {
-    open(sink, command, [], None);
-    sink.text.push_str(r#","result":"#);
-    match result {
-        Ok(normal) => term(&mut sink.text, normal),
-        Err(_) => sink.text.push_str("null"),
-    }
-    field(sink, "steps", &json!(steps));
-    result.err()
+/// A field with a term, which is null if it cannot be printed.
+fn term_field(text: &mut String, name: &str, value: Option<TermRef<'_>>) -> Option<Reason> {
+    text.extend([",\"", name, "\":"]);
+    let (count, cut) = each(text, value, |text, _, value| term(text, value));
+    text.extend((count == 0).then_some("null"));
+    cut
 }
 
-fn solution(text: &mut String, position: usize, solution: Solution<'_>) {
-    text.push_str(if position == 0 { "{" } else { ",{" });
-    for (position, (variable, value)) in solution.bindings().enumerate() {
+fn pair(text: &mut String, (left, right): (TermRef<'_>, TermRef<'_>)) -> Written {
+    [('[', left), (',', right)].into_iter().try_for_each(|(before, side)| {
+        text.push(before);
+        term(text, side)
+    })?;
+    text.push(']');
+    Ok(())
+}
+
+#[inline]
+fn bindings<'s>(text: &mut String, bindings: impl Iterator<Item = (TermRef<'s>, TermRef<'s>)>) -> Written {
+    text.push('{');
+    for (position, (variable, value)) in bindings.enumerate() {
         text.extend((position > 0).then_some(','));
-        term(text, variable);
+        term(text, variable)?;
         text.push(':');
-        term(text, value);
+        term(text, value)?;
     }
     text.push('}');
+    Ok(())
+}
+
+fn rewrite(text: &mut String, step: &Rewrite<'_>) -> Written {
+    let [rule, position] = [&step.rule, &step.position].map(|own| encoded(&json!(own)));
+    text.push_str(r#"{"from":"#);
+    term(text, step.from)?;
+    text.extend([r#","rule":"#, &rule, r#","position":"#, &position, r#","bindings":"#]);
+    bindings(text, step.bindings.iter().copied())?;
+    text.push_str(r#","to":"#);
+    term(text, step.to).map(|()| text.push('}'))
+}
+
+fn reduce(sink: &mut Sink, command: &str, reduction: &Reduction<'_>) -> Option<Reason> {
+    open(sink, command, [], None);
+    let cut = term_field(&mut sink.text, "result", reduction.result());
+    field(sink, "steps", &json!(reduction.steps()));
+    reduction.reason().or(cut)
 }
 
 fn solutions(sink: &mut Sink, command: &str, all: Solutions<'_>) -> io::Result<Option<Reason>> {
     open(sink, command, [], None);
     sink.text.push_str(r#","solutions":["#);
-    let (_, reason) = sink.solutions(all, BUFFER, solution)?;
+    let (_, reason) = sink.solutions(all, |text, position, solution: Solution<'_>| {
+        text.extend((position > 0).then_some(','));
+        bindings(text, solution.bindings())
+    })?;
     sink.text.push(']');
-    field(sink, "complete", &json!(reason.is_none()));
-    Ok(reason)
+    Ok(completeness(sink, reason))
 }
 
-fn results(sink: &mut Sink, command: &str, all: &Results<'_>) -> Option<Reason> {
-    let (terms, reason) = printable(all);
-    let results = terms.iter().map(|result| result.1.to_string()).collect();
-    open(sink, command, [("results", results), ("complete", json!(reason.is_none()))], reason)
+fn complete(sink: &mut Sink, completion: &Completion<'_>) -> Option<Reason> {
+    let mut rules = String::new();
+    let (result, reason) =
+        convergence(completion, list(&mut rules, "rules", completion.rules().iter().copied(), pair).1);
+    open(sink, "complete", [("result", json!(result))], None);
+    sink.text += if reason.is_none() { &rules } else { r#","rules":[]"# };
+    each(&mut sink.text, completion.unoriented(), |text, _, equation| {
+        text.push_str(r#","unoriented":"#);
+        pair(text, equation)
+    });
+    reason
 }
 
-fn rewrite(step: &Rewrite<'_>) -> Value {
-    let bindings: Value = step.bindings.iter().map(|&(variable, value)| (brief(variable), brief(value))).collect();
-    json!({ "from": brief(step.from), "rule": step.rule, "position": step.position, "bindings": bindings, "to": brief(step.to) })
+fn results(sink: &mut Sink, command: &str, all: &Results<'_>) -> (usize, Option<Reason>) {
+    open(sink, command, [], None);
+    list(&mut sink.text, "results", all.terms(), term)
+}
+
+fn search(sink: &mut Sink, all: &Results<'_>) -> Option<Reason> {
+    let ((count, cut), mut seen) = (results(sink, "search", all), HashSet::new());
+    let way = |result| Vec::from_iter(all.path_back(result).take_while(|step| seen.insert(step.to))).into_iter().rev();
+    let paths_cut = list(&mut sink.text, "paths", (0..count).flat_map(way), |text, step| rewrite(text, &step)).1;
+    completeness(sink, all.reason().or(cut).or(paths_cut))
+}
+
+fn redexes(sink: &mut Sink, found: &Redexes<'_>) -> Option<Reason> {
+    open(sink, "redexes", [], None);
+    let unprinted = term_field(&mut sink.text, "term", Some(found.term));
+    let cut = list(&mut sink.text, "redexes", &found.choices, rewrite).1;
+    completeness(sink, found.reason.or(unprinted).or(cut))
+}
+
+fn pairs(sink: &mut Sink, found: &Pairs<'_>) -> Option<Reason> {
+    open(sink, "pairs", [], None);
+    let mut peaks = Vec::new();
+    let (_, cut) = list(&mut sink.text, "pairs", found.pairs.iter().zip(&found.peaks), |text, (&sides, &peak)| {
+        let mut own = String::new();
+        pair(text, sides).and_then(|()| term(&mut own, peak)).map(|()| peaks.push(own))
+    });
+    sink.text.extend([r#","peaks":["#, &peaks.join(","), "]"]);
+    completeness(sink, found.reason.or(cut))
 }
 
 fn decision<V: Copy>(sink: &mut Sink, command: &str, result: &str, decision: &Decision<V>) -> Option<Reason> {
@@ -220,7 +280,7 @@ fn decision<V: Copy>(sink: &mut Sink, command: &str, result: &str, decision: &De
 fn stopped(sink: &mut Sink, query: Query, reason: Reason) -> Option<Reason> {
     let nothing = |name| [(name, json!([])), ("complete", json!(false))];
     match query {
-        Query::Reduce => reduce(sink, "reduce", Err(reason), 0),
+        Query::Reduce => open(sink, "reduce", [("result", Value::Null), ("steps", json!(0))], Some(reason)),
         Query::Profile => {
             open(sink, "profile", [("result", Value::Null), ("steps", json!(0)), ("rules", json!([]))], Some(reason))
         }

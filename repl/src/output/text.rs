@@ -1,12 +1,12 @@
 //! Answers for people.
 
-use std::io::{self, IsTerminal};
+use std::io;
 
-use eqkit::{Analysis, Answer, Decision, Reason, Redexes, Reduction, Results, Solution, Solutions};
-
-use super::{
-    Sink, axiom_properties, brief, judgement, normal_form, printable, properties, satisfiability, system, validity,
+use eqkit::{
+    Analysis, Answer, Completion, Decision, Reason, Redexes, Reduction, Results, Solution, Solutions, TermRef,
 };
+
+use super::{Sink, Written, axiom_properties, convergence, each, judgement, properties, satisfiability, validity};
 use crate::help;
 
 pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
@@ -27,31 +27,19 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
         Answer::Unify(all) => solutions(sink, "unifier", all)?,
         Answer::Check(found) => decision(sink, satisfiability(found.result()), &found),
         Answer::Prove(found) => decision(sink, validity(found.result()), &found),
-        Answer::Complete(completion) => {
-            let (result, rules, reason) = system(&completion);
-            rules.iter().for_each(|(left, right)| sink.line(format!("  {left} -> {right}")));
-            let count = if result == "convergent" {
-                format!(", {}", counted(rules.len() as u64, "rule"))
-            } else {
-                String::new()
-            };
-            completion
-                .unoriented()
-                .into_iter()
-                .for_each(|(left, right)| sink.line(format!("  {} = {}    # not oriented", brief(left), brief(right))));
-            sink.line(outcome(result, reason) + &count);
-        }
-        Answer::Apply(all) | Answer::Search(all) => results(sink, &all),
+        Answer::Complete(completion) => complete(sink, &completion),
+        Answer::Apply(all) | Answer::Search(all) => results(sink, &all)?,
         Answer::Redexes(found) => redexes(sink, &found),
         Answer::Graph { dot, reason, .. } => {
             sink.text.extend(dot);
             reason.into_iter().for_each(|reason| sink.line(format!("// the graph is not whole: {reason}")));
         }
         Answer::Pairs(found) => {
-            for (&(left, right), &peak) in found.pairs.iter().zip(&found.peaks) {
-                sink.line(format!("  {} = {}    # from {}", brief(left), brief(right), brief(peak)));
-            }
-            total(sink, found.pairs.len(), "critical pair", found.reason);
+            let pairs = found.pairs.iter().zip(&found.peaks);
+            let (count, cut) = each(&mut sink.text, pairs, |text, _, (&(left, right), &peak)| {
+                line(text, [("  ", left), (" = ", right), ("    # from ", peak)])
+            });
+            total(sink, count, "critical pair", found.reason.or(cut));
         }
         Answer::Terminates(found) | Answer::Confluent(found) => sink.line(outcome(judgement(&found), found.reason())),
         Answer::Lint(lint) => {
@@ -60,7 +48,9 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
         }
         Answer::Response(response) => sink.line(response.text()),
         Answer::Analyze(analysis) => analyze(sink, &analysis),
-        Answer::Why(explanation) => sink.text += &explanation.to_string(),
+        Answer::Why(explanation) => {
+            explanation.write_to(&mut sink.text).unwrap_or_else(|reason| sink.line(outcome("and more", Some(reason))))
+        }
         Answer::Show(lines) if lines.is_empty() => sink.line("# nothing yet"),
         Answer::Show(lines) => lines.iter().for_each(|line| sink.line(line)),
         Answer::Help(topic) => sink.text += &help::text(topic),
@@ -70,14 +60,36 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
     Ok(())
 }
 
+/// Writes each term after its text.
+fn terms<'s>(text: &mut String, parts: impl IntoIterator<Item = (&'s str, TermRef<'s>)>) -> Written {
+    parts.into_iter().try_for_each(|(before, term)| {
+        text.push_str(before);
+        term.write_to(text)
+    })
+}
+
+fn line<'s>(text: &mut String, parts: impl IntoIterator<Item = (&'s str, TermRef<'s>)>) -> Written {
+    terms(text, parts).map(|()| text.push('\n'))
+}
+
 fn reduce(sink: &mut Sink, reduction: &Reduction<'_>) {
-    match normal_form(reduction) {
-        Ok(term) => {
-            term.write_to(&mut sink.text);
-            sink.line(format!("    # {}", counted(reduction.steps(), "step")));
-        }
-        Err(reason) => sink.line(format!("no result after {}: {reason}", counted(reduction.steps(), "step"))),
+    let steps = counted(reduction.steps(), "step");
+    match reduction.result().map_or(reduction.reason(), |term| term.write_to(&mut sink.text).err()) {
+        None => sink.line(format!("    # {steps}")),
+        Some(reason) => sink.line(format!("no result after {steps}: {reason}")),
     }
+}
+
+fn complete(sink: &mut Sink, completion: &Completion<'_>) {
+    let (count, cut) =
+        each(&mut sink.text, completion.rules(), |text, _, &(left, right)| line(text, [("  ", left), (" -> ", right)]));
+    each(&mut sink.text, completion.unoriented(), |text, _, (left, right)| {
+        terms(text, [("  ", left), (" = ", right)]).map(|()| text.push_str("    # not oriented\n"))
+    });
+    sink.line(match convergence(completion, cut) {
+        ("convergent", _) => format!("convergent, {}", counted(count as u64, "rule")),
+        (result, reason) => outcome(result, reason),
+    });
 }
 
 fn counted(count: u64, noun: &str) -> String {
@@ -89,17 +101,14 @@ fn outcome(result: &str, reason: Option<Reason>) -> String {
 }
 
 fn solutions(sink: &mut Sink, noun: &str, all: Solutions<'_>) -> io::Result<()> {
-    let print = |text: &mut String, _, solution: Solution<'_>| {
+    let (count, reason) = sink.solutions(all, |text, _, solution: Solution<'_>| {
         let mut separator = "  ";
         for (variable, value) in solution.bindings() {
-            text.push_str(std::mem::replace(&mut separator, ", "));
-            variable.write_to(text);
-            text.push_str(" = ");
-            value.write_to(text);
+            terms(text, [(std::mem::replace(&mut separator, ", "), variable), (" = ", value)])?;
         }
         text.push_str(if separator == ", " { "\n" } else { "  (nothing to bind)\n" });
-    };
-    let (count, reason) = sink.solutions(all, if io::stdout().is_terminal() { 0 } else { 1 << 16 }, print)?;
+        Ok(())
+    })?;
     total(sink, count, noun, reason);
     Ok(())
 }
@@ -109,31 +118,30 @@ fn total(sink: &mut Sink, count: usize, noun: &str, reason: Option<Reason>) {
     sink.line(reason.map_or(count.clone(), |reason| format!("{count}, perhaps not all: {reason}")));
 }
 
-fn results(sink: &mut Sink, all: &Results<'_>) {
+fn results(sink: &mut Sink, all: &Results<'_>) -> io::Result<()> {
     /// The last steps of a path that are named. `why` has them all.
     const NAMED: usize = 16;
-    let (terms, reason) = printable(all);
-    for &(position, term) in &terms {
+    let (count, cut) = each(&mut sink.text, all.terms().enumerate(), |text, _, (position, term)| {
         let mut rules = Vec::from_iter(all.path_back(position).take(NAMED + 1).map(|step| step.rule));
         rules.iter_mut().skip(NAMED).for_each(|earlier| *earlier = "…".into());
         rules.reverse();
-        sink.line(if rules.is_empty() {
-            format!("  {term}")
-        } else {
-            format!("  {term}    # by {}", rules.join("; "))
-        });
-    }
-    total(sink, terms.len(), "result", reason);
+        terms(text, [("  ", term)])?;
+        text.extend([if rules.is_empty() { "" } else { "    # by " }, &rules.join("; "), "\n"]);
+        Ok(())
+    });
+    sink.flush_pages()?;
+    total(sink, count, "result", all.reason().or(cut));
+    Ok(())
 }
 
 fn redexes(sink: &mut Sink, found: &Redexes<'_>) {
-    sink.line(brief(found.term));
-    for (number, step) in (1..).zip(&found.choices) {
-        let bindings: String =
-            step.bindings.iter().map(|&(variable, value)| format!(", {variable} = {}", brief(value))).collect();
-        sink.line(format!("{number:>4}. {}    # by {} at {}{bindings}", brief(step.to), step.rule, step.position));
-    }
-    total(sink, found.choices.len(), "choice", found.reason);
+    let (_, unprinted) = each(&mut sink.text, [found.term], |text, _, term| line(text, [("", term)]));
+    let (count, cut) = each(&mut sink.text, (1..).zip(&found.choices), |text, _, (number, step)| {
+        terms(text, [(&format!("{number:>4}. ")[..], step.to)])?;
+        text.extend(["    # by ", &step.rule, " at ", &step.position]);
+        line(text, step.bindings.iter().flat_map(|&(variable, value)| [(", ", variable), (" = ", value)]))
+    });
+    total(sink, count, "choice", found.reason.or(unprinted).or(cut));
 }
 
 fn decision<V: Copy>(sink: &mut Sink, result: &str, decision: &Decision<V>) {

@@ -3,6 +3,7 @@
 mod data;
 mod rules;
 mod sorts;
+mod statement;
 mod strategies;
 mod symbols;
 mod theories;
@@ -10,6 +11,7 @@ mod theories;
 use eqkit_grammar::Word;
 
 pub use sorts::Numbers;
+pub(crate) use sorts::is_arithmetical;
 pub use theories::Laws;
 
 use crate::{Error, ErrorKind};

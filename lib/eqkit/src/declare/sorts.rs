@@ -37,7 +37,7 @@ impl Numbers {
 }
 
 /// Whether arithmetic gives a meaning to a name.
-pub(super) fn is_arithmetical(text: &str) -> bool {
+pub(crate) fn is_arithmetical(text: &str) -> bool {
     matches!(text, "+" | "-" | "*" | "/" | "^") || is_numeral(text)
 }
 

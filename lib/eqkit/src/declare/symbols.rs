@@ -58,10 +58,15 @@ impl State {
 
     /// A symbol as `op` declares it.
     pub(crate) fn profile(&self, symbol: Symbol) -> String {
+        format!("{} : {}", self.terms.signature.symbol(symbol).name.spelling(), self.rank(symbol))
+    }
+
+    /// The sorts of its arguments and its result.
+    pub(crate) fn rank(&self, symbol: Symbol) -> String {
         let info = self.terms.signature.symbol(symbol);
         let arguments: Vec<String> = info.arguments.iter().map(|&sort| self.sort_text(sort)).collect();
         let arrow = if arguments.is_empty() { "" } else { " -> " };
-        format!("{} : {}{arrow}{}", info.name.spelling(), arguments.join(", "), self.sort_text(info.result))
+        format!("{}{arrow}{}", arguments.join(", "), self.sort_text(info.result))
     }
 
     pub(crate) fn is_declared(&self, symbol: Symbol) -> bool {

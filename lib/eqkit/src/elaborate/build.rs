@@ -70,6 +70,7 @@ impl Elaborator<'_, '_> {
         let number = |term| if let View::Number(value) = self.state.terms.view(term) { Some(value) } else { None };
         Ok(Some(match self.heads[expr.0] {
             Head::Ready(term) => term,
+            Head::Sorted => operands[0],
             Head::Symbol(symbol) => self.state.terms.apply(symbol, &operands)?,
             Head::Quotient(arithmetic) => {
                 let inverse = number(operands[1]).and_then(Rational::reciprocal);

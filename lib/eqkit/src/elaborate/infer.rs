@@ -40,12 +40,12 @@ impl Slots {
     }
 }
 
-pub(super) fn is_truth_value(text: &str) -> bool {
+pub(crate) fn is_truth_value(text: &str) -> bool {
     matches!(text, "true" | "false")
 }
 
 /// What a name means on `Int` or `Bool`, unless it is declared.
-pub(super) fn operation(text: &str, arity: usize) -> Option<Builtin> {
+pub(crate) fn operation(text: &str, arity: usize) -> Option<Builtin> {
     Some(match (text, arity) {
         ("div", 2) => Builtin::Quotient,
         ("mod", 2) => Builtin::Remainder,
@@ -67,6 +67,7 @@ fn is_overloaded(text: &str, arity: usize) -> bool {
 impl Elaborator<'_, '_> {
     pub(super) fn infer(&mut self, request: &Request<'_>) -> Result<()> {
         for expr in self.tree.exprs() {
+            self.state.terms.tick(1)?;
             let head = self.head(expr, request).map_err(|error| error.at(&self.tree.node(expr).head.span))?;
             self.heads.push(head);
         }
@@ -106,6 +107,11 @@ impl Elaborator<'_, '_> {
         }
         if node.kind == Kind::Conditional {
             return operands[1..].iter().try_for_each(|&branch| self.unify(own, branch)).map(|()| Head::Conditional);
+        }
+        if let Kind::Sorted(position) = node.kind {
+            let sort = self.state.sort(&self.tree.sorts[position])?;
+            self.require(expr, sort)?;
+            return self.unify(own, operands[0]).map(|()| Head::Sorted);
         }
         if let Some(head) = self.literal(expr, request)? {
             return Ok(head);

@@ -12,6 +12,7 @@ use eqkit_term::{Map, Sort, Symbol, Term};
 use eqkit_theory::Arithmetic;
 
 use self::infer::{Slot, Slots};
+pub(crate) use self::infer::{is_truth_value, operation};
 use crate::error::Result;
 use crate::state::State;
 use crate::{Error, ErrorKind};
@@ -46,6 +47,8 @@ enum Head {
     /// A connective that is part of a term.
     Logical,
     Conditional,
+    /// An annotation, which stands for its operand.
+    Sorted,
     Concat,
     /// With the lowest position and the width.
     Extract(u32, u32),

@@ -16,6 +16,7 @@ impl Elaborator<'_, '_> {
         self.settle_comparisons();
         self.settle_sorts(is_logical);
         for expr in self.tree.exprs() {
+            self.state.terms.tick(1)?;
             let node = self.tree.node(expr);
             self.heads[expr.0] = match self.heads[expr.0] {
                 Head::Variable => {

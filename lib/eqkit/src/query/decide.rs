@@ -184,7 +184,7 @@ impl Session {
         let plain = Decision::plain;
         let (decision, last) = match self.find(goal).unwrap_or_else(|stop| Finding::Unknown(Reason::of_stop(stop))) {
             Finding::Unknown(reason) => return plain(unknown, Some(reason)),
-            Finding::Satisfied(_) if self.state.shared.smtlib.is_partial => {
+            Finding::Satisfied(_) if self.state.shared.is_partial => {
                 return plain(unknown, Some(Reason::Incomplete("a part of the input is left out")));
             }
             Finding::Satisfied(last) => (plain(satisfied, None), last),

@@ -89,8 +89,9 @@ pub enum Step<'s> {
 }
 
 /// The answer to `why`. It prints as numbered lines.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Explanation<'s> {
+    state: &'s State,
     model: Vec<(TermRef<'s>, TermRef<'s>)>,
     steps: Vec<Step<'s>>,
     remark: Option<String>,
@@ -98,7 +99,14 @@ pub struct Explanation<'s> {
 }
 
 impl<'s> Explanation<'s> {
-    const EMPTY: Self = Self { model: Vec::new(), steps: Vec::new(), remark: None, reason: None };
+    fn empty(state: &'s State, reason: Option<Reason>) -> Self {
+        Self { state, model: Vec::new(), steps: Vec::new(), remark: None, reason }
+    }
+
+    /// Appends its lines, as many as the limits of the query allow. See [`TermRef::write_to`].
+    pub fn write_to(&self, text: &mut String) -> std::result::Result<(), Reason> {
+        self.state.write_lines(text, self).map_err(Reason::of_stop)
+    }
 
     /// After "unsat" or "valid" by equations alone, a refutation of them and the negated goal. Otherwise empty.
     pub fn steps(&self) -> &[Step<'s>] {
@@ -117,6 +125,12 @@ impl<'s> Explanation<'s> {
     }
 }
 
+impl fmt::Debug for Explanation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
 fn citation(theory: &Option<String>, premises: &[usize]) -> String {
     let numbers: Vec<String> = premises.iter().map(|premise| format!("({})", premise + 1)).collect();
     match (theory, numbers.is_empty()) {
@@ -131,7 +145,9 @@ impl fmt::Display for Explanation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.remark.iter().try_for_each(|remark| writeln!(f, "{remark}"))?;
         self.model.iter().try_for_each(|(term, value)| writeln!(f, "  {} = {}", term.brief(), value.brief()))?;
-        self.reason.iter().try_for_each(|reason| writeln!(f, "no proof: {reason}"))?;
+        self.reason.iter().try_for_each(|reason| {
+            writeln!(f, "{}: {reason}", if self.remark.is_some() { "and more" } else { "no proof" })
+        })?;
         // A direct proof ends with the goal itself, which needs no refutation.
         let shown = match &self.steps[..] {
             [direct @ .., Step::Given { origin: Origin::Goal, is_equality: false, .. }, Step::Contradiction { .. }]
@@ -219,7 +235,12 @@ impl Session {
         let (core, goal) = match last {
             Last::Proof(core, goal) => (core, goal),
             Last::Lines(lines) | Last::Core(_, lines) => return Ok(self.in_words(lines, None)),
-            Last::Paths(graph) => return Ok(self.in_words(self.state.paths(graph), None)),
+            Last::Paths(graph) => {
+                let mut text = String::new();
+                let reason = self.state.paths(&graph, &mut text).err().map(Reason::of_stop);
+                let remark = text.strip_suffix('\n').map(String::from);
+                return Ok(Explanation { remark, ..Explanation::empty(&self.state, reason) });
+            }
             Last::Model(model) => return Ok(self.in_words(Vec::new(), Some(&model))),
             Last::Consistent(goal) => {
                 let remark = goal
@@ -230,7 +251,7 @@ impl Session {
                 let model = remark.and_then(|remark| Ok((remark, self.model(goal.as_deref())?)));
                 return Ok(match model {
                     Ok((remark, model)) => self.in_words(Vec::from_iter(remark), model.as_deref()),
-                    Err(stop) => Explanation { reason: Some(Reason::of_stop(stop)), ..Explanation::EMPTY },
+                    Err(stop) => Explanation::empty(&self.state, Some(Reason::of_stop(stop))),
                 });
             }
         };
@@ -244,9 +265,7 @@ impl Session {
         let reason = proof.as_ref().err().copied();
         Ok(Explanation {
             steps: proof.into_iter().flatten().map(|step| self.state.step(step)).collect(),
-            remark: None,
-            model: Vec::new(),
-            reason,
+            ..Explanation::empty(&self.state, reason)
         })
     }
 
@@ -258,7 +277,7 @@ impl Session {
             .into_iter()
             .map(|(application, value)| (self.state.view(application), self.state.view(value)))
             .collect();
-        Explanation { remark: Some(lines.join("\n")), model, ..Explanation::EMPTY }
+        Explanation { remark: Some(lines.join("\n")), model, ..Explanation::empty(&self.state, None) }
     }
 
     fn canonical_forms(&mut self, (left, right): (Term, Term)) -> std::result::Result<String, Stop> {

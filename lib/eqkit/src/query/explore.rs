@@ -91,29 +91,42 @@ impl State {
     }
 
     /// The way to each result of a search, from where it leaves the ways before it.
-    pub(super) fn paths(&self, graph: Arc<Graph>) -> Vec<String> {
-        let (labels, mut lines) = (self.labels(&self.library()), Vec::new());
-        let mut is_shown = vec![false; graph.nodes.len()];
+    pub(super) fn paths(&self, graph: &Graph, text: &mut String) -> Result<(), Stop> {
+        let (labels, mut is_shown) = (self.labels(&self.library()), vec![false; graph.nodes.len()]);
         for mut node in graph.found.iter().copied() {
-            let start = lines.len();
-            while let (false, (term, Some((from, step)))) =
-                (std::mem::replace(&mut is_shown[node], true), &graph.nodes[node])
+            let mut way = Vec::new();
+            while let (false, Some((from, step))) = (std::mem::replace(&mut is_shown[node], true), &graph.nodes[node].1)
             {
-                lines.push(format!(
-                    "  -> {}    # by {} at {}",
-                    self.terms.display(*term),
-                    labels[step.rule],
-                    step.position
-                ));
+                way.push((graph.nodes[node].0, step));
                 node = *from;
             }
-            lines.push(self.terms.display(graph.nodes[node].0).to_string());
-            lines[start..].reverse();
+            self.write_lines(
+                text,
+                format_args!(
+                    "{}
+",
+                    self.terms.display(graph.nodes[node].0)
+                ),
+            )?;
+            for (term, Move { rule, position, .. }) in way.into_iter().rev() {
+                let (term, label) = (self.terms.display(term), &labels[*rule]);
+                self.write_lines(
+                    text,
+                    format_args!(
+                        "  -> {term}    # by {label} at {position}
+"
+                    ),
+                )?;
+            }
         }
-        lines.extend(
-            lines.is_empty().then(|| format!("none of the {} terms that were reached matches", graph.nodes.len())),
-        );
-        lines
+        if graph.found.is_empty() {
+            *text += &format!(
+                "none of the {} terms that were reached matches
+",
+                graph.nodes.len()
+            );
+        }
+        Ok(())
     }
 }
 

@@ -1,7 +1,9 @@
 //! `graph`: the shared subterms of a term, or its reducts, in Graphviz DOT.
 
+use std::fmt::{self, Write};
+
 use eqkit_rewrite::strategy::Graph;
-use eqkit_term::{Map, Term, View};
+use eqkit_term::{Map, Stop, Term, View};
 
 use crate::error::Result;
 use crate::state::State;
@@ -10,68 +12,84 @@ use crate::{Answer, Reason, Session};
 /// Without a `limit`, a graph of reducts has at most this many terms.
 const DRAWN: usize = 1000;
 
-fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
+/// A string of DOT that Graphviz shows as this text.
+struct Quoted<T>(T);
+
+struct Escaper<'a, 'f>(&'a mut fmt::Formatter<'f>);
+
+impl Write for Escaper<'_, '_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        text.chars().try_for_each(|sign| match sign {
+            '\\' | '"' => write!(self.0, "\\{sign}"),
+            '&' => self.0.write_str("&amp;"),
+            _ if sign.is_control() => write!(self.0, "\\\\u{{{:X}}}", u32::from(sign)),
+            _ => self.0.write_char(sign),
+        })
+    }
+}
+
+impl<T: fmt::Display> fmt::Display for Quoted<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_char('"')?;
+        write!(Escaper(f), "{}", self.0)?;
+        f.write_char('"')
+    }
 }
 
 impl State {
-    fn term_graph(&self, root: Term) -> String {
-        let (terms, mut numbers, mut dot) =
-            (&self.terms, Map::default(), String::from("digraph term {\n  ordering=out;\n"));
+    fn term_graph(&self, root: Term, dot: &mut String) -> std::result::Result<(), Stop> {
+        let (terms, mut numbers) = (&self.terms, Map::default());
+        *dot += "digraph term {\n  ordering=out;\n";
         for (number, term) in terms.subterms([root], |_| true).into_iter().enumerate() {
-            let label = terms
-                .head(term)
-                .map_or_else(|| terms.display(term).to_string(), |own| terms.signature.symbol(own).name.text().into());
-            dot += &format!("  n{number} [label={}];\n", quoted(&label));
+            let (leaf, name) =
+                (terms.display(term), terms.head(term).map(|own| terms.signature.symbol(own).name.text()));
+            let label = Quoted(name.as_ref().map_or(&leaf as &dyn fmt::Display, |name| name));
+            self.write_lines(dot, format_args!("  n{number} [label={label}];\n"))?;
             for (place, argument) in terms.arguments(term).iter().enumerate() {
                 let weight = match terms.view(term) {
                     View::Bag(_, _, counts) if counts[place] > 1 => format!(" [label=\"×{}\"]", counts[place]),
                     View::Sum(_, _, coefficients) => format!(" [label=\"×{}\"]", coefficients[place]),
                     _ => String::new(),
                 };
-                dot += &format!("  n{number} -> n{}{weight};\n", numbers[argument]);
+                self.write_lines(dot, format_args!("  n{number} -> n{}{weight};\n", numbers[argument]))?;
             }
             numbers.insert(term, number);
         }
-        dot + "}\n"
+        Ok(())
     }
 
     /// Normal forms have a double border, and terms that were not followed a dashed one.
-    fn reduction_graph(&self, graph: &mut Graph, labels: &[String]) -> String {
-        let mut dot = String::from("digraph reducts {\n  node [shape=box];\n");
-        graph.edges.sort_unstable();
-        graph.edges.dedup();
-        for (number, (term, _)) in graph.nodes.iter().enumerate() {
-            let is_normal = graph.edges.binary_search_by_key(&number, |edge| edge.0).is_err();
-            let style = if number >= graph.expanded {
-                ", style=dashed"
-            } else if is_normal {
-                ", peripheries=2"
-            } else {
-                ""
+    fn reduction_graph(&self, graph: &Graph, labels: &[String], dot: &mut String) -> std::result::Result<(), Stop> {
+        *dot += "digraph reducts {\n  node [shape=box];\n";
+        for (number, &(term, _)) in graph.nodes.iter().enumerate() {
+            let style = match graph.edges.binary_search_by_key(&number, |edge| edge.0) {
+                _ if number >= graph.expanded => ", style=dashed",
+                Err(_) => ", peripheries=2",
+                Ok(_) => "",
             };
-            dot += &format!("  n{number} [label={}{style}];\n", quoted(&self.terms.display(*term).to_string()));
+            self.write_lines(dot, format_args!("  n{number} [label={}{style}];\n", Quoted(self.terms.display(term))))?;
         }
-        dot.extend(
-            graph
-                .edges
-                .iter()
-                .map(|&(from, rule, to)| format!("  n{from} -> n{to} [label={}];\n", quoted(&labels[rule]))),
-        );
-        dot + "}\n"
+        graph.edges.iter().try_for_each(|&(from, rule, to)| {
+            self.write_lines(dot, format_args!("  n{from} -> n{to} [label={}];\n", Quoted(&labels[rule])))
+        })
     }
 }
 
 impl Session {
     pub(crate) fn run_graph(&mut self, term: Term, has_steps: bool) -> Result<Answer<'_>> {
-        if !has_steps {
-            return Ok(Answer::Graph { dot: Some(self.state.term_graph(term)), reason: None });
-        }
-        let (library, most, mut graph) =
-            (self.checked_library(None)?, self.options.limit.unwrap_or(DRAWN), Graph::default());
-        let outcome =
-            self.with_engine(&library, |engine| engine.explore((term, false), &mut graph, most, |_, _| Ok(true)));
-        let reason = outcome.err().or((graph.expanded < graph.nodes.len()).then_some(Reason::Limit));
-        Ok(Answer::Graph { dot: Some(self.state.reduction_graph(&mut graph, &self.state.labels(&library))), reason })
+        let (mut dot, mut reason) = (String::new(), None);
+        let written = if has_steps {
+            let (library, most, mut graph) =
+                (self.checked_library(None)?, self.options.limit.unwrap_or(DRAWN), Graph::default());
+            let outcome =
+                self.with_engine(&library, |engine| engine.explore((term, false), &mut graph, most, |_, _| Ok(true)));
+            reason = outcome.err().or((graph.expanded < graph.nodes.len()).then_some(Reason::Limit));
+            graph.edges.sort_unstable();
+            graph.edges.dedup();
+            self.state.reduction_graph(&graph, &self.state.labels(&library), &mut dot)
+        } else {
+            self.state.term_graph(term, &mut dot)
+        };
+        Ok(Answer::Graph { dot: Some(dot + "}\n"), reason: written.err().map(Reason::of_stop).or(reason) })
     }
 }

@@ -8,7 +8,6 @@ pub(crate) mod decide;
 mod equational;
 pub(crate) mod explain;
 pub(crate) mod explore;
-mod export;
 mod finite;
 mod graph;
 mod laws;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Instant;
 
 use eqkit_combine::{self as combine, Matching, MinimalSet, Problem, Settings, Solutions as _, Unification, subsumes};
 use eqkit_rewrite::{Convergent, Narrowing};
@@ -45,6 +46,12 @@ impl fmt::Display for Solution<'_> {
     }
 }
 
+impl fmt::Debug for Solution<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.bindings()).finish()
+    }
+}
+
 enum Supply {
     Lazy(Box<dyn combine::Solutions>),
     Collected(std::vec::IntoIter<Vec<Term>>),
@@ -61,6 +68,12 @@ pub struct Solutions<'s> {
     remaining: usize,
     is_finished: bool,
     reason: Option<Reason>,
+}
+
+impl fmt::Debug for Solutions<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solutions").field("reason", &self.reason).finish_non_exhaustive()
+    }
 }
 
 /// Why a search that gives no more solutions is not complete.
@@ -92,6 +105,13 @@ impl Solutions<'_> {
             Err(stop) => self.reason = Some(Reason::of_stop(stop)),
         }
         false
+    }
+
+    /// Runs `wait` with the clock stopped, as while a person reads the solutions so far.
+    pub fn pause<R>(&mut self, wait: impl FnOnce() -> R) -> R {
+        let (start, result) = (Instant::now(), wait());
+        self.state.terms.budget.postpone(start.elapsed());
+        result
     }
 
     /// After the last solution: whether every solution of the problem is an instance of one that came.

@@ -1,6 +1,5 @@
 //! Runs texts: each statement in turn, with its answer handed to the host.
 
-mod declaration;
 mod modules;
 mod reload;
 mod statement;
@@ -14,8 +13,7 @@ use eqkit_grammar::{Command, Statement, SyntaxError, Word, eq, sexp, trs};
 
 pub(crate) use self::reload::Journal;
 use crate::error::Result;
-use crate::source::ending;
-use crate::{Answer, Error, ErrorKind, Session, Source};
+use crate::{Answer, Error, ErrorKind, Format, Session, Source};
 
 /// Files may load each other to this depth.
 const DEEPEST: usize = 64;
@@ -61,6 +59,12 @@ struct Runner<'a> {
     open: Vec<String>,
 }
 
+impl Drop for Runner<'_> {
+    fn drop(&mut self) {
+        self.session.is_in_script = false;
+    }
+}
+
 impl Session {
     /// Runs statements of the `.eq` language up to the first error, and passes each answer on.
     ///
@@ -81,6 +85,8 @@ impl Session {
 
     /// Runs a source up to its first error. It returns `Break` after `quit`, or when the host has.
     pub fn run_source(&mut self, source: &Source, host: &mut dyn Host) -> std::result::Result<ControlFlow<()>, Error> {
+        self.state.terms.budget.rearm();
+        self.is_in_script = true;
         let mut runner = Runner { session: self, host, open: Vec::new() };
         if source.is_file() { runner.recorded(source, Runner::source) } else { runner.source(source) }
     }
@@ -98,19 +104,19 @@ fn syntax_error(text: &str, error: SyntaxError) -> Error {
 
 impl Runner<'_> {
     fn source(&mut self, source: &Source) -> Result<ControlFlow<()>> {
-        self.inside(source, |runner| match ending(source.name()).as_str() {
-            _ if source.is_smtlib() => runner.smtlib(source),
-            "rec" => runner.specification(source, &mut Vec::new(), true),
-            "trs" => {
+        self.inside(source, |runner| match source.format() {
+            Format::SmtLib => runner.smtlib(source),
+            Format::Rec => runner.specification(source, &mut Vec::new(), true),
+            Format::Wst => {
                 runner.statements(source, trs::wst(source.text()).map_err(modules::read_error)?.into_iter().map(Ok))
             }
-            "ari" => {
+            Format::Ari => {
                 runner.statements(source, trs::ari(source.text()).map_err(modules::read_error)?.into_iter().map(Ok))
             }
-            "maude" => runner.maude(source),
-            "casl" => runner.casl(source),
-            "p" | "ax" => runner.tptp(source),
-            _ => runner.statements(
+            Format::Maude => runner.maude(source),
+            Format::Casl => runner.casl(source),
+            Format::Tptp | Format::TptpAxioms => runner.tptp(source),
+            Format::Eq => runner.statements(
                 source,
                 eq::Statements::new(source.text())
                     .map(|parsed| parsed.map_err(|error| syntax_error(source.text(), error))),
@@ -129,13 +135,24 @@ impl Runner<'_> {
                 }
                 response => response?,
             };
-            if response.is_some_and(|response| self.host.answer(Answer::Response(response)).is_break())
+            if response.is_some_and(|response| self.tell(Answer::Response(response)).is_break())
                 || command.head() == "exit"
             {
                 return Ok(if command.head() == "exit" && source.is_file() { Continue(()) } else { Break(()) });
             }
         }
         Ok(Continue(()))
+    }
+
+    fn tell(&mut self, answer: Answer<'static>) -> ControlFlow<()> {
+        let flow = self.host.answer(answer);
+        self.answered(flow)
+    }
+
+    /// The host has had its say on a request to cancel, so the next statement starts without one.
+    fn answered(&self, flow: ControlFlow<()>) -> ControlFlow<()> {
+        self.session.state.terms.budget.rearm();
+        flow
     }
 
     fn inside(
@@ -169,8 +186,15 @@ impl Runner<'_> {
             Command::Load(path) => return self.load(path),
             Command::Reload => return self.reload(),
             Command::Save(path) => {
-                let text = self.session.export(&ending(path.text)).map_err(|error| error.at(&path.span))?;
-                self.write(path, &text)?;
+                let wrong =
+                    || Error::new(ErrorKind::Invalid, "`save` writes files that end in `.eq`, `.trs` or `.ari`");
+                let format =
+                    Format::of_file(path.text).filter(|own| matches!(own, Format::Eq | Format::Wst | Format::Ari));
+                let text = format.ok_or_else(wrong).and_then(|format| self.session.save(format));
+                self.write(path, &text.map_err(|error| error.at(&path.span))?)?;
+                if format == Some(Format::Eq) {
+                    self.note_saved(path.text);
+                }
             }
             &Command::Pair(left, right) => {
                 let obstacle = self.session.declare(|state| state.pair(&statement.tree, left, right))?;
@@ -179,9 +203,12 @@ impl Runner<'_> {
             command => match (self.session.execute(statement)?, command) {
                 (Some(Answer::Graph { dot: Some(dot), reason }), Command::Graph { file: Some(path), .. }) => {
                     self.write(path, &dot)?;
-                    return Ok(self.host.answer(Answer::Graph { dot: None, reason }));
+                    return Ok(self.tell(Answer::Graph { dot: None, reason }));
                 }
-                (Some(answer), _) => return Ok(self.host.answer(answer)),
+                (Some(answer), _) => {
+                    let flow = self.host.answer(answer);
+                    return Ok(self.answered(flow));
+                }
                 (None, _) => self.record(source, statement),
             },
         }

@@ -8,7 +8,7 @@ use eqkit_grammar::{Command, casl};
 
 use super::Runner;
 use crate::error::Result;
-use crate::{Error, ErrorKind, Source};
+use crate::{Error, ErrorKind, Format, Source};
 
 pub(super) fn read_error(error: ReadError) -> Error {
     let kind = match error.fault {
@@ -70,7 +70,7 @@ impl Runner<'_> {
                 Item::Statements(batch) => self.batches(source, [batch], is_open)?,
                 Item::Quit => Break(()),
                 Item::Load(path) => {
-                    let other = match path.text.ends_with(".maude") {
+                    let other = match Format::of_file(path.text) == Some(Format::Maude) {
                         true => self.read(path.text, &path)?,
                         false => (self.read(&format!("{}.maude", path.text), &path))
                             .or_else(|error| self.read(path.text, &path).map_err(|_| error))?,

@@ -60,6 +60,16 @@ impl Runner<'_> {
         }
     }
 
+    /// A loaded file that the session was saved over holds all that it was told.
+    pub(super) fn note_saved(&mut self, path: &str) {
+        let (path, is_typed) = (path.trim_start_matches("./"), self.is_outside_files());
+        let is_it = |entry: &Entry| matches!(entry, Entry::File(name) if name == path);
+        if let Some(journal) = self.session.journal.as_mut().filter(|own| is_typed && own.entries.iter().any(is_it)) {
+            let start = (State::new(), self.session.initial_options.clone());
+            *journal = Journal { start, entries: vec![Entry::File(path.into())], failed: None };
+        }
+    }
+
     pub(super) fn reload(&mut self) -> Result<ControlFlow<()>> {
         if !self.is_outside_files() {
             return Err(Error::new(ErrorKind::Invalid, "a file cannot `reload`"));

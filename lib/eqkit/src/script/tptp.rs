@@ -13,9 +13,8 @@ use super::Runner;
 use super::modules::read_error;
 use crate::error::Result;
 use crate::names::{Entry, symbol_info};
-use crate::source::ending;
 use crate::state::State;
-use crate::{Answer, Decision, Error, ErrorKind, Reason, Response, Satisfiability, Source};
+use crate::{Answer, Decision, Error, ErrorKind, Format, Reason, Response, Satisfiability, Source};
 
 const ASSUMED: [&str; 10] = [
     "axiom",
@@ -271,12 +270,12 @@ impl Runner<'_> {
     /// The axioms stay in the session. A file of axioms alone is not checked.
     pub(super) fn tptp(&mut self, source: &Source) -> Result<ControlFlow<()>> {
         let (decision, has_conjecture) = match self.tptp_problem(source) {
-            Ok(_) if ending(source.name()) == "ax" => return Ok(Continue(())),
+            Ok(_) if source.format() == Format::TptpAxioms => return Ok(Continue(())),
             Ok(negation) => (self.refute(negation)?, negation.is_some()),
             Err(error) => {
                 let reason = error.reason().ok_or(error)?;
                 // A problem that was read in part must not be taken for the whole.
-                self.session.state.shared.smtlib.is_partial = true;
+                self.session.state.shared.is_partial = true;
                 (Decision::plain(Satisfiability::Unknown, Some(reason)), false)
             }
         };
@@ -292,7 +291,7 @@ impl Runner<'_> {
             source.name().rsplit(['/', '\\']).next().unwrap_or(""),
         );
         let text = format!("% SZS status {status} for {}", name.rsplit_once('.').map_or(name, |own| own.0));
-        Ok(self.host.answer(Answer::Response(Response { command, text, decision: Some(decision) })))
+        Ok(self.tell(Answer::Response(Response { command, text, decision: Some(decision) })))
     }
 
     /// Assumes the axioms, and gives the negation of the conjectures.

@@ -24,10 +24,12 @@ pub struct Session {
     pub(crate) caches: Caches,
     pub(crate) options: Options,
     /// The options that `reset` returns to.
-    initial_options: Options,
+    pub(crate) initial_options: Options,
     tracer: Option<Tracer>,
     pub(crate) smtlib: smtlib::Switches,
     pub(crate) journal: Option<Journal>,
+    /// If so, a request to cancel lasts from one statement to the next, so that none falls between two.
+    pub(crate) is_in_script: bool,
 }
 
 impl Default for Session {
@@ -61,6 +63,7 @@ impl Session {
             tracer: None,
             smtlib: Default::default(),
             journal: None,
+            is_in_script: false,
         }
     }
 
@@ -144,6 +147,9 @@ impl Session {
 
     /// Starts the clock for a statement.
     pub(crate) fn start(&mut self) {
+        if !self.is_in_script {
+            self.state.terms.budget.rearm();
+        }
         self.state.terms.budget.start(self.options.limits());
         self.state.terms.tracer = self.tracer.clone().filter(|_| self.options.trace);
     }
@@ -159,6 +165,7 @@ impl Session {
     pub(crate) fn attempt<R>(&mut self, work: impl FnOnce(&mut State) -> Result<R>) -> Result<R> {
         self.state.pin_kept();
         self.start();
+        self.state.terms.budget.heed()?;
         let checkpoint = self.state.checkpoint();
         let result = work(&mut self.state);
         if result.is_err() {

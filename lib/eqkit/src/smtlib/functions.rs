@@ -123,7 +123,7 @@ impl<'s> Reader<'_, 's> {
             }
             (&[symbol, ..], _) => self.call(symbol, &arguments),
             (_, Some((constructor, _))) => self.test(constructor, &arguments),
-            _ if self.state.shared.smtlib.lacks_names
+            _ if self.state.shared.lacks_names
                 || OTHER_THEORIES.iter().any(|start| text.starts_with(start) && !arguments.is_empty()) =>
             {
                 Err(unsupported(format!("`{text}`"), head))

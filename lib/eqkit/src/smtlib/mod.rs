@@ -17,16 +17,7 @@ use crate::query::explain::Last;
 use crate::state::State;
 use crate::{Decision, Error, ErrorKind, Response, Satisfiability, Session};
 
-/// What `pop` takes back.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Scope {
-    /// Whether a command was left out, so that a model proves nothing.
-    pub is_partial: bool,
-    /// Whether one was a declaration, so that an unknown name may be no mistake.
-    lacks_names: bool,
-}
-
-/// What it does not.
+/// What `pop` does not take back.
 #[derive(Clone, Default)]
 pub(crate) struct Switches {
     prints_success: bool,
@@ -141,10 +132,9 @@ impl State {
 
 impl Session {
     fn leave_out(&mut self, command: Sexp<'_, '_>) {
-        self.state.shared.smtlib.is_partial |=
+        self.state.shared.is_partial |=
             !command.head().starts_with("get-") && !matches!(command.head(), "set-option" | "check-sat-assuming");
-        self.state.shared.smtlib.lacks_names |=
-            command.head().starts_with("de") || command.written().contains(":named");
+        self.state.shared.lacks_names |= command.head().starts_with("de") || command.written().contains(":named");
     }
 
     /// The response to a command that is not supported.

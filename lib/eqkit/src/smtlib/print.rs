@@ -6,7 +6,10 @@ use eqkit_term::{Builtin, Map, Sort, SortKind, Symbol, Term, View};
 use crate::error::Result;
 use crate::state::State;
 
-const RESERVED: [&str; 9] = ["_", "!", "as", "let", "exists", "forall", "match", "par", "assert"];
+/// The reserved words, with the commands that have no hyphen.
+const RESERVED: &str =
+    "_ ! as let exists forall match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING assert echo exit pop push reset";
+const COMMAND_STEMS: [&str; 6] = ["check-", "declare-", "define-", "get-", "reset-", "set-"];
 
 pub(super) fn is_operation(text: &str) -> bool {
     matches!(
@@ -15,11 +18,13 @@ pub(super) fn is_operation(text: &str) -> bool {
     ) || matches!(text, "+" | "-" | "*" | "/" | "div" | "mod" | "abs" | "to_real" | "select" | "store" | "concat")
 }
 
-/// A name, in bars if it needs them. They cannot hold a bar.
+/// A name, in bars if it needs them. They cannot hold a bar or a backslash, which are spelled as in a string.
 pub(super) fn symbol(name: &str) -> String {
     let is_simple = name.chars().all(|sign| sign.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(sign));
-    let is_plain = is_simple && name.starts_with(|first: char| !first.is_ascii_digit()) && !RESERVED.contains(&name);
-    if is_plain { name.into() } else { format!("|{}|", name.replace('|', "_")) }
+    let is_reserved =
+        RESERVED.split(' ').any(|word| word == name) || COMMAND_STEMS.iter().any(|own| name.starts_with(own));
+    let is_plain = is_simple && name.starts_with(|first: char| !first.is_ascii_digit()) && !is_reserved;
+    if is_plain { name.into() } else { format!("|{}|", name.replace('|', "u{7C}").replace('\\', "u{5C}")) }
 }
 
 impl State {

@@ -192,7 +192,7 @@ impl State {
             (None, "Int", []) => self.number_sort(Numbers::Int),
             (None, "Real", []) => self.number_sort(Numbers::Rat),
             (None, "Array", &[index, element]) => self.terms.bank.signature.array(index, element),
-            (None, ..) if OTHER_THEORIES.contains(&head) || self.shared.smtlib.lacks_names => {
+            (None, ..) if OTHER_THEORIES.contains(&head) || self.shared.lacks_names => {
                 return Err(unsupported(format!("the sort `{head}`"), sexp));
             }
             _ => {

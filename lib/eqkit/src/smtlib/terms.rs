@@ -112,7 +112,7 @@ impl<'a, 's> Reader<'a, 's> {
                     if before == self.quantified && self.state.terms.is_ground(value) {
                         self.state.define(text, Vec::new(), value);
                     } else {
-                        self.state.shared.smtlib.lacks_names = true;
+                        self.state.shared.lacks_names = true;
                     }
                 }
                 Task::Match(cases, polarity) => {

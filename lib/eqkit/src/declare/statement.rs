@@ -12,7 +12,7 @@ use crate::state::State;
 use crate::{Error, ErrorKind, Laws, Numbers};
 
 impl State {
-    pub(super) fn declaration(&mut self, command: &Command<'_>, tree: &Tree<'_>) -> Result<()> {
+    pub(crate) fn declaration(&mut self, command: &Command<'_>, tree: &Tree<'_>) -> Result<()> {
         match command {
             Command::Sort(names) => names.iter().for_each(|name| self.declare_sort(name)),
             Command::Op { names, arguments, result } => {
@@ -67,7 +67,7 @@ impl State {
     }
 
     /// Adds a pair of a `.trs` or `.ari` file as a rule. If it cannot be one it is assumed, and the reason is returned.
-    pub(super) fn pair(&mut self, tree: &Tree<'_>, left: Expr, right: Expr) -> Result<Option<Error>> {
+    pub(crate) fn pair(&mut self, tree: &Tree<'_>, left: Expr, right: Expr) -> Result<Option<Error>> {
         let built = elaborate(self, tree, Request { alike: &[(left, right)], ..Request::default() })?;
         let obstacle = match self.written_rule(tree, &built, &grammar::Rule::new(left, right, Vec::new())) {
             Ok(declared) => return self.declare_rule(None, declared, false).map(|()| None),

@@ -1,4 +1,4 @@
-//! `save`: the rules and the assumed equations as a WST or an ARI file, which has no sorts.
+//! The rules and the assumed equations as a WST or an ARI file, which has no sorts.
 
 use eqkit_analysis::{Equation, Workspace};
 use eqkit_rewrite::strategy::Declared;
@@ -6,25 +6,29 @@ use eqkit_term::{Builtin, Map, Set, Stop, Symbol, Term, View};
 use eqkit_theory::{Shape, Terms};
 
 use crate::error::Result;
-use crate::{Error, ErrorKind, Session};
+use crate::state::State;
+use crate::{Error, ErrorKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Format {
+pub(super) enum Dialect {
     Wst,
     Ari,
 }
 
 const ARI_WORDS: [&str; 6] = ["format", "fun", "rule", "sort", "theory", "define-fun"];
 
-impl Format {
+impl Dialect {
     /// A name without what the format cannot write.
     fn allowed(self, name: &str) -> String {
         match self {
             Self::Wst => name
-                .replace(|sign: char| sign.is_whitespace() || "(),\"|→".contains(sign), "_")
+                .replace(
+                    |sign: char| !(sign.is_alphanumeric() || sign.is_ascii_graphic()) || "(),\"|".contains(sign),
+                    "_",
+                )
                 .replace("->", "_")
                 .replace("==", "_"),
-            Self::Ari => name.replace(['|', '\\'], "_"),
+            Self::Ari => name.replace(|sign: char| sign.is_control() || "|\\".contains(sign), "_"),
         }
     }
 
@@ -36,7 +40,7 @@ impl Format {
 }
 
 struct Writer {
-    format: Format,
+    dialect: Dialect,
     symbols: Vec<Symbol>,
     variables: Vec<Term>,
     /// By symbol, or by variable.
@@ -44,8 +48,8 @@ struct Writer {
 }
 
 impl Writer {
-    fn new(terms: &Terms, format: Format, pairs: &[Equation]) -> Self {
-        let mut writer = Self { format, symbols: Vec::new(), variables: Vec::new(), names: Map::default() };
+    fn new(terms: &Terms, dialect: Dialect, pairs: &[Equation]) -> Self {
+        let mut writer = Self { dialect, symbols: Vec::new(), variables: Vec::new(), names: Map::default() };
         let (mut subterms, mut taken) =
             (terms.subterms(pairs.iter().flat_map(|pair| pair.sides()), |_| true), Set::default());
         subterms.sort_by_key(|&term| terms.is_variable(term));
@@ -53,17 +57,17 @@ impl Writer {
             writer.names.entry(terms.head(term).ok_or(term)).or_insert_with(|| {
                 writer.symbols.extend(terms.head(term));
                 writer.variables.extend(terms.is_variable(term).then_some(term));
-                let mut name = format.allowed(&match terms.view(term) {
+                let mut name = dialect.allowed(&match terms.view(term) {
                     View::Apply(symbol, _) | View::Bag(symbol, ..) => {
                         terms.signature.symbol(symbol).name.text().to_owned()
                     }
                     View::Variable(name) => terms.signature.variable(name).text().to_owned(),
                     _ => terms.display(term).to_string(),
                 });
-                while !taken.insert(name.clone()) {
+                while name.is_empty() || !taken.insert(name.clone()) {
                     name.push('_');
                 }
-                format.spelling(name)
+                dialect.spelling(name)
             });
         }
         writer
@@ -72,13 +76,13 @@ impl Writer {
     /// An associative symbol is binary here, so its operands nest to the right.
     fn term(&self, terms: &mut Terms, root: Term, text: &mut String) -> std::result::Result<(), Stop> {
         terms.budget.admit(text.len().saturating_add(8 * terms.size(root) as usize))?;
-        let (separator, mut open) = (if self.format == Format::Wst { ", " } else { " " }, vec![Ok(root)]);
+        let (separator, mut open) = (if self.dialect == Dialect::Wst { ", " } else { " " }, vec![Ok(root)]);
         while let Some(piece) = open.pop() {
             terms.tick(1)?;
             let Ok(term) = piece.map_err(|sign| text.push_str(sign)) else { continue };
             let (name, operands) = (&self.names[&terms.head(term).ok_or(term)], terms.operands(term));
             let is_sum = terms.head(term).is_some_and(|root| terms.shape(root) == Shape::Multiset);
-            let start = if self.format == Format::Wst { ["(", name, ""] } else { [" ", name, "("] };
+            let start = if self.dialect == Dialect::Wst { ["(", name, ""] } else { [" ", name, "("] };
             let calls = if is_sum { operands.len() - 1 } else { operands.len().min(1) };
             open.extend(std::iter::repeat_n(Err(")"), calls).chain((calls == 0).then_some(Err(&name[..]))));
             for (place, &operand) in operands.iter().enumerate().rev() {
@@ -108,13 +112,13 @@ impl Writer {
             .iter()
             .filter_map(|&own| Some(format!(" ({} {})", laws(own)?, self.names[&Ok(own)])))
             .collect();
-        let (mut text, [before, between, after], end) = match self.format {
-            Format::Wst => {
+        let (mut text, [before, between, after], end) = match self.dialect {
+            Dialect::Wst => {
                 let variables: String = self.variables.iter().flat_map(|&own| [" ", &self.names[&Err(own)]]).collect();
                 let theories = if theories.is_empty() { theories } else { format!("(THEORY{theories})\n") };
                 (format!("(VAR{variables})\n{theories}(RULES\n"), ["  ", " -> ", "\n"], ")\n")
             }
-            Format::Ari => {
+            Dialect::Ari => {
                 let declaration = |&own: &Symbol| {
                     let theory = laws(own).map_or(String::new(), |laws| format!(" :theory {laws}"));
                     format!("(fun {} {}{theory})\n", self.names[&Ok(own)], terms.signature.symbol(own).arguments.len())
@@ -134,39 +138,29 @@ impl Writer {
     }
 }
 
-impl Session {
-    /// The text of a file with this ending.
-    pub(crate) fn export(&mut self, ending: &str) -> Result<String> {
-        let format = match ending {
-            "trs" => Format::Wst,
-            "ari" => Format::Ari,
-            _ => return Err(Error::new(ErrorKind::Invalid, "`save` writes files that end in `.trs` or `.ari`")),
-        };
-        self.begin();
-        let refusal =
-            |what: &str| Error::new(ErrorKind::Unsupported, format!("an `.{ending}` file cannot hold {what}"));
-        let state = &mut self.state;
-        let plain = |own: &Declared| {
-            (own.bindings.is_empty() && own.rule.conditions.is_empty()).then_some((own.rule.left, own.rule.right))
-        };
-        let rules = state.rules.iter().map(|own| plain(own).ok_or_else(|| refusal("conditions")));
-        let equations = state
-            .assumptions
-            .iter()
-            .map(|own| own.formula.as_equation().ok_or_else(|| refusal("assumptions other than equations")));
-        let pairs: Vec<(Term, Term)> = rules.chain(equations).collect::<Result<_>>()?;
-        let roots = || pairs.iter().flat_map(|pair| [pair.0, pair.1]);
-        let mut workspace = Workspace::new(&mut state.terms, roots())?.ok_or_else(|| refusal("numbers"))?;
-        if !workspace.laws.is_empty()
-            || state.shared.convergent.as_ref().is_some_and(|own| own.occurs_in(&state.terms, roots()))
-        {
-            return Err(refusal("theories other than C and AC"));
-        }
-        if let Some(operation) = state.operation_in(roots(), Builtin::is_operation) {
-            return Err(refusal(&format!("the built-in `{operation}`")));
-        }
-        let pairs: Vec<Equation> =
-            pairs.iter().map(|&pair| Ok(workspace.import_equation(&state.terms, pair)?)).collect::<Result<_>>()?;
-        Ok(Writer::new(&workspace.terms, format, &pairs).file(&mut workspace.terms, &pairs)?)
+pub(super) fn text(state: &mut State, dialect: Dialect) -> Result<String> {
+    let ending = if dialect == Dialect::Wst { "trs" } else { "ari" };
+    let refusal = |what: &str| Error::new(ErrorKind::Unsupported, format!("an `.{ending}` file cannot hold {what}"));
+    let plain = |own: &Declared| {
+        (own.bindings.is_empty() && own.rule.conditions.is_empty()).then_some((own.rule.left, own.rule.right))
+    };
+    let rules = state.rules.iter().map(|own| plain(own).ok_or_else(|| refusal("conditions")));
+    let equations = state
+        .assumptions
+        .iter()
+        .map(|own| own.formula.as_equation().ok_or_else(|| refusal("assumptions other than equations")));
+    let pairs: Vec<(Term, Term)> = rules.chain(equations).collect::<Result<_>>()?;
+    let roots = || pairs.iter().flat_map(|pair| [pair.0, pair.1]);
+    let mut workspace = Workspace::new(&mut state.terms, roots())?.ok_or_else(|| refusal("numbers"))?;
+    if !workspace.laws.is_empty()
+        || state.shared.convergent.as_ref().is_some_and(|own| own.occurs_in(&state.terms, roots()))
+    {
+        return Err(refusal("theories other than C and AC"));
     }
+    if let Some(operation) = state.operation_in(roots(), Builtin::is_operation) {
+        return Err(refusal(&format!("the built-in `{operation}`")));
+    }
+    let pairs: Vec<Equation> =
+        pairs.iter().map(|&pair| Ok(workspace.import_equation(&state.terms, pair)?)).collect::<Result<_>>()?;
+    Ok(Writer::new(&workspace.terms, dialect, &pairs).file(&mut workspace.terms, &pairs)?)
 }

@@ -1,0 +1,89 @@
+//! Gives sorts, symbols and variables names that the `.eq` language tells apart. Other formats allow more.
+
+use eqkit_term::{Map, Set, SortKind, Symbol, Term, View};
+
+use crate::declare::is_arithmetical;
+use crate::elaborate::is_truth_value;
+use crate::names::{key, looks_like_variable, spelled, symbol_info};
+use crate::state::{DEFAULT_SORT, State};
+
+/// The name, or one like it, without the `forbidden` signs, that `is_free` accepts.
+pub(super) fn free_name(name: &str, forbidden: &[char], mut is_free: impl FnMut(&str) -> bool) -> String {
+    let stem = name.replace(|sign| forbidden.contains(&sign) || sign == '\n' || sign == '\r', "_");
+    let mut candidates = (0..).map(|number: u64| if number == 0 { stem.clone() } else { format!("{stem}_{number}") });
+    candidates.find(|own| !own.is_empty() && is_free(own)).unwrap_or_default()
+}
+
+impl State {
+    pub(super) fn rename_sorts(&mut self) {
+        let (own, builtin): (Vec<_>, Vec<_>) = self.terms.signature.sorts().partition(|&sort| self.is_users(sort));
+        let mut taken = Set::from_iter(builtin.iter().map(|&sort| self.terms.signature.sort_name(sort).to_owned()));
+        taken.insert(DEFAULT_SORT.into());
+        for sort in own {
+            let signature = &mut self.terms.bank.signature;
+            let name = free_name(signature.sort_name(sort), &['`'], |name| taken.insert(name.into()));
+            signature.redefine_sort(sort, &name, signature.sort_kind(sort));
+        }
+    }
+
+    /// Whether `sort` or `data` declares it.
+    pub(super) fn is_users(&self, sort: eqkit_term::Sort) -> bool {
+        match self.terms.signature.sort_kind(sort) {
+            SortKind::Uninterpreted => self.terms.signature.sorts().next() != Some(sort),
+            SortKind::Data => self.truth_value(sort, true).is_none(),
+            _ => false,
+        }
+    }
+
+    /// Whether its name leads to it, and not to another symbol or to none.
+    pub(super) fn is_named(&self, symbol: Symbol) -> bool {
+        let info = self.terms.signature.symbol(symbol);
+        self.names.symbols.get(key(info.name.text(), info.arguments.len())).is_some_and(|own| own.symbol == symbol)
+    }
+
+    /// Those that their names lead to keep them.
+    pub(super) fn rename_symbols(&mut self, symbols: &[Symbol]) {
+        let (named, hidden): (Vec<Symbol>, Vec<Symbol>) = symbols.iter().partition(|&&symbol| self.is_named(symbol));
+        let mut taken = Set::<String>::default();
+        for symbol in named.into_iter().chain(hidden) {
+            let info = self.terms.signature.symbol(symbol);
+            let is_built_in = |name: &str| {
+                let is_closed = info.arguments.iter().all(|&sort| sort == info.result);
+                (is_arithmetical(name) && is_closed && self.terms.arithmetic(info.result).is_some())
+                    || (is_truth_value(name) && self.truth_value(info.result, true).is_some())
+            };
+            let is_free = |name: &str| !is_built_in(name) && taken.insert(key(name, info.arguments.len()).into());
+            let name = free_name(info.name.text(), &['`'], is_free);
+            if name != info.name.text() {
+                let new = symbol_info(&name, info.arguments.clone(), info.result, true);
+                let info = self.terms.bank.signature.symbol_mut(symbol);
+                (info.name, info.notation) = (new.name, new.notation);
+            }
+        }
+    }
+
+    /// New variables for those of one statement that `reader` would take for something else.
+    pub(super) fn rename_variables(&mut self, variables: &[Term], reader: &Self) -> Map<Term, Term> {
+        let text = |variable| match self.terms.view(variable) {
+            View::Variable(name) => self.terms.signature.variable(name).text().to_owned(),
+            _ => self.terms.display(variable).to_string(),
+        };
+        let reads = |name: &str, variable| match reader.names.variables.get(name) {
+            Some(sort) => sort.is_none_or(|sort| reader.sort_text(sort) == self.sort_text(self.terms.sort(variable))),
+            None => {
+                let is_constant = |symbol| reader.terms.signature.symbol(symbol).arguments.is_empty();
+                looks_like_variable(name)
+                    && spelled(name, true).spelling() == name
+                    && reader.names.symbols.get(name).is_none_or(|own| !(own.is_declared && is_constant(own.symbol)))
+            }
+        };
+        let (mut taken, mut misread) = (Set::default(), variables.to_vec());
+        misread.retain(|&own| !(reads(&text(own), own) && taken.insert(text(own))));
+        let names = Vec::from_iter(misread.iter().map(|&own| {
+            let stem = text(own).replace(|sign: char| !sign.is_ascii_alphanumeric(), "_");
+            let stem = if looks_like_variable(&stem) { stem } else { format!("_{stem}") };
+            free_name(&stem, &[], |name| reads(name, own) && taken.insert(name.into()))
+        }));
+        misread.into_iter().zip(names).map(|(old, name)| (old, self.variable(&name, self.terms.sort(old)))).collect()
+    }
+}

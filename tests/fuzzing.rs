@@ -1,0 +1,33 @@
+//! The checks of the fuzzer, on seeded input and on what it has found.
+
+use std::path::Path;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use crate::fuzz;
+use crate::support::seeded;
+
+proptest! {
+    #![proptest_config(seeded(500))]
+
+    #[test]
+    fn random_statements_break_no_promise(bytes in vec(any::<u8>(), 0..200)) {
+        fuzz::session(&bytes);
+    }
+}
+
+#[test]
+fn a_file_that_is_cut_short_or_lacks_a_piece_is_no_crash() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let samples = root.join("fuzz/samples").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for path in
+        samples.chain(["sorting.maude", "trees.casl", "tour.eq"].map(|name| root.join("../examples").join(name)))
+    {
+        let (text, ending) = (std::fs::read_to_string(&path).unwrap(), path.extension().unwrap().to_str().unwrap());
+        for (cut, _) in text.char_indices().step_by(text.len() / 40) {
+            fuzz::file(ending, &text[..cut]);
+            fuzz::file(ending, &[&text[..cut], &text[text.ceil_char_boundary(cut + 3)..]].concat());
+        }
+    }
+}

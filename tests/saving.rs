@@ -1,0 +1,95 @@
+//! `save` as `.eq`: a session that was saved and loaded answers as the first one does.
+
+use eqkit::{ErrorKind, Format, Session};
+
+use crate::files::Folder;
+use crate::support::{ask, session};
+
+/// The answers, which are the same before and after.
+fn answers_after(mut folder: Folder, script: &str, queries: &str) -> Vec<String> {
+    let (mut first, mut second) = (Session::new(), Session::new());
+    folder.run(&mut first, script);
+    assert_eq!(folder.run(&mut first, "save \"saved.eq\""), [""; 0], "{script}");
+    folder.run(&mut second, "load \"saved.eq\"");
+    let expected = folder.run(&mut first, queries);
+    assert_eq!(folder.run(&mut second, queries), expected, "{}", folder.files["saved.eq"]);
+    expected
+}
+
+fn same(script: &str, queries: &str) -> Vec<String> {
+    answers_after(Folder::default(), script, queries)
+}
+
+const ALL_KINDS: &str = include_str!("stored/format-1.eq");
+const QUERIES: &str = "reduce size(cons(a, cons(`B`, nil)))\nreduce dec(enc(u(a, e), b), b)\napply drain to u(a, a, b)
+    prove c != red\nprove extract(flags, 0, 0) = 0b1\nreduce pick(u(a, b))\nunify u(X, Y) = u(a, b)\nreduce p";
+const ANSWERS: [&str; 8] = ["2", "a", "b", "valid not red", "valid 2", "b", "{X = u(a, b), Y = e} Limit", "p"];
+
+/// This file is never changed, since users have ones like it.
+#[test]
+fn a_file_of_the_first_format_opens() {
+    assert_eq!(ask(&mut session(ALL_KINDS), QUERIES), ANSWERS);
+    assert_eq!(same(ALL_KINDS, QUERIES), ANSWERS);
+}
+
+#[test]
+fn the_examples_save() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples");
+    for (name, queries) in [
+        ("tour.eq", "reduce u(a, c2 - c1, 0, e1)\nprove a = u(a, 0)"),
+        ("sorting.maude", "reduce sort(upto(3))"),
+        ("trees.casl", "reduce two * two"),
+    ] {
+        let files = Folder::with(name, &std::fs::read_to_string(folder.join(name)).unwrap());
+        answers_after(files, &format!("load \"{name}\""), queries);
+    }
+}
+
+#[test]
+fn sorts_that_nothing_implies_are_written() {
+    assert_eq!(same("op n : Int\nassume n - n = 1", "check"), ["unsat 1"]);
+    assert_eq!(same("data One = one\nvar X : One\nassume X = Y\nvar X\nassume a != b", "check"), ["sat"]);
+    assert_eq!(same("op n : Int\nrule a -> b\nuse int", "reduce a\nreduce 1 + 1\nop a : Term"), ["b", "2"]);
+    assert_eq!(same("use int\nop n : Term\nuse rat", "reduce 1 / 2\nunify 2 * n * X = 0 * n + 1").len(), 2);
+}
+
+#[test]
+fn names_that_the_language_cannot_tell_apart_are_changed() {
+    assert_eq!(same("rule f(X) -> X\nop X : Term", "reduce f(a)\nreduce f(X)"), ["a", "X"]);
+    for (name, text) in
+        [("s.smt2", include_str!("fuzz/samples/sample.smt2")), ("s.p", include_str!("fuzz/samples/sample.p"))]
+    {
+        let (mut folder, mut second) = (Folder::with(name, text), Session::new());
+        let first = folder.run(
+            &mut Session::new(),
+            &format!("load \"{name}\"\nsave \"s.eq\"\nset timeout 2\nprove true\nshow assumptions"),
+        );
+        let found = folder.run(&mut second, "load \"s.eq\"\nshow assumptions");
+        assert_eq!(found[0].lines().count(), first.last().unwrap().lines().count(), "{first:?}");
+    }
+    let text = "(declare-sort || 0) (declare-const |a\nb| ||) (declare-const a_b ||) (assert (! (distinct |a\nb| a_b) :named |]|))";
+    assert_eq!(answers_after(Folder::with("n.smt2", text), "load \"n.smt2\"", "check"), ["sat"]);
+}
+
+#[test]
+fn a_completed_system_is_made_again() {
+    let script = "set order lpo\nprecedence f > g\nassume g(X) = f(X)\ncomplete\nrule h(X) -> f(X)\nassume a = b";
+    assert_eq!(same(script, "reduce h(a)\nreduce b"), ["g(a)", "b"]);
+}
+
+#[test]
+fn what_cannot_load_back_is_not_written() {
+    let mutual = "(declare-datatypes ((A 0) (B 0)) (((a (b B))) ((leaf) (node (inner A)))))";
+    for text in [mutual, "(assert (= \"a\" \"b\"))"] {
+        let (mut folder, mut session) = (Folder::with("m.smt2", text), Session::new());
+        folder.run(&mut session, "load \"m.smt2\"\nsave \"m.eq\"");
+        assert_eq!(session.save(Format::Eq).unwrap_err().kind(), ErrorKind::Unsupported);
+        assert!(!folder.files.contains_key("m.eq"));
+    }
+}
+
+#[test]
+fn reload_after_saving_over_a_loaded_file_adds_nothing_twice() {
+    let script = "load \"r.eq\"\nrule b -> c\nsave \"r.eq\"\nreload\nshow rules";
+    assert_eq!(Folder::with("r.eq", "rule a -> b").run(&mut Session::new(), script), ["rule a -> b\nrule b -> c"]);
+}
