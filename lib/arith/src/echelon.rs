@@ -4,6 +4,7 @@
 //! Hermite's method, which runs Euclid's algorithm on the leading entries, over the integers.
 
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 
 use crate::Rational;
 
@@ -31,11 +32,22 @@ impl Ring {
     }
 
     /// Sorts entries by key, adds those of one key, and drops the zeros.
-    pub fn collect<K: Ord + Copy>(self, mut entries: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
+    pub fn collect<K: Ord + Copy>(self, entries: Vec<(K, Rational)>) -> Vec<(K, Rational)> {
+        let Ok(collected) = self.collect_with(entries, |total, value| Ok::<_, Infallible>(total + value));
+        collected
+    }
+
+    /// The same, with an addition whose error stops the work.
+    pub fn collect_with<K: Ord + Copy, E>(
+        self,
+        mut entries: Vec<(K, Rational)>,
+        mut add: impl FnMut(&Rational, &Rational) -> Result<Rational, E>,
+    ) -> Result<Vec<(K, Rational)>, E> {
+        let mut outcome = Ok(());
         entries.sort_by_key(|entry| entry.0);
         entries.dedup_by(|later, first| {
-            if later.0 == first.0 {
-                first.1 = &first.1 + &later.1;
+            if later.0 == first.0 && outcome.is_ok() {
+                outcome = add(&first.1, &later.1).map(|total| first.1 = total);
             }
             later.0 == first.0
         });
@@ -45,7 +57,7 @@ impl Ring {
             }
             !value.is_zero()
         });
-        entries
+        outcome.map(|()| entries)
     }
 
     /// How often `divisor`, which is not 0, goes into `dividend`; rounded down over the integers.
@@ -131,12 +143,17 @@ impl Echelon {
 
     /// One solution of `matrix * x + offset = 0`.
     pub fn solve(&self, offset: &Sparse) -> Option<Sparse> {
-        let (mut rest, mut weights) = (offset.clone(), Sparse::new());
-        while let Some((row, leading)) = rest.first().cloned() {
+        // In a tree, a step costs what its pivot has and not all that is left.
+        let (mut rest, mut weights) = (BTreeMap::from_iter(offset.iter().cloned()), Sparse::new());
+        while let Some((&row, leading)) = rest.first_key_value() {
             let pivot = self.pivots.get(&row)?;
-            let factor = self.ring.quotient(&leading, &pivot.value[0].1);
-            self.ring.subtract(&mut rest, &factor, &pivot.value);
-            if rest.first().is_some_and(|entry| entry.0 == row) {
+            let factor = self.ring.quotient(leading, &pivot.value[0].1);
+            for (position, value) in &pivot.value {
+                let present = rest.remove(position).unwrap_or(Rational::ZERO);
+                let left = self.ring.reduce(&present - &(&factor * value));
+                rest.extend((!left.is_zero()).then_some((*position, left)));
+            }
+            if rest.contains_key(&row) {
                 return None;
             }
             weights.extend(pivot.weights.iter().map(|(unknown, weight)| (*unknown, -&(&factor * weight))));

@@ -16,11 +16,11 @@ type Defect = SmallVec<[(u32, i128); 2]>;
 
 /// The minimal non-zero solutions of `columns * x = 0` over the natural numbers.
 ///
-/// `admits(vector, column)` says whether `vector` may grow by one in `column`; the set of admitted
-/// vectors must be closed downwards. Its error stops the search.
+/// `admits(vector, column, work)` says whether `vector` may grow by one in `column`, and is told what
+/// that step costs. The set of admitted vectors must be closed downwards. Its error stops the search.
 pub fn hilbert_basis<E>(
     columns: &[Column],
-    mut admits: impl FnMut(&Vector, u32) -> Result<bool, E>,
+    mut admits: impl FnMut(&Vector, u32, usize) -> Result<bool, E>,
 ) -> Result<Vec<Vector>, E> {
     let rows = columns.iter().flatten().map(|&(row, _)| row as usize + 1).max().unwrap_or(0);
     // For each row, its columns with a negative and with a positive coefficient.
@@ -42,28 +42,33 @@ pub fn hilbert_basis<E>(
             }
             basis.push(vector);
         }
-        let mut next = Vec::new();
-        for (vector, defect) in &frontier {
-            // A solution is reached from its first column, so earlier ones are never needed.
-            candidates.clear();
-            for &(row, value) in defect {
-                let opposite = &by_sign[row as usize][usize::from(value < 0)];
-                candidates.extend_from_slice(&opposite[opposite.partition_point(|&c| c < vector[0].0)..]);
-            }
-            candidates.sort_unstable();
-            candidates.dedup();
-            for &index in &candidates {
-                let column = &columns[index as usize];
-                if dot(defect, column) >= 0 || !admits(vector, index)? {
-                    continue;
+        let mut next: Vec<(Vector, Defect)> = Vec::new();
+        // A vector keeps its first column, so each group is sorted alone, between two calls of `admits`.
+        for group in frontier.chunk_by(|a, b| a.0[0].0 == b.0[0].0) {
+            let start = next.len();
+            for (vector, defect) in group {
+                // A solution is reached from its first column, so earlier ones are never needed.
+                candidates.clear();
+                for &(row, value) in defect {
+                    let opposite = &by_sign[row as usize][usize::from(value < 0)];
+                    candidates.extend_from_slice(&opposite[opposite.partition_point(|&c| c < vector[0].0)..]);
                 }
-                let grown = incremented(vector, index);
-                if !basis_by_column[index as usize].iter().any(|&known| is_below(&basis[known], &grown)) {
-                    next.push((grown, shifted(defect, column)));
+                candidates.sort_unstable();
+                candidates.dedup();
+                for &index in &candidates {
+                    let column = &columns[index as usize];
+                    let work = 4 + (basis_by_column[index as usize].len() + defect.len()) / 16;
+                    if dot(defect, column) >= 0 || !admits(vector, index, work)? {
+                        continue;
+                    }
+                    let grown = incremented(vector, index);
+                    if !basis_by_column[index as usize].iter().any(|&known| is_below(&basis[known], &grown)) {
+                        next.push((grown, shifted(defect, column)));
+                    }
                 }
             }
+            next[start..].sort_unstable_by(|a, b| a.0.cmp(&b.0));
         }
-        next.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         next.dedup_by(|a, b| a.0 == b.0);
         frontier = next;
     }
@@ -128,7 +133,7 @@ mod tests {
             let columns: Vec<Column> = (0..4)
                 .map(|c| (0..).zip(&matrix).map(|(r, row)| (r, row[c])).filter(|e| e.1 != 0).collect())
                 .collect();
-            let mut basis = hilbert_basis(&columns, |_, _| Ok::<_, ()>(true)).unwrap();
+            let mut basis = hilbert_basis(&columns, |_, _, _| Ok::<_, ()>(true)).unwrap();
             basis.retain(|vector| vector.iter().all(|entry| entry.1 <= BOUND));
             let mut expected = by_enumeration(&matrix);
             basis.sort();

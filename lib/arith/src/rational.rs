@@ -38,7 +38,7 @@ impl Rational {
             return None;
         }
         let scale = BigInt::from(10).pow(u32::try_from(fraction.len()).ok()?);
-        Some(Self::from_big(BigRational::new(digits.parse().ok()?, scale)))
+        Some(Self::reduced(digits.parse().ok()?, scale))
     }
 
     /// Whether this is 0.
@@ -144,7 +144,10 @@ impl Rational {
         }
         Some(match self.words(divisor) {
             Some((a, b, c, d)) => Self::from_wide(a * d * c.signum(), b * c.abs()),
-            None => Self::from_big(self.to_big() / divisor.to_big()),
+            None => {
+                let (a, b) = (self.to_big(), divisor.to_big());
+                Self::reduced(a.numer() * b.denom() * b.numer().signum(), a.denom() * b.numer().abs())
+            }
         })
     }
 
@@ -153,6 +156,15 @@ impl Rational {
         match &self.0 {
             Repr::Small(n, d) => u64::from(128 - n.unsigned_abs().leading_zeros() - d.leading_zeros()),
             Repr::Big(big) => big.numer().bits() + big.denom().bits(),
+        }
+    }
+
+    /// Roughly the memory that it owns beside itself.
+    #[inline]
+    pub fn heap_bytes(&self) -> usize {
+        match self.0 {
+            Repr::Small(..) => 0,
+            Repr::Big(_) => size_of::<BigRational>() + (self.bits() / 8) as usize,
         }
     }
 
@@ -182,7 +194,7 @@ impl Rational {
         }
     }
 
-    /// The denominator must be positive.
+    /// The denominator must be positive. `BigRational` would reduce it one bit at a time.
     fn reduced(numerator: BigInt, denominator: BigInt) -> Self {
         let divisor = crate::integer::gcd(&numerator, &denominator);
         Self::from_big(BigRational::new_raw(numerator / &divisor, denominator / divisor))

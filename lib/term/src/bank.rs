@@ -91,7 +91,7 @@ impl Mark {
     }
 
     /// How many terms were made between `earlier` and this mark.
-    pub fn terms_since(self, earlier: Self) -> usize {
+    pub(crate) fn terms_since(self, earlier: Self) -> usize {
         self.nodes.saturating_sub(earlier.nodes) as usize
     }
 }
@@ -109,6 +109,8 @@ pub struct Bank {
     arguments: Vec<Term>,
     counts: Vec<u32>,
     numbers: Vec<Rational>,
+    /// What the big ones among `numbers` own.
+    digit_bytes: usize,
     table: HashTable<Term>,
 }
 
@@ -216,6 +218,7 @@ impl Bank {
         self.arguments.extend_from_slice(args);
         self.counts.extend_from_slice(counts);
         self.numbers.extend_from_slice(numbers);
+        self.digit_bytes += numbers.iter().map(Rational::heap_bytes).sum::<usize>();
         let term = Term(index(self.nodes.len()));
         self.nodes.push(node);
         self.table.insert_unique(spread(hash), term, |other| spread(self.nodes[other.0 as usize].hash));
@@ -353,6 +356,7 @@ impl Bank {
         self.nodes.len() * (size_of::<Node>() + 8)
             + (self.arguments.len() + self.counts.len()) * 4
             + self.numbers.len() * size_of::<Rational>()
+            + self.digit_bytes
     }
 
     /// The present size.
@@ -386,6 +390,7 @@ impl Bank {
         self.nodes.truncate(kept);
         self.arguments.truncate(mark.arguments as usize);
         self.counts.truncate(mark.counts as usize);
+        self.digit_bytes -= self.numbers.iter().skip(mark.numbers as usize).map(Rational::heap_bytes).sum::<usize>();
         self.numbers.truncate(mark.numbers as usize);
         if rebuild {
             self.table.clear();

@@ -2,6 +2,8 @@
 //!
 //! A canonical term is a concatenation of constants and slices of aliens, each as long as it can be.
 
+use std::collections::BTreeSet;
+
 use eqkit_arith::Rational;
 use eqkit_term::{Bank, Map, Sort, SortKind, Stop, Symbol, Term, TheoryId, View, index};
 
@@ -100,7 +102,12 @@ impl BitVectors {
 
     /// For each bit that the equations bind, the least bit that it equals. `None` if they equate two
     /// bits that `is_fixed` holds of.
-    fn align(self, terms: &Terms, equations: &[(Term, Term)], is_fixed: impl Fn(Bit) -> bool) -> Option<Map<Bit, Bit>> {
+    fn align(
+        self,
+        terms: &mut Terms,
+        equations: &[(Term, Term)],
+        is_fixed: impl Fn(Bit) -> bool,
+    ) -> Result<Option<Map<Bit, Bit>>, Stop> {
         let mut parents: Map<Bit, Bit> = Map::default();
         let find = |parents: &mut Map<Bit, Bit>, mut bit| {
             while let Some(&parent) = parents.get(&bit) {
@@ -109,15 +116,22 @@ impl BitVectors {
             }
             bit
         };
-        for (a, b) in equations.iter().flat_map(|&(s, t)| self.bits(terms, s).into_iter().zip(self.bits(terms, t))) {
-            let mut pair = [find(&mut parents, a), find(&mut parents, b)];
-            pair.sort_by_key(|&bit| (!is_fixed(bit), bit));
-            if pair[0] != pair[1] && (is_fixed(pair[1]) || parents.insert(pair[1], pair[0]).is_some()) {
-                return None;
+        for &(left, right) in equations {
+            for (a, b) in self.bits(terms, left).into_iter().zip(self.bits(terms, right)) {
+                terms.tick(1)?;
+                let mut pair = [find(&mut parents, a), find(&mut parents, b)];
+                pair.sort_by_key(|&bit| (!is_fixed(bit), bit));
+                if pair[0] != pair[1] && (is_fixed(pair[1]) || parents.insert(pair[1], pair[0]).is_some()) {
+                    return Ok(None);
+                }
             }
         }
-        let bound: Vec<Bit> = parents.keys().copied().collect();
-        Some(bound.into_iter().map(|bit| (bit, find(&mut parents, bit))).collect())
+        for bit in Vec::from_iter(parents.keys().copied()) {
+            terms.tick(1)?;
+            let least = find(&mut parents, bit);
+            parents.insert(bit, least);
+        }
+        Ok(Some(parents))
     }
 
     /// Bindings for the aliens that have a bound bit. `parameter` replaces their other bits.
@@ -127,17 +141,25 @@ impl BitVectors {
         aligned: &Map<Bit, Bit>,
         parameter: impl FnOnce(&mut Terms, Term) -> Result<Term, Stop>,
     ) -> Result<Vec<(Term, Term)>, Stop> {
-        let mut bound: Vec<Term> =
-            aligned.keys().filter_map(|&bit| if let Bit::Of(x, _) = bit { Some(x) } else { None }).collect();
-        bound.sort_unstable();
-        bound.dedup();
-        let free: Vec<Bit> =
-            bound.iter().flat_map(|&x| self.bits(terms, x)).filter(|bit| !aligned.contains_key(bit)).collect();
+        let mut bound = BTreeSet::new();
+        for bit in aligned.keys() {
+            terms.tick(1)?;
+            bound.extend(if let Bit::Of(x, _) = *bit { Some(x) } else { None });
+        }
+        let mut free = Vec::new();
+        for &x in &bound {
+            let bits = self.bits(terms, x);
+            terms.tick(bits.len())?;
+            free.extend(bits.into_iter().filter(|bit| !aligned.contains_key(bit)));
+        }
         let mut renamed: Map<Bit, Bit> = Map::default();
         if !free.is_empty() {
             let meaning = self.build(terms, &free)?;
             let parameter = parameter(terms, meaning)?;
-            renamed.extend((0..).zip(free).map(|(i, bit)| (bit, Bit::Of(parameter, i))));
+            for (position, bit) in (0..).zip(free) {
+                terms.tick(1)?;
+                renamed.insert(bit, Bit::Of(parameter, position));
+            }
         }
         let value =
             |bit| aligned.get(&bit).copied().or(Some(bit)).map(|least| renamed.get(&least).copied().unwrap_or(least));
@@ -151,14 +173,15 @@ impl BitVectors {
     fn attempt(self, terms: &mut Terms, problem: &PureProblem) -> Result<Attempt, Stop> {
         let is_fixed = |bit| if let Bit::Of(x, _) = bit { problem.constant(x).is_some() } else { true };
         let mut attempt = Attempt::default();
-        if let Some(aligned) = self.align(terms, &problem.equations, is_fixed) {
+        if let Some(aligned) = self.align(terms, &problem.equations, is_fixed)? {
             let mut unifier = Unifier::default();
             let parameter = |terms: &mut Terms, meaning| Ok(unifier.parameter(terms, problem, terms.sort(meaning)));
             unifier.bindings = self.bindings(terms, &aligned, parameter)?;
             // A bit of a constant is in a value only where the equations force it there.
             attempt.unifiers.extend(problem.permits(terms, &unifier).then_some(unifier));
         } else {
-            attempt.retry_pairs(&Vec::from_iter(problem.constants.iter().map(|constant| constant.variable)));
+            let constants = Vec::from_iter(problem.constants.iter().map(|constant| constant.variable));
+            attempt.retry_pairs(terms, problem, &constants)?;
         }
         Ok(attempt)
     }
@@ -206,7 +229,7 @@ impl Theory for BitVectors {
 
 impl Shostak for BitVectors {
     fn solve(&self, terms: &mut Terms, left: Term, right: Term, leaves: &mut dyn Leaves) -> Result<Solved, Stop> {
-        let Some(aligned) = self.align(terms, &[(left, right)], |bit| matches!(bit, Bit::Constant(_))) else {
+        let Some(aligned) = self.align(terms, &[(left, right)], |bit| matches!(bit, Bit::Constant(_)))? else {
             return Ok(Solved::Unsatisfiable);
         };
         self.bindings(terms, &aligned, |terms, meaning| leaves.parameter(terms, meaning)).map(Solved::Bindings)

@@ -19,11 +19,21 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    /// Asks for a retry with each pair of the constants.
-    pub fn retry_pairs(&mut self, constants: &[Term]) {
-        for (i, &first) in constants.iter().enumerate() {
-            self.retry.extend(constants[i + 1..].iter().map(|&second| (first, second)));
+    /// Asks for a retry with each pair of these constants of the problem that can be equal.
+    pub fn retry_pairs(&mut self, terms: &mut Terms, problem: &PureProblem, constants: &[Term]) -> Result<(), Stop> {
+        let all = Vec::from_iter(constants.iter().filter_map(|&variable| problem.constant(variable)));
+        // Fixed constants differ from each other, so a problem with many of them needs few pairs.
+        let open = Vec::from_iter(all.iter().copied().filter(|constant| !constant.is_fixed));
+        let mut open_so_far = 0;
+        for (position, first) in all.iter().enumerate() {
+            open_so_far += usize::from(!first.is_fixed);
+            let later = if first.is_fixed { &open[open_so_far..] } else { &all[position + 1..] };
+            terms.tick(later.len())?;
+            terms.budget.admit(size_of_val(&self.retry[..]))?;
+            let partners = later.iter().filter(|second| first.may_equal(second, terms));
+            self.retry.extend(partners.map(|second| (first.variable, second.variable)));
         }
+        Ok(())
     }
 }
 

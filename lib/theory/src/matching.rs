@@ -84,7 +84,9 @@ pub(crate) fn known_value(terms: &mut Terms, part: Term, bindings: &Substitution
     if terms.is_variable(part) || terms.is_rigid(part) {
         return Ok(bindings.get(part));
     }
-    let is_bound = terms.variables([part]).into_iter().all(|variable| bindings.get(variable).is_some());
+    let open = terms.subterms([part], |term| !terms.is_ground(term));
+    terms.tick(open.len() / 4)?;
+    let is_bound = open.into_iter().all(|term| !terms.is_variable(term) || bindings.get(term).is_some());
     is_bound.then(|| terms.substitute(part, bindings)).transpose()
 }
 

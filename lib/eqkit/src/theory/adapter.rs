@@ -113,7 +113,11 @@ impl Adapter {
             unifier.bindings = bindings;
             attempt.unifiers.extend(problem.permits(terms, &unifier).then_some(unifier));
         }
-        attempt.retry_pairs(&Vec::from_iter(problem.constants.iter().map(|constant| constant.variable)));
+        attempt.retry_pairs(
+            terms,
+            problem,
+            &Vec::from_iter(problem.constants.iter().map(|constant| constant.variable)),
+        )?;
         Ok(attempt)
     }
 }

@@ -30,7 +30,7 @@ struct Layout {
 
 impl Layout {
     fn new(terms: &Terms, problem: &PureProblem) -> Option<Self> {
-        let all = problem.atoms(terms);
+        let all = Some(problem.atoms(terms)).filter(|all| all.len() <= Polynomials::MOST_VARIABLES)?;
         let restrictions: Vec<_> =
             problem.restrictions.iter().filter(|r| all.contains(&r.0) && all.contains(&r.1)).collect();
         let mut atoms = Vec::new();
@@ -77,7 +77,7 @@ pub(super) fn attempt(ring: BooleanRing, terms: &mut Terms, problem: &PureProble
     }
     let solution = solve(&mut Polynomials::new(|| terms.tick(2)), &layout, &equations)?;
     let constants: Vec<Term> = layout.atoms[layout.hidden.start as usize..].iter().flatten().copied().collect();
-    attempt.retry_pairs(&constants);
+    attempt.retry_pairs(terms, problem, &constants)?;
     if let Some(values) = solution {
         // The solution is reproductive, so it covers identifications of unrestricted constants.
         attempt.retry.retain(|pair| layout.hidden.contains(&positions[&pair.0]));

@@ -6,7 +6,7 @@
 use eqkit_arith::{Rational, Ring};
 use eqkit_term::{Bank, Sort, Stop, Symbol, Term, View};
 
-use super::{Module, Summands, product, reweighted, solve};
+use super::{Module, Summands, product, reweighted, solve, total};
 use crate::law::{Law, axioms};
 use crate::{Axiom, Ground, Multiset, PureProblem, Shape, Terms, Theory, Unifiers};
 
@@ -52,7 +52,7 @@ impl Arithmetic {
                 all.push((monomial, product(terms, a, b)?));
             }
         }
-        Ok(self.build(&mut terms.bank, self.ring.collect(all)))
+        total(self, terms, all)
     }
 
     /// Whether `left` is below `right`, if their difference is a number.

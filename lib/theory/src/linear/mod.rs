@@ -35,8 +35,20 @@ pub trait Module: Copy {
                 all.push((generator, product(terms, &coefficient, &factor)?));
             }
         }
-        Ok(self.build(&mut terms.bank, self.ring().collect(all)))
+        total(self, terms, all)
     }
+}
+
+/// The canonical sum of generators in any order. Fractions grow as they are added, so each step is paid for.
+fn total(module: impl Module, terms: &mut Terms, summands: Summands) -> Result<Term, Stop> {
+    let collected = module.ring().collect_with(summands, |sum, next| {
+        if !sum.is_tractable_with(&Rational::ZERO) {
+            return Err(Stop::Memory);
+        }
+        terms.tick(((sum.bits() + next.bits()) / 64) as usize)?;
+        Ok(sum + next)
+    })?;
+    Ok(module.build(&mut terms.bank, collected))
 }
 
 /// A product that is paid for by its size, and refused if it would take long to finish.

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use eqkit_arith::{Echelon, Rational, Sparse};
-use eqkit_term::{Stop, Term};
+use eqkit_term::{Set, Stop, Term};
 
 use super::{Module, Summands};
 use crate::{Attempt, Gap, PureProblem, Terms, Unifier, Unifiers, identify};
@@ -26,34 +26,40 @@ fn attempt(module: impl Module, terms: &mut Terms, problem: &PureProblem) -> Res
     }
     let is_unknown = |generator: Term| terms.is_variable(generator) && problem.constant(generator).is_none();
     let (mut unknowns, constants): (Vec<_>, Vec<_>) = columns.into_iter().partition(|column| is_unknown(column.0));
-    unknowns.sort_by_key(|column| problem.contested.contains(&column.0));
+    let contested: Set<Term> = problem.contested.iter().copied().collect();
+    unknowns.sort_by_key(|column| contested.contains(&column.0));
     let is_fixed = |&factor: &Term| problem.constant(factor).is_some_and(|constant| constant.is_fixed);
     if !constants.iter().all(|(generator, _)| terms.arguments(*generator).iter().all(is_fixed)) {
         let gap = Some(Gap::Unsupported("equations with products of unknowns are not solved"));
         return Ok(Attempt { gap, ..Attempt::default() });
     }
-    let echelon = |terms: &mut Terms, forbidden: &[Term]| {
+    let echelon = |terms: &mut Terms, forbidden: &Set<Term>| {
         let mut echelon = Echelon::new(module.ring());
         for (position, (_, column)) in (0u32..).zip(&unknowns).filter(|entry| !forbidden.contains(&entry.1.0)) {
             echelon.add_column(position, column.clone(), |work| terms.tick(work))?;
         }
         Ok(echelon)
     };
-    let whole = echelon(terms, &[])?;
+    let whole = echelon(terms, &Set::default())?;
     let mut values = vec![Summands::new(); unknowns.len()];
     let mut spread = |generator: Term, solution: &Sparse| {
         solution.iter().for_each(|(position, weight)| values[*position as usize].push((generator, weight.clone())));
     };
     for (constant, column) in &constants {
-        terms.tick(column.len())?;
-        let forbidden: Vec<Term> = problem.restrictions.iter().filter(|r| r.0 == *constant).map(|r| r.1).collect();
+        terms.tick(column.len() + problem.restrictions.len() / 16)?;
+        let forbidden: Set<Term> = problem.restrictions.iter().filter(|r| r.0 == *constant).map(|r| r.1).collect();
         let restricted = (!forbidden.is_empty()).then(|| echelon(terms, &forbidden)).transpose()?;
         let system = restricted.as_ref().unwrap_or(&whole);
         let Some(solution) = system.solve(column) else {
             // Solvable columns are closed under sums, so only another unsolvable one can help.
-            let partners = constants.iter().filter(|other| other.0 != *constant && system.solve(&other.1).is_none());
-            return Ok(Attempt { retry: partners.map(|other| (*constant, other.0)).collect(), ..Attempt::default() });
+            let mut attempt = Attempt::default();
+            for (other, column) in constants.iter().filter(|other| other.0 != *constant) {
+                terms.tick(column.len())?;
+                attempt.retry.extend(system.solve(column).is_none().then_some((*constant, *other)));
+            }
+            return Ok(attempt);
         };
+        terms.tick(solution.len() / 4)?;
         spread(*constant, &solution);
     }
     let mut unifier = Unifier::default();

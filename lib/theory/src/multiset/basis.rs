@@ -57,7 +57,9 @@ pub(super) fn of(theory: Multiset, terms: &mut Terms, problem: &PureProblem) -> 
     let mut basis = Basis { columns, vectors: Vec::new() };
     basis.vectors = match theory.idempotent {
         true => idempotent_basis(&basis, terms, &matrix, problem.equations.len())?,
-        false => hilbert_basis(&matrix, |vector, column| terms.tick(4).map(|()| basis.admits(terms, vector, column)))?,
+        false => hilbert_basis(&matrix, |vector, column, work| {
+            terms.tick(work).map(|()| basis.admits(terms, vector, column))
+        })?,
     };
     Ok(basis)
 }

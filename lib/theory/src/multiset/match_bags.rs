@@ -78,20 +78,29 @@ pub(super) fn start(
         return Ok(only(part, theory.build(terms, &mut subject)?));
     }
     // A rule takes the first matcher, so that gives a repeated variable all it can have, and others half.
-    let first =
-        |i: usize| if copies > 1 { subject[i].1 / copies } else { (subject[i].1 + u32::from(i.is_multiple_of(2))) / 2 };
+    let first = |i: usize| match subject[i].1 {
+        count if copies > 1 => count / copies,
+        count if i.is_multiple_of(2) => count.div_ceil(2),
+        count => count / 2,
+    };
     let shares = (0..subject.len())
         .filter(|&i| subject[i].1 >= copies)
-        .map(|i| Share { position: i, taken: first(i), first: first(i) })
+        .map(|i| Share { position: i, taken: 0, first: first(i) })
         .collect();
+    let reserved = if theory.unit.is_none() { total(&open) } else { 0 };
+    let room = total(&subject).saturating_sub(reserved) / u64::from(copies);
     let problem = Rc::new(Problem { theory, pattern: open, subject });
-    Ok(Box::new(ShareChoice { problem, part, copies, shares, started: false }))
+    Ok(Box::new(ShareChoice { problem, part, copies, shares, room, started: false }))
+}
+
+fn total(elements: &[(Term, u32)]) -> u64 {
+    elements.iter().map(|element| u64::from(element.1)).sum()
 }
 
 fn counts_fit(theory: Multiset, terms: &Terms, pattern: &[(Term, u32)], subject: &[(Term, u32)]) -> bool {
     let needed = pattern.iter().filter(|part| theory.unit.is_none() || terms.is_rigid(part.0));
     let (least, most) = needed.fold((0, 0), |(sum, most), part| (sum + u64::from(part.1), part.1.max(most)));
-    let available: u64 = subject.iter().map(|element| u64::from(element.1)).sum();
+    let available = total(subject);
     let is_exact = pattern.iter().all(|part| terms.is_rigid(part.0));
     (least == available || (least < available && !is_exact)) && (most == 0 || subject.iter().any(|e| e.1 >= most))
 }
@@ -155,6 +164,8 @@ struct ShareChoice {
     part: Term,
     copies: u32,
     shares: Vec<Share>,
+    /// How many more elements it can take, and still leave one for each copy of the other parts.
+    room: u64,
     started: bool,
 }
 
@@ -166,16 +177,28 @@ struct Share {
 }
 
 impl ShareChoice {
+    /// Counts with the shares as digits, and skips the numbers that there is no room for.
     fn advance(&mut self) -> bool {
-        !std::mem::replace(&mut self.started, true)
-            || self.shares.iter_mut().any(|share| {
-                share.taken = if share.taken < self.problem.subject[share.position].1 / self.copies {
-                    share.taken + 1
-                } else {
-                    0
-                };
-                share.taken != share.first
-            })
+        let changed = if std::mem::replace(&mut self.started, true) { self.carry() } else { Some(self.shares.len()) };
+        let Some(changed) = changed else { return false };
+        for share in self.shares[..changed].iter_mut().rev() {
+            share.taken = if u64::from(share.first) <= self.room { share.first } else { 0 };
+            self.room -= u64::from(share.taken);
+        }
+        true
+    }
+
+    /// Moves on the lowest share that has a value left, and gives back what those below it have.
+    fn carry(&mut self) -> Option<usize> {
+        self.shares.iter_mut().position(|share| {
+            let can_grow = self.room > 0 && share.taken < self.problem.subject[share.position].1 / self.copies;
+            let next = if can_grow { share.taken + 1 } else { 0 };
+            let moves_on = next != share.first && (can_grow || share.taken >= share.first);
+            self.room += u64::from(share.taken);
+            share.taken = if moves_on { next } else { 0 };
+            self.room -= u64::from(share.taken);
+            moves_on
+        })
     }
 }
 
@@ -194,9 +217,7 @@ impl Branches for ShareChoice {
                 // The common case needs no further choice.
                 let mut rest = Elements::from_slice(subject);
                 taken.for_each(|(position, count)| rest[position].1 -= count);
-                if theory.unit.is_none() && rest.iter().all(|element| element.1 == 0) {
-                    continue;
-                }
+
                 goals.push(Goal::Match(last, theory.build(terms, &mut rest)?));
             } else {
                 goals.push(Goal::Resume(Rc::new(Rest(self.problem.clone(), taken.collect()))));

@@ -22,15 +22,20 @@ struct State {
 }
 
 impl State {
-    fn bound(&self, atom: Term, value: &[Term], cost: u32) -> Self {
+    fn bound(&self, terms: &mut Terms, atom: Term, value: &[Term], cost: u32) -> Result<Self, Stop> {
+        // Each occurrence gets a copy of the value, so one step can square the size.
+        let letters = self.letters().chain(self.values.iter().flatten());
+        let length = letters.fold(0usize, |sum, &own| sum.saturating_add(if own == atom { value.len() } else { 1 }));
+        terms.budget.admit(length.saturating_mul(size_of::<Term>()))?;
+        terms.tick(length / 16)?;
         let replace = |word: &Word| -> Word {
             word.iter().flat_map(|a| if *a == atom { value } else { std::slice::from_ref(a) }).copied().collect()
         };
-        Self {
+        Ok(Self {
             equations: self.equations.iter().map(|(left, right)| (replace(left), replace(right))).collect(),
             values: self.values.iter().map(replace).collect(),
             depth: self.depth + cost,
-        }
+        })
     }
 
     fn cancel_ends(&mut self) {
@@ -77,52 +82,65 @@ impl Levi {
     }
 
     /// Whether the last letters, or a count of letters, show that `left` cannot equal `right`.
-    fn is_hopeless(&self, terms: &Terms, left: &Word, right: &Word) -> bool {
+    fn is_hopeless(&self, terms: &mut Terms, left: &Word, right: &Word) -> Result<bool, Stop> {
         if left.last().zip(right.last()).is_some_and(|(&a, &b)| !self.may_equal(terms, a, b)) {
-            return true;
+            return Ok(true);
         }
         let mut excess: BTreeMap<Term, i64> = BTreeMap::new();
         left.iter().for_each(|&atom| *excess.entry(atom).or_default() += 1);
         right.iter().for_each(|&atom| *excess.entry(atom).or_default() -= 1);
-        [1, -1].into_iter().any(|sign| {
-            let with_sign = |sign: i64| excess.iter().filter(move |entry| entry.1 * sign > 0).map(|entry| *entry.0);
-            let has_length = |atom: Term| self.theory.unit.is_none() || !self.is_variable(atom);
-            let least: i64 = excess.iter().filter(|entry| has_length(*entry.0)).map(|entry| entry.1 * sign).sum();
-            let is_unmatched = |a: Term| !self.is_variable(a) && !with_sign(-sign).any(|b| self.may_equal(terms, a, b));
-            !with_sign(-sign).any(|atom| self.is_variable(atom)) && (least > 0 || with_sign(sign).any(is_unmatched))
-        })
+        let with_sign = |sign: i64| excess.iter().filter(move |entry| entry.1 * sign > 0).map(|entry| *entry.0);
+        let has_length = |atom: Term| self.theory.unit.is_none() || !self.is_variable(atom);
+        for sign in [1, -1].into_iter().filter(|&sign| !with_sign(-sign).any(|atom| self.is_variable(atom))) {
+            if excess.iter().filter(|entry| has_length(*entry.0)).map(|entry| entry.1 * sign).sum::<i64>() > 0 {
+                return Ok(true);
+            }
+            let partners = Vec::from_iter(with_sign(-sign));
+            for constant in with_sign(sign).filter(|&atom| !self.is_variable(atom)) {
+                let Some(tried) = partners.iter().position(|&other| self.may_equal(terms, constant, other)) else {
+                    return Ok(true);
+                };
+                terms.tick(tried / 4)?;
+            }
+        }
+        Ok(false)
     }
 
     /// The cases of a state with equations, in the order in which to try them.
-    fn cases(&self, terms: &Terms, state: &State) -> Vec<State> {
+    fn cases(&self, terms: &mut Terms, state: &State) -> Result<Vec<State>, Stop> {
         let has_unit = self.theory.unit.is_some();
         for (side, other) in state.equations.iter().flat_map(|(left, right)| [(left, right), (right, left)]) {
             match side[..] {
-                [] => return vec![state.bound(other[0], &[], 0)],
-                [x] if self.is_variable(x) && !other.contains(&x) => return vec![state.bound(x, other, 0)],
+                [] => return Ok(vec![state.bound(terms, other[0], &[], 0)?]),
+                [x] if self.is_variable(x) && !other.contains(&x) => return Ok(vec![state.bound(terms, x, other, 0)?]),
                 _ => {}
             }
         }
         let choices =
             |(left, right): &&(Word, Word)| [left[0], right[0]].iter().filter(|&&a| self.is_variable(a)).count();
-        let Some((left, right)) = state.equations.iter().min_by_key(choices) else { return Vec::new() };
+        let Some((left, right)) = state.equations.iter().min_by_key(choices) else { return Ok(Vec::new()) };
         let (x, y) = if self.is_variable(left[0]) { (left[0], right[0]) } else { (right[0], left[0]) };
         if !self.is_variable(x) {
             // The constant that stays must be the one that more is known of.
             let (x, y) = if self.problem.constant(x).is_some_and(|c| c.is_fixed) { (y, x) } else { (x, y) };
-            return Vec::from_iter(self.may_equal(terms, x, y).then(|| state.bound(x, &[y], 0)));
+            return self.may_equal(terms, x, y).then(|| state.bound(terms, x, &[y], 0)).into_iter().collect();
         }
         let is_repeated = |atom: Term| self.is_variable(atom) && state.letters().filter(|&&a| a == atom).count() > 1;
         let mut cases = Vec::new();
+        let mut add = |atom, value: &[Term], cost| state.bound(terms, atom, value, cost).map(|case| cases.push(case));
         if !has_unit {
-            cases.push(state.bound(x, &[y], 0));
+            add(x, &[y], 0)?;
         } else if !self.is_variable(y) || is_repeated(x) || is_repeated(y) {
-            cases.push(state.bound(x, &[], 0));
-            cases.extend(self.is_variable(y).then(|| state.bound(y, &[], 0)));
+            add(x, &[], 0)?;
+            if self.is_variable(y) {
+                add(y, &[], 0)?;
+            }
         }
-        cases.push(state.bound(x, &[y, x], is_repeated(x).into()));
-        cases.extend(self.is_variable(y).then(|| state.bound(y, &[x, y], is_repeated(y).into())));
-        cases
+        add(x, &[y, x], is_repeated(x).into())?;
+        if self.is_variable(y) {
+            add(y, &[x, y], is_repeated(y).into())?;
+        }
+        Ok(cases)
     }
 
     fn write(&self, terms: &mut Terms, state: &State, unifier: &mut Unifier) -> Result<(), Stop> {
@@ -147,7 +165,7 @@ impl Levi {
 
 impl Unifiers for Levi {
     fn next(&mut self, terms: &mut Terms, unifier: &mut Unifier) -> Result<bool, Stop> {
-        while let Some(mut state) = self.open.pop() {
+        'states: while let Some(mut state) = self.open.pop() {
             terms.tick(4 * (1 + state.letters().count()))?;
             state.cancel_ends();
             if state.equations.is_empty() {
@@ -155,12 +173,17 @@ impl Unifiers for Levi {
                 if self.problem.permits(terms, unifier) {
                     return Ok(true);
                 }
-            } else if state.equations.iter().any(|(left, right)| self.is_hopeless(terms, left, right)) {
                 continue;
-            } else if state.depth > self.problem.depth {
+            }
+            for (left, right) in &state.equations {
+                if self.is_hopeless(terms, left, right)? {
+                    continue 'states;
+                }
+            }
+            if state.depth > self.problem.depth {
                 self.gap = Some(Gap::Depth);
             } else {
-                self.open.extend(self.cases(terms, &state).into_iter().rev());
+                self.open.extend(self.cases(terms, &state)?.into_iter().rev());
             }
         }
         Ok(false)

@@ -9,6 +9,9 @@ use super::Sequence;
 use crate::matching::{known_value, may_match, succeed_if};
 use crate::{Branches, Goal, Remainder, Terms};
 
+/// Past this many parts of unknown length, the others count as short, so that a long pattern is not read again for each part.
+const LOOKAHEAD: usize = 16;
+
 /// Both sides, with how many letters of each are matched.
 #[derive(Clone, Copy)]
 struct Rest {
@@ -49,10 +52,16 @@ impl Rest {
             Some(value) => Some(self.theory.letters(terms, &value).len()),
             None => terms.is_rigid(part).then_some(1),
         };
-        let needed: usize = pattern[1..].iter().map(|part| exact(part).unwrap_or(shortest)).sum();
-        let Some(longest) = subject.len().checked_sub(needed) else { return 0..0 };
-        let is_last = pattern[1..].iter().all(|part| exact(part).is_some());
-        if is_last { longest.max(shortest)..longest + 1 } else { shortest..longest + 1 }
+        let (mut needed, mut open, mut later) = (0, 0, pattern[1..].iter());
+        while open < LOOKAHEAD
+            && let Some(part) = later.next()
+        {
+            let length = exact(part);
+            needed += length.unwrap_or(shortest);
+            open += usize::from(length.is_none());
+        }
+        let Some(longest) = subject.len().checked_sub(needed + later.len() * shortest) else { return 0..0 };
+        if open == 0 { longest.max(shortest)..longest + 1 } else { shortest..longest + 1 }
     }
 }
 
@@ -60,10 +69,11 @@ impl Remainder for Rest {
     fn branches(&self, terms: &mut Terms, bindings: &Substitution) -> Result<Box<dyn Branches>, Stop> {
         let mut rest = *self;
         while let Some(&part) = rest.pattern(terms).first() {
-            terms.tick(1)?;
             let Some(value) = known_value(terms, part, bindings)? else {
+                terms.tick(1)?;
                 return Ok(Box::new(Prefixes { lengths: rest.lengths(terms, bindings), rest }));
             };
+            terms.tick(1 + terms.arguments(value).len() / 64)?;
             let letters = rest.theory.letters(terms, &value);
             if !rest.subject(terms).starts_with(letters) {
                 return Ok(succeed_if(false));
@@ -88,7 +98,8 @@ impl Branches for Prefixes {
         let fits = |&length: &usize| {
             follower.is_none_or(|&part| subject.get(length).is_some_and(|&next| terms.head(next) == terms.head(part)))
         };
-        let Some(length) = self.lengths.find(fits) else { return Ok(false) };
+        let offered = self.lengths.len();
+        let Some(length) = self.lengths.find(fits) else { return terms.tick(offered / 16).map(|()| false) };
         let (part, prefix) = (pattern[0], subject[..length].to_vec());
         goals.push(Goal::Resume(Rc::new(Rest { parts: rest.parts + 1, letters: rest.letters + length, ..rest })));
         goals.push(Goal::Match(part, rest.theory.build(terms, &prefix)?));
