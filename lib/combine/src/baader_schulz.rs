@@ -7,12 +7,11 @@
 use eqkit_term::{Mark, Stop, Term};
 use eqkit_theory::{Gap, PureProblem, Terms, Unifier, Unifiers};
 
-use crate::boudet::worse;
 use crate::graph::{Cell, FREE, Graph, GraphMark, Labels, Merge, Pending, members};
 use crate::purify::{PureEquation, Purified};
 use crate::solution::Reader;
 use crate::walk::Walk;
-use crate::{Problem, Solutions};
+use crate::{Problem, Solutions, worse};
 
 /// The guesses of a branch that the graph does not hold.
 #[derive(Clone, Default)]

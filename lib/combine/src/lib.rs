@@ -34,3 +34,8 @@ pub trait Solutions {
     /// Whether it is known that no solution so far is an instance of another.
     fn is_minimal(&self) -> bool;
 }
+
+/// Of two gaps, one that a deeper search can close comes first, so that the search is made.
+fn worse(first: Option<Gap>, second: Option<Gap>) -> Option<Gap> {
+    if second == Some(Gap::Depth) { second } else { first.or(second) }
+}

@@ -26,7 +26,10 @@ enum Alternatives {
 
 struct Choice {
     alternatives: Alternatives,
-    deferred: Vec<Goal>,
+    /// How many of the goals that were deferred at this choice are still in their places.
+    kept: usize,
+    /// The others, the last first. Copying them all at each choice would take quadratic time.
+    displaced: Vec<Goal>,
     residue: usize,
     bindings: usize,
     terms: Mark,
@@ -91,12 +94,12 @@ impl Matcher {
                 continue;
             }
             let Some(alternatives) = self.choose(terms)? else { return Ok(true) };
-            let (deferred, bindings) = (std::mem::take(&mut self.deferred), self.bindings.entries().len());
             self.choices.push(Choice {
                 alternatives,
-                deferred,
+                kept: self.deferred.len(),
+                displaced: Vec::new(),
                 residue: self.residue.len(),
-                bindings,
+                bindings: self.bindings.entries().len(),
                 terms: terms.mark(),
             });
         }
@@ -165,16 +168,20 @@ impl Matcher {
     }
 
     fn narrowest(&mut self, terms: &Terms) -> Option<Goal> {
-        if self.deferred.len() <= 1 {
-            return self.deferred.pop();
-        }
         let width = |&position: &usize| match &self.deferred[position] {
             Goal::Resume(rest) => rest.breadth(terms, &self.bindings),
             &Goal::Match(pattern, subject) => {
                 breadth(terms, terms.arguments(pattern).iter().copied(), terms.arguments(subject).len(), &self.bindings)
             }
         };
-        let position = (0..self.deferred.len()).rev().take(CONSIDERED).min_by_key(width)?;
+        let position = match self.deferred.len() {
+            1 => 0,
+            count => (0..count).rev().take(CONSIDERED).min_by_key(width)?,
+        };
+        if let Some(choice) = self.choices.last_mut().filter(|choice| position < choice.kept) {
+            choice.displaced.extend(self.deferred[position..choice.kept].iter().rev().cloned());
+            choice.kept = position;
+        }
         Some(self.deferred.remove(position))
     }
 
@@ -211,6 +218,9 @@ impl Matcher {
         while let Some(choice) = self.choices.last_mut() {
             self.bindings.truncate(choice.bindings);
             self.residue.truncate(choice.residue);
+            self.deferred.truncate(choice.kept);
+            self.deferred.extend(choice.displaced.drain(..).rev());
+            choice.kept = self.deferred.len();
             if self.settings.recycles && !matches!(choice.alternatives, Alternatives::Unifiers(..)) {
                 terms.bank.truncate(choice.terms);
             }
@@ -233,10 +243,7 @@ impl Matcher {
                     (found, false)
                 }
             };
-            if found && !is_last {
-                self.deferred.clone_from(&choice.deferred);
-            } else {
-                self.deferred = std::mem::take(&mut choice.deferred);
+            if !found || is_last {
                 self.choices.pop();
             }
             if found {

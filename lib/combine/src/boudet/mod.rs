@@ -15,7 +15,7 @@ use crate::graph::{Cell, Graph, GraphMark, Labels, Merge, Pending, members};
 use crate::purify::{PureEquation, Purified};
 use crate::solution::Reader;
 use crate::walk::Walk;
-use crate::{Problem, Solutions};
+use crate::{Problem, Solutions, worse};
 
 /// The value of `variable` in `theory` must not contain `constant`.
 #[derive(Clone, Copy)]
@@ -221,7 +221,7 @@ impl Boudet {
 
     /// Applies the next alternative, if there is one, and says whether the branch is still open.
     fn take(&mut self, terms: &mut Terms, choice: &mut Choice) -> Result<Option<bool>, Stop> {
-        terms.tick(1)?;
+        terms.tick(1 + (choice.agenda.pending.permuted.len() + choice.agenda.equations.len()) / 16)?;
         Ok(match &mut choice.alternatives {
             Alternatives::Orders(first, second, orders) => orders.split_off_first().map(|order| {
                 terms.trace("Decompose", |terms| {
@@ -262,11 +262,6 @@ impl Agenda {
         self.restrictions.clone_from(&saved.restrictions);
         self.stale = saved.stale;
     }
-}
-
-/// Of two gaps, one that a deeper search can close comes first, so that the search is made.
-pub(crate) fn worse(first: Option<Gap>, second: Option<Gap>) -> Option<Gap> {
-    if second == Some(Gap::Depth) { second } else { first.or(second) }
 }
 
 impl Solutions for Boudet {

@@ -18,7 +18,7 @@ impl Boudet {
     }
 
     pub(super) fn solve_anew(&mut self, terms: &mut Terms, theory: usize) -> Result<Step, Stop> {
-        terms.tick(self.graph.origins.len())?;
+        terms.tick(self.graph.origins.len() + self.given.len() * self.agenda.restrictions.len() / 16)?;
         self.agenda.stale &= !(1 << theory);
         for root in self.defined_in(theory) {
             self.graph.class_mut(root).defined &= !(1 << theory);
