@@ -3,6 +3,7 @@
 //! This crate is an internal part of the `eqkit` crate, and has no stable interface of its own.
 
 mod code;
+mod collapse;
 mod compile;
 mod evaluator;
 pub mod lint;
@@ -15,6 +16,7 @@ mod redex;
 mod rule;
 pub mod strategy;
 mod summands;
+mod unknowns;
 mod variants;
 
 pub use evaluator::{Evaluator, Features, Native, Run, Usage};

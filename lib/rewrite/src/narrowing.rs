@@ -9,11 +9,11 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use eqkit_combine::{Problem, Settings, Solutions, subsumes};
-use eqkit_term::{Stop, Substitution, Term};
+use eqkit_term::{Map, Set, Stop, Substitution, Term};
 use eqkit_theory::{Gap, Terms};
 
 use crate::Convergent;
-use crate::variants::Unknowns;
+use crate::unknowns::Unknowns;
 
 /// A search that is not endless gives up after this many variants.
 const MOST_VARIANTS: usize = 1000;
@@ -59,7 +59,8 @@ impl Narrowing {
     pub fn new(terms: &mut Terms, theory: Arc<Convergent>, problem: Problem, settings: Settings) -> Result<Self, Stop> {
         let mut start = Variant { equations: problem.equations.clone(), values: problem.unknowns.clone(), depth: 0 };
         let mut constants = terms.variables(start.sides());
-        constants.retain(|variable| !problem.unknowns.contains(variable));
+        let sought: Set<Term> = problem.unknowns.iter().copied().collect();
+        constants.retain(|variable| !sought.contains(variable));
         let unknowns = Unknowns(terms.first_unused(constants.iter().copied()));
         let renaming = unknowns.rename(terms, &problem.unknowns);
         start.instantiate(terms, &renaming)?;
@@ -82,7 +83,7 @@ impl Narrowing {
         for (left, right) in std::mem::take(&mut variant.equations).into_iter().rev() {
             pending.push((self.theory.normalize(terms, left)?, self.theory.normalize(terms, right)?));
         }
-        let mut seen = eqkit_term::Set::default();
+        let mut seen = Set::default();
         while let Some((left, right)) = pending.pop() {
             terms.tick(1)?;
             if left == right || !seen.insert((left, right)) {
@@ -113,11 +114,19 @@ impl Narrowing {
         terms.is_variable(variable) && terms.subterms([term], is_free).contains(&variable)
     }
 
-    /// The equation as a binding, if one side is an unknown that the equations have nowhere else.
-    fn solved_form(&self, terms: &Terms, variant: &Variant, position: usize) -> Option<(Term, Term)> {
-        let (left, right) = variant.equations[position];
-        let occurs_once = |variable| variant.sides().filter(|&side| terms.occurs(variable, side)).count() == 1;
-        [(left, right), (right, left)].into_iter().find(|&(x, _)| self.unknowns.contains(terms, x) && occurs_once(x))
+    /// Each equation as a binding, if one side is an unknown that the equations have nowhere else.
+    fn solved_forms(&self, terms: &mut Terms, variant: &Variant) -> Result<Vec<Option<(Term, Term)>>, Stop> {
+        let mut sides_with: Map<Term, usize> = Map::default();
+        for side in variant.sides() {
+            let open = terms.subterms([side], |term| !terms.is_ground(term));
+            terms.tick(open.len() / 4)?;
+            let unknowns = open.into_iter().filter(|&term| self.unknowns.contains(terms, term));
+            unknowns.for_each(|unknown| *sides_with.entry(unknown).or_default() += 1);
+        }
+        let form = |&(left, right): &(Term, Term)| {
+            [(left, right), (right, left)].into_iter().find(|(x, _)| sides_with.get(x) == Some(&1))
+        };
+        Ok(variant.equations.iter().map(form).collect())
     }
 
     fn is_folded(&mut self, terms: &mut Terms, variant: &Variant) -> Result<bool, Stop> {
@@ -188,7 +197,7 @@ impl Solutions for Narrowing {
             if !self.simplify(terms, &mut variant)? || self.is_folded(terms, &variant)? {
                 continue;
             }
-            let forms: Vec<_> = (0..variant.equations.len()).map(|i| self.solved_form(terms, &variant, i)).collect();
+            let forms = self.solved_forms(terms, &variant)?;
             // An equation without rules to apply, or with a side that can clash, branches least.
             let rank = |&position: &usize| {
                 let (left, right) = variant.equations[position];

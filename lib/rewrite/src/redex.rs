@@ -5,7 +5,7 @@ use eqkit_term::{Stop, Substitution, Term};
 use eqkit_theory::{Gap, Terms};
 
 use crate::Rule;
-use crate::variants::Unknowns;
+use crate::unknowns::Unknowns;
 
 /// Remembers whether some search was incomplete.
 #[derive(Clone, Default)]
@@ -27,7 +27,7 @@ impl Searcher {
         {
             return Ok(None);
         }
-        let mut matcher = Matcher::new([(pattern, subject)], Settings { recycles: false, ..Settings::default() });
+        let mut matcher = Matcher::new([(pattern, subject)], Settings::default());
         while matcher.advance(terms)? {
             if let Some(found) = visit(terms, matcher.bindings())? {
                 return Ok(Some(found));
@@ -58,7 +58,7 @@ impl Searcher {
             keeps_names: true,
             ..Problem::default()
         };
-        let mut search = Unification::new(terms, problem, Settings { recycles: false, ..Settings::default() })?;
+        let mut search = Unification::new(terms, problem, Settings::default())?;
         while let Some(values) = search.next(terms)? {
             let unifier = unknowns.iter().copied().zip(values.iter().copied()).collect();
             if let Some(found) = visit(terms, &unifier)? {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eqkit_term::{Stop, Substitution, Symbol, Term, View};
+use eqkit_term::{Set, Stop, Substitution, Symbol, Term, View};
 use eqkit_theory::{Shape, Terms};
 
 /// What a condition asks of two normal forms.
@@ -100,8 +100,8 @@ impl Rule {
     fn absorbs_context(&self, terms: &Terms) -> bool {
         let View::Bag(_, operands, counts) = terms.view(self.left) else { return false };
         let conditions = self.conditions.iter().flat_map(|condition| [condition.left, condition.right]);
-        let constrained =
-            terms.variables(operands.iter().copied().filter(|&t| !terms.is_variable(t)).chain(conditions));
+        let others = operands.iter().copied().filter(|&t| !terms.is_variable(t));
+        let constrained = Set::from_iter(terms.variables(others.chain(conditions)));
         operands.iter().zip(counts).any(|(&t, &count)| count == 1 && terms.is_variable(t) && !constrained.contains(&t))
     }
 

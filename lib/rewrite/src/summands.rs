@@ -8,31 +8,29 @@ use std::rc::Rc;
 
 use eqkit_arith::Rational;
 use eqkit_term::{Stop, Substitution, Term, View};
-use eqkit_theory::{Branches, Goal, Remainder, Terms};
-
-type Weighted = Vec<(Term, Rational)>;
+use eqkit_theory::{Branches, Goal, Remainder, Summands, Terms};
 
 #[derive(Clone)]
-pub(crate) struct Summands {
+pub(crate) struct SummandMatch {
     whole: Term,
-    pattern: Weighted,
-    subject: Weighted,
+    pattern: Summands,
+    subject: Summands,
     rest: Option<Term>,
     /// The next summand of the subject to try for the last one of the pattern.
     position: usize,
 }
 
-fn weighted(terms: &Terms, term: Term) -> Weighted {
+fn weighted(terms: &Terms, term: Term) -> Summands {
     match terms.view(term) {
         View::Bag(_, operands, counts) => {
             operands.iter().zip(counts).map(|(&t, &n)| (t, i64::from(n).into())).collect()
         }
         View::Sum(_, operands, weights) => operands.iter().copied().zip(weights.iter().cloned()).collect(),
-        _ => Weighted::new(),
+        _ => Summands::new(),
     }
 }
 
-impl Summands {
+impl SummandMatch {
     /// Both terms have the same root. `rest` takes what is left over, of which there must be some.
     pub fn new(terms: &Terms, pattern: Term, subject: Term, rest: Option<Term>) -> Self {
         let mut pattern = weighted(terms, pattern);
@@ -55,13 +53,13 @@ impl Summands {
     }
 }
 
-impl Remainder for Summands {
+impl Remainder for SummandMatch {
     fn branches(&self, _: &mut Terms, _: &Substitution) -> Result<Box<dyn Branches>, Stop> {
         Ok(Box::new(self.clone()))
     }
 }
 
-impl Branches for Summands {
+impl Branches for SummandMatch {
     fn next(&mut self, terms: &mut Terms, goals: &mut Vec<Goal>) -> Result<bool, Stop> {
         terms.tick(self.subject.len())?;
         let Some((part, needed)) = self.pattern.last() else {

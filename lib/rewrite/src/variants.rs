@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 
-use eqkit_combine::{Problem, Settings, Solutions, Unification, subsumes};
-use eqkit_term::{Set, Stop, Substitution, Symbol, Term, View};
+use eqkit_combine::{Settings, subsumes};
+use eqkit_term::{Set, Stop, Substitution, Symbol, Term};
 use eqkit_theory::{Gap, Terms};
 
 use crate::code::Program;
 use crate::evaluator::Retained;
+use crate::unknowns::Unknowns;
 use crate::{Features, Rule, machine};
 
 /// Unconditional rules that terminate and are confluent modulo the built-in theories.
@@ -18,55 +19,6 @@ pub struct Convergent {
     extended: Vec<Rule>,
     defined: Set<Symbol>,
     program: Program,
-}
-
-/// The unknowns of a narrowing search are the fresh variables from this number on.
-#[derive(Clone, Copy)]
-pub(crate) struct Unknowns(pub u32);
-
-impl Unknowns {
-    pub fn contains(self, terms: &Terms, term: Term) -> bool {
-        matches!(terms.view(term), View::Fresh(number) if number >= self.0)
-    }
-
-    pub fn of(self, terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
-        terms.variables(roots).into_iter().filter(|&variable| self.contains(terms, variable)).collect()
-    }
-
-    /// Gives the variables the first numbers, in order.
-    pub fn rename(self, terms: &mut Terms, variables: &[Term]) -> Substitution {
-        let rename = |(number, &variable): (u32, &Term)| {
-            let sort = terms.sort(variable);
-            (variable, terms.bank.fresh(number, sort))
-        };
-        (self.0..).zip(variables).map(rename).collect()
-    }
-
-    /// The unifiers of two terms in the built-in theories, with new variables from `first_fresh` on.
-    pub fn unifiers(
-        self,
-        terms: &mut Terms,
-        equation: (Term, Term),
-        first_fresh: u32,
-        settings: Settings,
-        gap: &mut Option<Gap>,
-    ) -> Result<Vec<Substitution>, Stop> {
-        let unknowns = self.of(terms, [equation.0, equation.1]);
-        let problem = Problem {
-            equations: vec![equation],
-            unknowns: unknowns.clone(),
-            first_fresh,
-            keeps_names: true,
-            ..Problem::default()
-        };
-        let mut search = Unification::new(terms, problem, Settings { recycles: false, is_endless: false, ..settings })?;
-        let mut found = Vec::new();
-        while let Some(values) = search.next(terms)? {
-            found.push(unknowns.iter().copied().zip(values.iter().copied()).collect());
-        }
-        *gap = gap.or(search.gap());
-        Ok(found)
-    }
 }
 
 impl Convergent {
@@ -100,7 +52,9 @@ impl Convergent {
 
     /// The normal form.
     pub fn normalize(&self, terms: &mut Terms, term: Term) -> Result<Term, Stop> {
-        match self.occurs_in(terms, [term]) {
+        let subterms = terms.subterms([term], |_| true);
+        terms.tick(subterms.len() / 4)?;
+        match subterms.into_iter().any(|part| self.defines(terms, part)) {
             true => {
                 machine::normalize(&self.program, &mut Retained::default(), terms, term, Settings::default()).result
             }
@@ -121,6 +75,7 @@ impl Convergent {
     ) -> Result<Vec<(Term, Substitution, Term)>, Stop> {
         let mut found = Vec::new();
         for subterm in terms.subterms(roots.iter().copied(), |_| true) {
+            terms.tick(self.extended.len() / 16)?;
             for rule in &self.extended {
                 if terms.head(rule.left) == terms.head(subterm) {
                     let variables = terms.variables([rule.left]);

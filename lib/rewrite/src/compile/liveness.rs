@@ -86,6 +86,7 @@ pub(super) fn save_live_registers(program: &mut Program, terms: &mut Terms) -> R
             });
             terms.tick(if matches!(program.ops[address], Op::Resume { .. }) { live.len() } else { 1 })?;
             if targets.contains(&index(address)) {
+                terms.tick(live.len() / 16)?;
                 let old = program.live.insert(index(address), live.iter().copied().collect());
                 has_changed |= !program.plans.is_empty() && old.is_none_or(|old| old.len() != live.len());
             }

@@ -2,7 +2,7 @@
 
 mod body;
 mod builtin;
-pub(crate) mod collapse;
+
 mod leaf;
 pub(crate) mod liveness;
 mod search;
@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use self::body::Lifted;
 use crate::code::{Address, BAG_WORDS, NUMBER_WORDS, Op, Program, Register};
 use crate::rule::Extended;
-use crate::{Features, Rule, multiset};
+use crate::{Features, Rule, collapse, multiset};
 
 /// An extension of a rule, in the function of one symbol.
 #[derive(Clone)]
@@ -103,6 +103,7 @@ impl Program {
                 let signature = &terms.signature;
                 signature.symbols().filter(|&f| signature.symbol(f).result == signature.symbol(root).result).collect()
             });
+            terms.tick(1 + collapsed.len())?;
             for symbol in collapsed.iter().filter(|&&symbol| symbol != root) {
                 by_symbol[symbol.index()].push(clauses[0].clone());
             }

@@ -1,12 +1,12 @@
 //! The loops over the matchers of a left side's aliens, the parts whose root has a theory.
 
-use eqkit_term::{Stop, Substitution, Symbol, Term, View, index};
+use eqkit_term::{Set, Stop, Substitution, Symbol, Term, View, index};
 
 use super::body::Scope;
-use super::collapse::{is_idempotent, is_regular};
 use super::tree::Row;
 use super::{Clause, Compiler};
 use crate::code::{Address, EVALUATE, Op, Plan, Register, header};
+use crate::collapse::{is_idempotent, is_regular};
 use crate::multiset::greedy::{Context, Greedy, Sieve};
 use crate::rule::Extended;
 
@@ -39,7 +39,8 @@ impl Compiler<'_> {
                 variables.iter().partition(|&variable| scope.registers.contains_key(variable));
             let later = aliens[position + group.len()..].iter().map(|alien| alien.1);
             let shown = self.program.is_traced.then_some(extended.rule.left);
-            let used = self.terms.variables(extended.rule.terms().skip(1).chain(later).chain(shown));
+            let used = Set::from_iter(self.terms.variables(extended.rule.terms().skip(1).chain(later).chain(shown)));
+            self.terms.tick(used.len() / 4)?;
             outputs.retain(|variable| used.contains(variable));
             let inputs =
                 Vec::from_iter(bound.into_iter().map(|v| (scope.registers[&v], v)).chain(group.iter().copied()));
@@ -94,27 +95,28 @@ impl Compiler<'_> {
         progress: Option<(Term, Term)>,
     ) -> Result<Option<Vec<Greedy>>, Stop> {
         let (rule, mut plans) = (&row.clause.extended.rule, Vec::new());
-        let mut bound: Vec<Term> = scope.registers.keys().copied().collect();
+        let mut bound: Set<Term> = scope.registers.keys().copied().collect();
         for (position, &(_, alien)) in aliens.iter().enumerate() {
             self.terms.tick(aliens.len())?;
             let Some(theory) = self.terms.head(alien).and_then(|symbol| self.program.multiset(symbol)) else {
                 return Ok(None);
             };
             let later = aliens[position + 1..].iter().map(|alien| alien.1);
-            let constrained = self.terms.variables(rule.terms().skip(2).chain(later));
+            let constrained = Set::from_iter(self.terms.variables(rule.terms().skip(2).chain(later)));
             let variables =
                 Vec::from_iter(self.terms.arguments(alien).iter().copied().filter(|&t| self.terms.is_variable(t)));
             // No pick is the unit. At the root, that is right if the unit would change nothing.
-            let mut idle = Vec::new();
+            let mut idle = Set::default();
             for (&variable, (left, right), unit) in variables.iter().filter_map(|v| Some((v, progress?, theory.unit?)))
             {
                 let vanishing = Substitution::from_iter([(variable, self.terms.bank.apply(unit, &[]))]);
                 let is_idle = self.terms.substitute(left, &vanishing)? == self.terms.substitute(right, &vanishing)?;
                 idle.extend(is_idle.then_some(variable));
             }
-            let is_unconstrained = |variable, copies| match (theory.unit, progress) {
-                // A condition can tell apart what the rest is left with.
-                _ if variables.iter().any(|other| constrained.contains(other) && !bound.contains(other)) => false,
+            // A condition can tell apart what the rest is left with.
+            let is_watched = variables.iter().any(|other| constrained.contains(other) && !bound.contains(other));
+            let is_unconstrained = |variable: Term, copies| match (theory.unit, progress) {
+                _ if is_watched => false,
                 (None, _) => true,
                 (Some(_), None) => copies == 1,
                 (Some(_), Some(_)) => copies > 1 && idle.contains(&variable),

@@ -29,6 +29,7 @@ enum Outcome {
 
 impl Linter<'_> {
     pub(super) fn cover(&mut self, case: Term, rules: &[usize], given: &Literals, claim: Claim) -> Result<Cover, Stop> {
+        self.terms.tick(1 + rules.len())?;
         let (mut conditions, mut used) = (Vec::new(), Vec::new());
         for &rule in rules {
             let start = conditions.len();
@@ -60,12 +61,12 @@ impl Linter<'_> {
                     Ok((is_enough || conditions.len() > start + MATCHERS).then_some(()))
                 })?;
             }
-            if conditions.len() > start && given.entail(&conditions[start..], claim) {
+            if conditions.len() > start && given.entail(self.terms, &conditions[start..], claim)? {
                 return Ok(Cover::Always(vec![rule]));
             }
             used.extend((conditions.len() > start).then_some(rule));
         }
-        Ok(if !used.is_empty() && given.entail(&conditions, claim) {
+        Ok(if !used.is_empty() && given.entail(self.terms, &conditions, claim)? {
             Cover::Always(used)
         } else {
             Cover::NotAlways(!used.is_empty())

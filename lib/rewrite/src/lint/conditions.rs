@@ -69,18 +69,32 @@ impl Literals {
     }
 
     /// Whether one of the others holds whenever these do.
-    pub fn entail(&self, others: &[Self], claim: Claim) -> bool {
+    pub fn entail(&self, terms: &mut Terms, others: &[Self], claim: Claim) -> Result<bool, Stop> {
+        if others.iter().any(Self::is_true) {
+            return Ok(true);
+        }
         let outcomes: usize = if claim == Claim::Certain { 4 } else { 3 };
         let mut questions = self.clone();
-        others.iter().flat_map(|other| &other.0).for_each(|literal| questions.restrict(literal.0, ANY));
+        for literal in others.iter().flat_map(|other| &other.0) {
+            if questions.0.len() <= QUESTIONS {
+                questions.restrict(literal.0, ANY);
+            }
+        }
         let outcome = |world: usize, pair| {
             let position = questions.0.iter().position(|question| question.0 == pair).unwrap_or(0);
             1 << (world / outcomes.pow(position as u32) % outcomes)
         };
         let hold =
             |literals: &Self, world| literals.0.iter().all(|&(pair, allowed)| allowed & outcome(world, pair) != 0);
-        let is_fine = |world| !hold(self, world) || others.iter().any(|other| hold(other, world));
-        others.iter().any(Self::is_true)
-            || (questions.0.len() <= QUESTIONS && (0..outcomes.pow(questions.0.len() as u32)).all(is_fine))
+        if questions.0.len() > QUESTIONS {
+            return Ok(false);
+        }
+        for world in 0..outcomes.pow(questions.0.len() as u32) {
+            terms.tick(1 + others.len())?;
+            if hold(self, world) && !others.iter().any(|other| hold(other, world)) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }

@@ -8,7 +8,7 @@ use eqkit_term::{Map, Set, Sort, Stop, Substitution, Symbol, Term};
 use eqkit_theory::{Gap, Shape, Terms};
 
 use self::conditions::Literals;
-use crate::compile::collapse::is_idempotent;
+use crate::collapse::is_idempotent;
 use crate::redex::Searcher;
 use crate::{Convergent, Rule};
 
@@ -196,10 +196,12 @@ impl Linter<'_> {
         let mut parts = self.parts(rule.right, Claim::Typical);
         parts.retain(|&part| !self.terms.is_variable(part));
         for part in parts {
+            self.terms.tick(1 + rule.conditions.len())?;
             for extension in self.extensions[position].clone() {
                 let repeats = |terms: &mut Terms, matcher: &Substitution| {
                     let instance = extension.instance(terms, matcher)?;
-                    let holds = given.entail(&[Literals::of(terms, &instance.conditions)?], Claim::Certain);
+                    let own = Literals::of(terms, &instance.conditions)?;
+                    let holds = given.entail(terms, &[own], Claim::Certain)?;
                     Ok((holds && is_step(terms, &instance)?).then(|| matcher.clone()))
                 };
                 if let Some(matcher) = self.searcher.find_matcher(self.terms, (extension.left, part), repeats)?

@@ -4,7 +4,7 @@ use eqkit_term::{Builtin, Map, Set, Term};
 use eqkit_theory::Shape;
 
 use super::{Claim, Linter};
-use crate::compile::collapse::is_regular;
+use crate::collapse::is_regular;
 
 impl Linter<'_> {
     /// The subterms that are evaluated, outermost first. For a certain claim, those that every instance has.

@@ -62,6 +62,9 @@ pub(crate) fn normalize(
     };
     let result = machine.run().and_then(|value| machine.heap.export(machine.terms, value));
     machine.retained.tier.warm(FUEL - machine.fuel);
+    // A short run never pauses, so its calls and its tables count towards the caller's next look at the budget.
+    let unpaid = (FUEL - machine.fuel) as usize + program.functions.len() + program.registers + program.allocation;
+    machine.terms.budget.is_due(unpaid / 64);
     Run { result, steps: machine.steps, gap: machine.gap }
 }
 

@@ -24,12 +24,14 @@ impl Machine<'_> {
         if !dividend.is_tractable_with(divisor) {
             return Err(Stop::Memory);
         }
+        let words = (dividend.bits() + divisor.bits()) / 64;
         let Some(quotient) = dividend.floor_div(&divisor.abs()) else { return Ok(None) };
         let value = match calculation.operation {
             Operation::Remainder => dividend - &(&quotient * &divisor.abs()),
             _ if divisor.is_negative() => -&quotient,
             _ => quotient,
         };
+        self.terms.tick(words as usize)?;
         let sort = self.terms.sort(calculation.model);
         let term = self.terms.bank.number(value, sort);
         self.heap.import(self.terms, term).map(Some)

@@ -10,7 +10,7 @@ use super::Machine;
 use super::heap::{Heap, Value, as_word, draft};
 use crate::code::{List, Plan, Register};
 use crate::multiset::greedy::Picks;
-use crate::summands::Summands;
+use crate::summands::SummandMatch;
 
 pub(super) enum Search {
     Failed,
@@ -65,7 +65,7 @@ impl Machine<'_> {
         let root = plan.summands.and_then(|rest| pairs.next_back().map(|pair| (pair, rest)));
         let mut matcher = Matcher::new(pairs, Settings { recycles: plan.is_final, is_endless: false, ..self.settings });
         if let Some(((pattern, subject), rest)) = root {
-            matcher.also(pattern, subject, Rc::new(Summands::new(self.terms, pattern, subject, rest)));
+            matcher.also(pattern, subject, Rc::new(SummandMatch::new(self.terms, pattern, subject, rest)));
         }
         Ok(Search::General(Box::new(matcher)))
     }

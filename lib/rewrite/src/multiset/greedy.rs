@@ -4,7 +4,7 @@
 //! rest. That is complete for operands without theories. For a further variable it finds a matcher
 //! whenever there is one, which is enough if nothing constrains that variable.
 
-use eqkit_term::{Stop, Substitution, Symbol, Term, View};
+use eqkit_term::{Set, Stop, Substitution, Symbol, Term, View};
 use eqkit_theory::{Elements, Multiset, Terms};
 use smallvec::{SmallVec, smallvec};
 
@@ -33,7 +33,7 @@ pub(crate) struct Greedy {
 
 /// What a plan may assume of the variables.
 pub(crate) struct Context<'a> {
-    pub bound: &'a [Term],
+    pub bound: &'a Set<Term>,
     /// Whether any value that matches is as good as another. It gets the variable's multiplicity.
     pub is_unconstrained: &'a dyn Fn(Term, u32) -> bool,
 }
@@ -70,9 +70,11 @@ impl Greedy {
         }
         let may_vanish = theory.unit.is_some() && variables.iter().any(|part| part.1 == 1);
         let least = if may_vanish { total(open.iter().chain(&variables).copied()) } else { 0 };
-        let (mut settled, mut operands) = (context.bound.to_vec(), Vec::new());
+        let (mut settled, mut operands) = (Vec::new(), Vec::new());
         while !open.is_empty() {
-            let is_settled = |argument: &Term| terms.is_ground(*argument) || settled.contains(argument);
+            let is_settled = |argument: &Term| {
+                terms.is_ground(*argument) || context.bound.contains(argument) || settled.contains(argument)
+            };
             let key = |part| terms.arguments(part).iter().position(is_settled);
             let (pattern, copies) = open.remove((0..open.len()).min_by_key(|&i| key(open[i].0).is_none())?);
             let lookup = key(pattern).zip(terms.head(pattern));
@@ -169,7 +171,7 @@ impl Picks {
         while let Some((key, count)) = bags.forest.first_from(self.subject.tree, pick.next, copies)
             && key <= pick.last
         {
-            terms.tick(1)?;
+            terms.tick(1 + self.picks.len() / 16)?;
             (pick.element, pick.next) = (element(key), (key.0, key.1 + 1));
             self.bindings.truncate(pick.bindings);
             let taken = total(self.taken(plan).filter(|taken| taken.0 == pick.element));

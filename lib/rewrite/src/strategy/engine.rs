@@ -6,6 +6,7 @@ use eqkit_term::{Builtin, Map, Set, Stop, Substitution, Term, View};
 use eqkit_theory::{Gap, Terms};
 
 use super::firing::{Attempt, Matches, Prepared};
+use super::settled::Settled;
 use super::{Id, Library, Node, Strategy};
 
 /// Gives the normal form under the compiled rules, and adds to a count of steps and perhaps to a gap.
@@ -105,7 +106,9 @@ pub struct Engine<'a, 'e> {
     /// The terms that each loop has been at.
     visited: Set<(usize, Term)>,
     stuck: Set<(usize, usize, Term)>,
+    /// The normal forms that `reducing` has given.
     normal: Map<Term, Term>,
+    settled: Settled,
     pub(super) next: Continuation,
     /// The rule that fired last, and its matcher.
     pub(super) fired: Option<(usize, Rc<Substitution>)>,
@@ -126,6 +129,7 @@ impl<'a, 'e> Engine<'a, 'e> {
         Ok(Self {
             by_name: named.into_iter().map(|(name, rules)| (name, rules.into())).collect(),
             reducing: library.reduces_by_strategies().then(|| (0..library.reducing).collect()),
+            settled: Settled::new(terms, library),
             terms,
             library,
             reducer,
@@ -317,6 +321,8 @@ impl<'a, 'e> Engine<'a, 'e> {
         if let View::Bag(_, _, counts) = self.terms.view(parent) {
             self.terms.budget.admit(counts.iter().map(|&count| 64 * count as usize).sum())?;
         }
+        self.terms.tick(self.terms.arguments(parent).len() / 16)?;
+        self.settled.descend(self.terms, parent);
         let start = self.operands.len();
         self.operands.extend(self.terms.operands(parent));
         Ok(Some(Operand { parent, start, count: self.operands.len() - start, place: 0 }).filter(|own| own.count > 0))
@@ -407,7 +413,9 @@ impl<'a, 'e> Engine<'a, 'e> {
             return Ok(Task::Return(normal));
         }
         if self.reducing.is_none() {
-            return self.compute(term).map(Task::Return);
+            let normal = if self.settled.is_normal(self.terms, term) { term } else { self.compute(term)? };
+            self.settled.insert(normal);
+            return Ok(Task::Return(normal));
         }
         self.push(Frame::NormalFormOf(term));
         if self.terms.builtin(term) == Some(Builtin::If) {

@@ -70,7 +70,7 @@ impl Engine<'_, '_> {
 
     /// Whether a pattern matches a term in a way that meets the conditions.
     pub fn satisfies(&mut self, term: Term, pattern: Term, conditions: &[Condition]) -> Result<bool, Stop> {
-        let mut matcher = Matcher::new([(pattern, term)], Settings { recycles: false, ..Settings::default() });
+        let mut matcher = Matcher::new([(pattern, term)], Settings::default());
         'matchers: while matcher.advance(self.terms)? {
             for condition in conditions {
                 if !self.holds(condition, matcher.bindings())? {

@@ -3,15 +3,15 @@
 use std::rc::Rc;
 
 use eqkit_combine::{Matcher, Settings};
-use eqkit_term::{Stop, Substitution, Term};
+use eqkit_term::{Set, Stop, Substitution, Term};
 use eqkit_theory::{Gap, Terms};
 
 use super::Declared;
 use super::engine::{Closure, Engine, Frame, Task};
-use crate::compile::collapse;
+use crate::collapse;
 use crate::position;
 use crate::rule::Extended;
-use crate::summands::Summands;
+use crate::summands::SummandMatch;
 
 #[derive(Clone, Copy)]
 enum Clause {
@@ -31,7 +31,9 @@ impl Prepared {
         let Declared { rule, bindings, .. } = declared;
         let (mut clauses, mut waiting) = (Vec::new(), Vec::from_iter(0..rule.conditions.len()));
         for done in 0..=bindings.len() {
-            let bound = terms.variables(bindings[..done].iter().map(|binding| binding.pattern).chain([rule.left]));
+            let patterns = bindings[..done].iter().map(|binding| binding.pattern);
+            let bound = Set::from_iter(terms.variables(patterns.chain([rule.left])));
+            terms.tick(1 + bound.len() + waiting.len())?;
             let sides = |position: usize| [rule.conditions[position].left, rule.conditions[position].right];
             let is_ready =
                 |position: &mut usize| terms.variables(sides(*position)).iter().all(|own| bound.contains(own));
@@ -67,7 +69,7 @@ pub(super) struct Matches {
 }
 
 fn matcher(pairs: impl IntoIterator<Item = (Term, Term)>) -> Matcher {
-    Matcher::new(pairs, Settings { recycles: false, ..Settings::default() })
+    Matcher::new(pairs, Settings::default())
 }
 
 impl<'a> Engine<'a, '_> {
@@ -79,7 +81,10 @@ impl<'a> Engine<'a, '_> {
                 && (!keeps_root || self.terms.head(rule.left) == self.terms.head(term))
         };
         let mut candidates = (start..rules.len()).filter(may_match);
-        let (Some(position), later) = (candidates.next(), candidates.next()) else { return Task::Fail };
+        let (position, later) = (candidates.next(), candidates.next());
+        // The loop of the engine looks at the budget next.
+        self.terms.budget.is_due((later.unwrap_or(rules.len()) - start) / 4);
+        let Some(position) = position else { return Task::Fail };
         let rule = rules[position];
         if self.prepared[rule].is_partial {
             self.gap =
@@ -93,7 +98,7 @@ impl<'a> Engine<'a, '_> {
             let cancels = own.has_cancelling_root(self.terms);
             let mut matcher = matcher((!cancels).then_some((own.left, term)));
             if cancels {
-                matcher.also(own.left, term, Rc::new(Summands::new(self.terms, own.left, term, *rest)));
+                matcher.also(own.left, term, Rc::new(SummandMatch::new(self.terms, own.left, term, *rest)));
             }
             let attempt = Attempt { rule, extension, clause: 0, bindings: Rc::default(), reduces };
             self.offer(Task::Match(Box::new(Matches { matcher, attempt })));

@@ -5,6 +5,7 @@
 mod engine;
 mod explore;
 mod firing;
+mod settled;
 
 use std::sync::Arc;
 
@@ -194,7 +195,7 @@ impl Library {
     }
 
     /// Whether normal forms need strategies, and so cannot be left to compiled rules.
-    pub fn reduces_by_strategies(&self) -> bool {
+    pub(crate) fn reduces_by_strategies(&self) -> bool {
         self.rules[..self.reducing].iter().any(|rule| !rule.bindings.is_empty())
     }
 }

@@ -139,8 +139,8 @@ impl Code {
         &self.shared[Slot::Table as usize + address as usize]
     }
 
-    /// Counts a start of the interpreter, and compiles when that has been frequent.
-    fn count(&mut self, program: &Program, terms: &Terms, address: Address, hot: u32) {
+    /// Counts a start of the interpreter, and compiles when that has been frequent. Returns whether it did.
+    fn count(&mut self, program: &Program, terms: &Terms, address: Address, hot: u32) -> bool {
         /// More at once would delay a time-out.
         const BATCH: usize = 32;
         let heat = &mut self.heat[address as usize];
@@ -149,14 +149,18 @@ impl Code {
             self.lukewarm.push(address);
         }
         if *heat != hot {
-            return;
+            return false;
         }
         let (shared, mut compiled) = (self.shared.as_ptr().expose_provenance(), Vec::new());
-        for start in self.lukewarm.split_off(self.lukewarm.len().saturating_sub(BATCH)).into_iter().chain([address]) {
+        self.lukewarm.push(address);
+        let mut size = 0;
+        for _ in 0..=BATCH {
+            let Some(start) = self.lukewarm.pop_if(|_| size < segment::LARGEST) else { break };
             let is_new = std::mem::replace(&mut self.heat[start as usize], u32::MAX) != u32::MAX;
             let Some(segment) = is_new.then(|| segment::Segment::new(program, terms, start)).flatten() else {
                 continue;
             };
+            size += segment.size;
             let id = define(&mut self.module, segment_signature(), |builder| segment.translate(builder, shared));
             debug_assert!(id.is_some(), "the segment at {start} is valid");
             compiled.extend(id.map(|id| (start, id)));
@@ -166,6 +170,7 @@ impl Code {
                 self.entry(start).set(self.module.get_finalized_function(id).expose_provenance());
             }
         }
+        true
     }
 }
 
@@ -185,8 +190,10 @@ impl Machine<'_> {
             tier.mode = if tier.code.is_some() { tier.mode } else { Native::Off };
         }
         let Some(code) = &mut tier.code else { return self.interpret::<false>(counter) };
-        if code.entry(counter).get() == 0 {
-            code.count(self.program, self.terms, counter, if tier.mode == Native::On { 1 } else { HOT });
+        let hot = if tier.mode == Native::On { 1 } else { HOT };
+        if code.entry(counter).get() == 0 && code.count(self.program, self.terms, counter, hot) {
+            // Compiling takes as long as many calls, so the next one looks at the budget.
+            self.fuel = 1;
         }
         let segment = code.entry(counter).get();
         if segment == 0 {

@@ -18,7 +18,7 @@ use crate::machine::FUEL;
 use crate::machine::heap::{DRAFT, LINK, as_word};
 
 /// A segment with more instructions and operands than this takes too long to compile.
-const LARGEST: usize = 6_000;
+pub(super) const LARGEST: usize = 6_000;
 /// Higher powers are left to the machine.
 const HIGHEST_POWER: u32 = 8;
 
@@ -26,6 +26,8 @@ pub(super) struct Segment<'a> {
     program: &'a Program,
     terms: &'a Terms,
     start: Address,
+    /// Its instructions and operands.
+    pub size: usize,
     /// Its instructions, each with whether something can be allocated before it.
     allocates: BTreeMap<Address, bool>,
 }
@@ -75,7 +77,7 @@ impl<'a> Segment<'a> {
         let stays = |&address: &Address| {
             matches!(program.ops[address as usize], Op::Call { .. } | Op::TailCall { .. } | Op::Return { .. })
         };
-        allocates.keys().any(stays).then_some(Self { program, terms, start, allocates })
+        allocates.keys().any(stays).then_some(Self { program, terms, start, size, allocates })
     }
 
     pub fn translate(&self, builder: &mut FunctionBuilder<'_>, shared: usize) {
