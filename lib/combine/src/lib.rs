@@ -9,6 +9,7 @@ mod graph;
 mod matcher;
 mod minimal;
 mod purify;
+mod snapshot;
 mod solution;
 mod unification;
 mod walk;

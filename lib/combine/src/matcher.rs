@@ -10,6 +10,7 @@ use std::rc::Rc;
 use eqkit_term::{Mark, Stop, Substitution, Term, index};
 use eqkit_theory::{Branches, Gap, Goal, Permutations, Remainder, Terms, breadth};
 
+use crate::snapshot::Snapshot;
 use crate::{Problem, Settings, Solutions, Unification};
 
 /// A pattern above this size remembers its subject, so that it is matched once however it is shared.
@@ -26,10 +27,7 @@ enum Alternatives {
 
 struct Choice {
     alternatives: Alternatives,
-    /// How many of the goals that were deferred at this choice are still in their places.
-    kept: usize,
-    /// The others, the last first. Copying them all at each choice would take quadratic time.
-    displaced: Vec<Goal>,
+    deferred: Snapshot<Goal>,
     residue: usize,
     bindings: usize,
     terms: Mark,
@@ -96,8 +94,7 @@ impl Matcher {
             let Some(alternatives) = self.choose(terms)? else { return Ok(true) };
             self.choices.push(Choice {
                 alternatives,
-                kept: self.deferred.len(),
-                displaced: Vec::new(),
+                deferred: Snapshot::of(&self.deferred),
                 residue: self.residue.len(),
                 bindings: self.bindings.entries().len(),
                 terms: terms.mark(),
@@ -178,9 +175,8 @@ impl Matcher {
             1 => 0,
             count => (0..count).rev().take(CONSIDERED).min_by_key(width)?,
         };
-        if let Some(choice) = self.choices.last_mut().filter(|choice| position < choice.kept) {
-            choice.displaced.extend(self.deferred[position..choice.kept].iter().rev().cloned());
-            choice.kept = position;
+        if let Some(choice) = self.choices.last_mut() {
+            choice.deferred.save_from(&self.deferred, position);
         }
         Some(self.deferred.remove(position))
     }
@@ -218,9 +214,7 @@ impl Matcher {
         while let Some(choice) = self.choices.last_mut() {
             self.bindings.truncate(choice.bindings);
             self.residue.truncate(choice.residue);
-            self.deferred.truncate(choice.kept);
-            self.deferred.extend(choice.displaced.drain(..).rev());
-            choice.kept = self.deferred.len();
+            choice.deferred.restore(&mut self.deferred);
             if self.settings.recycles && !matches!(choice.alternatives, Alternatives::Unifiers(..)) {
                 terms.bank.truncate(choice.terms);
             }

@@ -13,6 +13,7 @@ use eqkit_theory::{Gap, Permutations, Terms, Unifier, Unifiers};
 
 use crate::graph::{Cell, Graph, GraphMark, Labels, Merge, Pending, members};
 use crate::purify::{PureEquation, Purified};
+use crate::snapshot::Snapshot;
 use crate::solution::Reader;
 use crate::walk::Walk;
 use crate::{Problem, Solutions, worse};
@@ -57,7 +58,9 @@ impl Alternatives {
 
 struct Choice {
     alternatives: Alternatives,
+    /// Without the permuted schemas, which are in `permuted`.
     agenda: Agenda,
+    permuted: Snapshot<(Cell, Cell, Permutations)>,
     graph: GraphMark,
     terms: Mark,
 }
@@ -134,7 +137,11 @@ impl Boudet {
                 self.graph.commit();
             }
         }
-        if let Some((first, second, orders)) = self.agenda.pending.permuted.pop() {
+        let permuted = &mut self.agenda.pending.permuted;
+        if let Some(choice) = self.choices.last_mut() {
+            choice.permuted.save_from(permuted, permuted.len().saturating_sub(1));
+        }
+        if let Some((first, second, orders)) = permuted.pop() {
             return Ok(Step::Choose(Alternatives::Orders(first, second, orders)));
         }
         if let Some(theory) = members(self.agenda.stale).next() {
@@ -208,6 +215,7 @@ impl Boudet {
                 terms.bank.truncate(choice.terms);
             }
             self.agenda.restore(&choice.agenda);
+            choice.permuted.restore(&mut self.agenda.pending.permuted);
             let Some(is_consistent) = self.take(terms, &mut choice)? else { continue };
             if !choice.alternatives.is_exhausted() {
                 self.choices.push(choice);
@@ -221,7 +229,7 @@ impl Boudet {
 
     /// Applies the next alternative, if there is one, and says whether the branch is still open.
     fn take(&mut self, terms: &mut Terms, choice: &mut Choice) -> Result<Option<bool>, Stop> {
-        terms.tick(1 + (choice.agenda.pending.permuted.len() + choice.agenda.equations.len()) / 16)?;
+        terms.tick(1 + choice.agenda.equations.len() / 16)?;
         Ok(match &mut choice.alternatives {
             Alternatives::Orders(first, second, orders) => orders.split_off_first().map(|order| {
                 terms.trace("Decompose", |terms| {
@@ -254,10 +262,9 @@ impl Boudet {
 }
 
 impl Agenda {
-    /// Copies without giving up the buffers.
+    /// Copies all but the permuted schemas, without giving up the buffers.
     fn restore(&mut self, saved: &Self) {
         self.pending.merges.clone_from(&saved.pending.merges);
-        self.pending.permuted.clone_from(&saved.pending.permuted);
         self.equations.clone_from(&saved.equations);
         self.restrictions.clone_from(&saved.restrictions);
         self.stale = saved.stale;
@@ -274,8 +281,16 @@ impl Solutions for Boudet {
                 Step::Fail => return Ok(None),
                 Step::Choose(alternatives) => {
                     self.doubt += if matches!(alternatives, Alternatives::Unifiers(..)) { 1 } else { 2 };
-                    let agenda = std::mem::take(&mut self.agenda);
-                    self.choices.push(Choice { alternatives, agenda, graph: self.graph.mark(), terms: terms.mark() });
+                    let mut agenda = std::mem::take(&mut self.agenda);
+                    self.agenda.pending.permuted = std::mem::take(&mut agenda.pending.permuted);
+                    let permuted = Snapshot::of(&self.agenda.pending.permuted);
+                    self.choices.push(Choice {
+                        alternatives,
+                        agenda,
+                        permuted,
+                        graph: self.graph.mark(),
+                        terms: terms.mark(),
+                    });
                     Step::Fail
                 }
                 Step::Solved => {

@@ -2,7 +2,6 @@
 
 mod body;
 mod builtin;
-
 mod leaf;
 pub(crate) mod liveness;
 mod search;

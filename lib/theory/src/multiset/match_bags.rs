@@ -217,7 +217,6 @@ impl Branches for ShareChoice {
                 // The common case needs no further choice.
                 let mut rest = Elements::from_slice(subject);
                 taken.for_each(|(position, count)| rest[position].1 -= count);
-
                 goals.push(Goal::Match(last, theory.build(terms, &mut rest)?));
             } else {
                 goals.push(Goal::Resume(Rc::new(Rest(self.problem.clone(), taken.collect()))));

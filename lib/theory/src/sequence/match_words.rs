@@ -9,7 +9,8 @@ use super::Sequence;
 use crate::matching::{known_value, may_match, succeed_if};
 use crate::{Branches, Goal, Remainder, Terms};
 
-/// Past this many parts of unknown length, the others count as short, so that a long pattern is not read again for each part.
+/// Past this many parts of unknown length, the others count as short, so that a long pattern is not
+/// read again for each part.
 const LOOKAHEAD: usize = 16;
 
 /// Both sides, with how many letters of each are matched.
