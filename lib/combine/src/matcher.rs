@@ -10,6 +10,7 @@ use std::rc::Rc;
 use eqkit_term::{Mark, Stop, Substitution, Term, index};
 use eqkit_theory::{Branches, Gap, Goal, Permutations, Remainder, Terms, breadth};
 
+use crate::snapshot::Snapshot;
 use crate::{Problem, Settings, Solutions, Unification};
 
 /// A pattern above this size remembers its subject, so that it is matched once however it is shared.
@@ -26,7 +27,7 @@ enum Alternatives {
 
 struct Choice {
     alternatives: Alternatives,
-    deferred: Vec<Goal>,
+    deferred: Snapshot<Goal>,
     residue: usize,
     bindings: usize,
     terms: Mark,
@@ -91,12 +92,11 @@ impl Matcher {
                 continue;
             }
             let Some(alternatives) = self.choose(terms)? else { return Ok(true) };
-            let (deferred, bindings) = (std::mem::take(&mut self.deferred), self.bindings.entries().len());
             self.choices.push(Choice {
                 alternatives,
-                deferred,
+                deferred: Snapshot::of(&self.deferred),
                 residue: self.residue.len(),
-                bindings,
+                bindings: self.bindings.entries().len(),
                 terms: terms.mark(),
             });
         }
@@ -165,16 +165,19 @@ impl Matcher {
     }
 
     fn narrowest(&mut self, terms: &Terms) -> Option<Goal> {
-        if self.deferred.len() <= 1 {
-            return self.deferred.pop();
-        }
         let width = |&position: &usize| match &self.deferred[position] {
             Goal::Resume(rest) => rest.breadth(terms, &self.bindings),
             &Goal::Match(pattern, subject) => {
                 breadth(terms, terms.arguments(pattern).iter().copied(), terms.arguments(subject).len(), &self.bindings)
             }
         };
-        let position = (0..self.deferred.len()).rev().take(CONSIDERED).min_by_key(width)?;
+        let position = match self.deferred.len() {
+            1 => 0,
+            count => (0..count).rev().take(CONSIDERED).min_by_key(width)?,
+        };
+        if let Some(choice) = self.choices.last_mut() {
+            choice.deferred.save_from(&self.deferred, position);
+        }
         Some(self.deferred.remove(position))
     }
 
@@ -211,6 +214,7 @@ impl Matcher {
         while let Some(choice) = self.choices.last_mut() {
             self.bindings.truncate(choice.bindings);
             self.residue.truncate(choice.residue);
+            choice.deferred.restore(&mut self.deferred);
             if self.settings.recycles && !matches!(choice.alternatives, Alternatives::Unifiers(..)) {
                 terms.bank.truncate(choice.terms);
             }
@@ -233,10 +237,7 @@ impl Matcher {
                     (found, false)
                 }
             };
-            if found && !is_last {
-                self.deferred.clone_from(&choice.deferred);
-            } else {
-                self.deferred = std::mem::take(&mut choice.deferred);
+            if !found || is_last {
                 self.choices.pop();
             }
             if found {
