@@ -14,6 +14,7 @@ mod lint;
 mod properties;
 mod reference;
 mod rewriting;
+mod saved_forms;
 mod seeded;
 mod session;
 mod shostak;

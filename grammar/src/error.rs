@@ -1,8 +1,9 @@
-//! Syntax errors, which say what was found and what could have stood there.
+//! The errors of all readers. One of syntax says what was found, and what could have stood there.
 
 use lalrpop_util::ParseError;
 
 use crate::Span;
+use crate::pasted::Format;
 
 /// A mistake in the text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,14 +21,15 @@ impl SyntaxError {
         Self { message: message.into(), span, is_unfinished: false }
     }
 
+    /// The error for what is no token of `.eq`.
     pub(crate) fn stray(source: &str, span: Span) -> Self {
-        let sign = source[span.start..].chars().next().unwrap_or(' ');
-        let message = match sign {
-            '`' | '"' | '[' => format!("this {sign} is not closed on its line"),
-            _ if sign.is_control() => format!("unexpected character U+{:04X}", u32::from(sign)),
-            _ => format!("unexpected character `{sign}`"),
-        };
-        Self::new(message, span.start..span.start + sign.len_utf8())
+        Format::Eq.stray(source, span.start)
+    }
+
+    /// `end` is what to call an empty `found`.
+    pub(crate) fn expected(what: &str, found: &str, end: &str, span: Span) -> Self {
+        let found = found.lines().next().map_or(end.into(), |line| format!("`{line:.40}`"));
+        Self::new(format!("expected {what}, found {found}"), span)
     }
 
     /// `end` names the end of the input, and `plain` puts a terminal of the grammar into words.
@@ -53,11 +55,48 @@ impl SyntaxError {
             [only] => only.clone(),
             [most @ .., last] => format!("{} or {last}", most.join(", ")),
         };
-        let found = if span.is_empty() {
-            end.to_owned()
-        } else {
-            format!("`{}`", source[span.clone()].chars().take(40).collect::<String>())
-        };
-        Self::new(format!("expected {expected}, found {found}"), span)
+        Self::expected(&expected, &source[span.clone()], end, span)
+    }
+}
+
+/// Why a text is not read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// It does not parse, or does so in two ways.
+    Syntax,
+    /// A name is unknown, or two declarations conflict.
+    Declaration,
+    /// It has a construct that eqkit lacks.
+    Unsupported,
+}
+
+/// A mistake in a file, or a refusal.
+#[derive(Clone, Debug)]
+pub struct ReadError {
+    /// Its kind.
+    pub fault: Fault,
+    /// What is wrong.
+    pub message: String,
+    /// Where.
+    pub span: Span,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, ReadError>;
+
+pub(crate) fn syntax(message: impl Into<String>, span: &Span) -> ReadError {
+    ReadError { fault: Fault::Syntax, message: message.into(), span: span.clone() }
+}
+
+pub(crate) fn conflict(message: impl Into<String>, span: &Span) -> ReadError {
+    ReadError { fault: Fault::Declaration, ..syntax(message, span) }
+}
+
+pub(crate) fn unsupported(construct: impl std::fmt::Display, span: &Span) -> ReadError {
+    ReadError { fault: Fault::Unsupported, ..syntax(format!("{construct} is not supported"), span) }
+}
+
+impl From<SyntaxError> for ReadError {
+    fn from(error: SyntaxError) -> Self {
+        syntax(error.message, &error.span)
     }
 }

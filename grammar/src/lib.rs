@@ -6,15 +6,17 @@
 pub mod casl;
 pub mod eq;
 mod error;
+mod layout;
 pub mod maude;
 pub mod mixfix;
+mod pasted;
 pub mod rec;
 pub mod sexp;
 mod syntax;
 pub mod tptp;
 pub mod trs;
 
-pub use error::SyntaxError;
+pub use error::{Fault, ReadError, SyntaxError};
 pub use syntax::{
     Command, Constructor, Expr, Kind, Node, Rule, SortName, Span, Statement, Strategy, Tree, Where, Word,
 };

@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use logos::Logos;
 
+use crate::layout::{skip_blank, take_line};
+use crate::pasted::Format;
 use crate::{Span, SyntaxError, Word};
 
 /// How an expression is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
-#[logos(skip r"[\s\u{200B}\u{FEFF}]+")]
-#[logos(skip(r";[^\n]*", allow_greedy = true))]
+#[logos(skip r"[ \t\r\n]+")]
+#[logos(skip(r"[^!-~]", callback = skip_blank, priority = 0))]
+#[logos(skip(";", callback = take_line))]
 pub enum Form {
     /// In brackets.
     #[token("(")]
@@ -18,7 +21,7 @@ pub enum Form {
     #[token(")")]
     Close,
     /// A name, a number or a keyword.
-    #[regex(r#"[^\s\u{200B}\u{FEFF}()|";]+"#)]
+    #[regex(r#"[^\s\p{Cf}()|";]+"#)]
     Plain,
     /// Between bars.
     #[regex(r"\|[^|]*\|")]
@@ -94,8 +97,7 @@ impl<'d, 's> Sexp<'d, 's> {
 
     /// The error that something else should stand here.
     pub fn expected(self, what: &str) -> SyntaxError {
-        let found: String = self.written().lines().next().unwrap_or("").chars().take(40).collect();
-        SyntaxError::new(format!("expected {what}, found `{found}`"), self.span())
+        SyntaxError::expected(what, self.written(), "nothing", self.span())
     }
 
     /// Its items, of which `form` describes all.
@@ -112,12 +114,16 @@ impl<'d, 's> Sexp<'d, 's> {
 }
 
 /// The outermost expressions of a text.
-pub struct Documents<'s>(logos::Lexer<'s, Form>);
+pub struct Documents<'s>(logos::Lexer<'s, Form>, Format);
 
 impl<'s> Documents<'s> {
-    /// Starts at its beginning.
+    /// Starts at the beginning of a script of SMT-LIB.
     pub fn new(source: &'s str) -> Self {
-        Self(Form::lexer(source))
+        Self(Form::lexer(source), Format::SmtLib)
+    }
+
+    pub(crate) fn of_ari(source: &'s str) -> Self {
+        Self(Form::lexer(source), Format::Ari)
     }
 }
 
@@ -137,7 +143,9 @@ impl<'s> Iterator for Documents<'s> {
             let Some(token) = self.0.next() else { return open.first().map(|&(start, _)| unclosed(start)) };
             let (mut span, first) = (self.0.span(), document.items.len());
             let form = match token {
-                Err(()) => return Some(unclosed(span.start)),
+                Err(()) if self.0.slice().starts_with(['|', '"']) => return Some(unclosed(span.start)),
+                Err(()) => return Some(Err(self.1.stray(source, span.start))),
+                Ok(Form::Plain) if let Err(error) = self.1.check_name(source, &span) => return Some(Err(error)),
                 Ok(Form::List) => {
                     open.push((span.start, done.len()));
                     continue;

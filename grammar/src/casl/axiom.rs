@@ -4,9 +4,12 @@ use std::rc::Rc;
 
 use super::notation::{IF, IFF, WHEN};
 use crate::Span;
+use crate::error::{Result, unsupported};
 use crate::mixfix::module::{Axiom, Clause, Role};
 use crate::mixfix::term::{Head, Symbol, Term, Terms};
-use crate::mixfix::{Result, unsupported};
+
+/// Each conjunct of a conclusion gets a copy of the premises. Those of one formula may have this many nodes in all.
+const MOST_COPIED: usize = 1 << 20;
 
 /// Puts CASL's own connectives in terms of eqkit's.
 fn lower(terms: &mut Terms, root: Term) {
@@ -27,11 +30,17 @@ fn lower(terms: &mut Terms, root: Term) {
 /// The rules of a formula: one for each conjunct of its conclusion.
 pub(super) fn rules(mut terms: Terms, root: Term, label: Option<String>) -> Result<Vec<Axiom>> {
     lower(&mut terms, root);
-    let (mut found, mut open) = (Vec::new(), vec![(root, Vec::new())]);
+    let (mut found, mut open, mut copied) = (Vec::new(), vec![(root, Vec::new())], 0);
     while let Some((formula, mut conditions)) = open.pop() {
         let node = terms[formula].clone();
         let (left, right) = match (node.head, &node.operands[..]) {
             (Head::AND, &[first, second]) => {
+                copied += conditions.iter().map(|&condition| terms.walk(condition).len()).sum::<usize>();
+                if copied > MOST_COPIED {
+                    let construct =
+                        format!("repeating over {MOST_COPIED} symbols of premises for the conjuncts of a conclusion");
+                    return Err(unsupported(construct, &node.span));
+                }
                 open.extend([(second, conditions.clone()), (first, conditions)]);
                 continue;
             }

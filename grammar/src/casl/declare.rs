@@ -8,11 +8,11 @@ use super::lexer::Text;
 use super::notation::{self, Precedences};
 use super::tree::{Alternative, Attribute, Formula, Group, Item};
 use crate::Span;
+use crate::error::{Result, conflict, syntax, unsupported};
 use crate::mixfix::cursor::Cursor;
 use crate::mixfix::grammar::Grammar;
 use crate::mixfix::module::{FreeType, Laws, Module, Operator};
 use crate::mixfix::term::{Head, Profile, Sort, Symbol, Term, Terms};
-use crate::mixfix::{Result, conflict, syntax, unsupported};
 
 type Variables<'s> = HashMap<&'s str, Sort>;
 

@@ -2,11 +2,14 @@
 
 use logos::{Lexer, Logos};
 
-use crate::mixfix::{Result, syntax, unsupported};
+use crate::error::{Result, syntax, unsupported};
+use crate::layout::{skip_blank, take_line};
+use crate::pasted::Format;
 use crate::{Span, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
-#[logos(skip r"[\s\u{FEFF}]+")]
+#[logos(skip r"[ \t\r\n]+")]
+#[logos(skip(r"[^!-~]", callback = skip_blank, priority = 0))]
 pub(crate) enum Token<'s> {
     #[regex("spec|end|then|and|free|generated|forall|assoc|comm|idem|unit", priority = 20)]
     #[regex("(sort|op|pred|type|var|axiom)s?", |lexer| lexer.slice().trim_end_matches('s'), priority = 20)]
@@ -14,7 +17,7 @@ pub(crate) enum Token<'s> {
     #[token("·", |_| ".", priority = 20)]
     #[token("×", |_| "*", priority = 20)]
     Fixed(&'s str),
-    #[regex(r"[\p{L}0-9][\p{L}0-9']*(_[\p{L}0-9']+)*")]
+    #[regex(r"[\p{L}0-9][\p{L}\p{M}0-9'₀-₉]*(_[\p{L}\p{M}0-9'₀-₉]+)*")]
     Name,
     #[regex(r"[-+*/\\&=<>!?:.$@#^~|¡¿×÷£©±¶§¹²³·¢°¬]+|__|=e=")]
     Sign,
@@ -66,7 +69,7 @@ fn enclosed<'s>(lexer: &mut Lexer<'s, Token<'s>>, opening: usize, closing: &str)
 
 fn skip_line<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Span {
     let start = lexer.span().end;
-    lexer.bump(lexer.remainder().find(['\n', '\r']).unwrap_or(lexer.remainder().len()));
+    take_line(lexer);
     start..lexer.span().end
 }
 
@@ -82,9 +85,10 @@ impl<'s> Text<'s> {
             if word == "forall" && text.words.last().is_some_and(is_operand) {
                 return Err(unsupported("a quantifier inside a formula", &span));
             }
-            match token.map_err(|()| syntax(format!("unexpected character `{}`", word.escape_debug()), &span))? {
+            match token.map_err(|()| Format::Casl.stray(source, span.start))? {
                 Token::Label => text.annotation(&mut lexer)?,
                 _ if matches!(word, "library" | "version") && text.tokens.is_empty() => _ = skip_line(&mut lexer),
+                token @ Token::Fixed(".") => text.push(token, ".", span),
                 token => text.push(token, if word == "¬" { "not" } else { word }, span),
             }
         }

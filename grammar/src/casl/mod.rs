@@ -19,8 +19,10 @@ use self::declare::Reader;
 use self::lexer::Text;
 use self::notation::Precedences;
 use self::tree::{Part, Specification};
+use crate::error::{Result, conflict, syntax, unsupported};
 use crate::mixfix::module::Module;
-use crate::mixfix::{Batch, Result, Stage, conflict, syntax, unsupported};
+use crate::mixfix::{Batch, Stage};
+use crate::pasted::Format;
 use crate::{SyntaxError, Word};
 
 fn parse(source: &str, text: &Text<'_>) -> Result<Vec<Specification>> {
@@ -53,10 +55,14 @@ fn missing_construct(words: &[Word<'_>]) -> Option<&'static str> {
 /// Reads a file. Each specification is declared in a scope of its own, and then the last one outside any.
 pub fn library(source: &str) -> Result<Vec<Batch>> {
     let text = Text::new(source)?;
+    batches(source, &text).map_err(|error| Format::Casl.explain(error, source, &text.words))
+}
+
+fn batches(source: &str, text: &Text<'_>) -> Result<Vec<Batch>> {
     let precedences = Precedences::new(&text.annotations)?;
     let (mut modules, mut stage, mut batches) = (HashMap::<&str, Rc<Module>>::new(), Stage::default(), Vec::new());
-    for Specification { name, parts } in parse(source, &text)? {
-        let mut reader = Reader::new(&text, &precedences);
+    for Specification { name, parts } in parse(source, text)? {
+        let mut reader = Reader::new(text, &precedences);
         for part in parts {
             match part {
                 Part::Basic(items, is_implied) => reader.basic(items, is_implied)?,

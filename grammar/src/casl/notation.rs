@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use super::lexer::Annotation;
 use crate::Word;
+use crate::error::{Result, unsupported};
 use crate::mixfix::cursor::Cursor;
 use crate::mixfix::grammar::{Category, Grammar, Level, Levels, pieces};
 use crate::mixfix::module::{Module, Operator};
 use crate::mixfix::term::{Head, Sort};
-use crate::mixfix::{Result, unsupported};
 
 const POSTFIX: Level = Level(1);
 const PREFIX: Level = Level(2);

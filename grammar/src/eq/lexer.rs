@@ -2,16 +2,20 @@
 
 use logos::Logos;
 
+use crate::layout::{skip_blank, take_line};
+
 /// A token. An operator carries its ASCII spelling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
-#[logos(skip r"[ \t\r\x0C\u{A0}\u{2000}-\u{200B}\u{202F}\u{3000}\u{FEFF}]+")]
+#[logos(skip r"[ \t\r]+")]
+#[logos(skip(r"[^!-~]", callback = skip_blank, priority = 0))]
 #[expect(missing_docs, reason = "the patterns say what each token is")]
 pub enum Token<'s> {
-    #[regex(r"#[^\n]*", allow_greedy = true)]
+    #[token("#", take_line)]
     Comment,
-    #[token("\n")]
+    #[regex(r"[\n\u{2028}\u{2029}]")]
     Newline,
-    #[regex(r"[\p{L}_][\p{L}\p{N}\p{M}_']*")]
+    // A raised digit is no part of a name, or `x²` would be taken for one.
+    #[regex(r"[\p{L}_][[\p{L}\p{N}\p{M}_']--[⁰¹²³⁴-⁹]]*")]
     Name(&'s str),
     #[regex(r"`[^`\n]+`", inner)]
     Quoted(&'s str),

@@ -5,10 +5,11 @@ use std::rc::Rc;
 use super::is_among;
 use super::notation::Notation;
 use crate::Kind;
+use crate::error::{Result, syntax, unsupported};
+use crate::mixfix::Request;
 use crate::mixfix::cursor::Cursor;
 use crate::mixfix::module::{Axiom, Clause, Role};
 use crate::mixfix::term::{Head, Term, Terms};
-use crate::mixfix::{Request, Result, syntax, unsupported};
 
 const ATTRIBUTES: &str = "owise otherwise label metadata nonexec variant narrowing print";
 const SUCCESSOR: Head = Head::Phrase("s");

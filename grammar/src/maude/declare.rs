@@ -1,16 +1,16 @@
 //! The declarations of a module. Their order does not matter, so each kind has a pass.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::notation::{Notation, is_builtin};
+use super::unit::Unit;
 use super::{Library, Sentence, is_among, lexer};
+use crate::Word;
+use crate::error::{Result, conflict, syntax, unsupported};
 use crate::mixfix::cursor::Cursor;
 use crate::mixfix::grammar::{Level, Levels};
-use crate::mixfix::module::{Laws, Module, Operator};
+use crate::mixfix::module::{Laws, Operator};
 use crate::mixfix::term::{Profile, Sort};
-use crate::mixfix::{Result, conflict, syntax, unsupported};
-use crate::{Span, Word};
 
 /// The words that can follow the period of a statement.
 pub(super) const KEYWORDS: &str = "pr protecting inc including ex extending sort sorts subsort subsorts op ops var \
@@ -18,37 +18,7 @@ pub(super) const KEYWORDS: &str = "pr protecting inc including ex extending sort
 const ATTRIBUTES: &str = "assoc associative comm commutative idem idempotent id: left right prec precedence gather \
     ctor constructor memo iter format metadata strat strategy frozen poly special ditto config object msg";
 
-/// A module with what only Maude knows about it.
-#[derive(Clone, Default)]
-pub(super) struct Unit {
-    pub module: Rc<Module>,
-    pub variables: HashMap<String, Sort>,
-    /// Whether it imports `INT`.
-    pub has_negatives: bool,
-    /// Whether it counts on all numbers being natural: it declares something, and imports `NAT` alone.
-    needs_naturals: bool,
-}
-
 impl Unit {
-    pub fn has_numbers(&self) -> bool {
-        self.module.sorts.contains(&Sort::Number)
-    }
-
-    pub fn sort(&self, name: &str, span: &Span) -> Result<Sort> {
-        let named = Sort::Named(name.into());
-        match name {
-            "Bool" => Ok(Sort::Bool),
-            "Nat" if self.has_numbers() && !self.has_negatives => Ok(Sort::Number),
-            "Int" if self.has_negatives => Ok(Sort::Number),
-            _ if self.module.sorts.contains(&named) => Ok(named),
-            "Nat" | "NzNat" | "NzInt" | "Zero" if self.has_numbers() => {
-                Err(unsupported(format!("the subsort `{name}` of the numbers"), span))
-            }
-            "[" => Err(unsupported("a kind", span)),
-            _ => Err(conflict(format!("there is no sort `{name}`"), span)),
-        }
-    }
-
     fn next_sort(&self, input: &mut Cursor<'_, '_>) -> Result<Sort> {
         let name = input.next("a sort")?;
         self.sort(name.text, &name.span)

@@ -3,29 +3,36 @@
 use logos::{Lexer, Logos};
 
 use crate::Word;
-use crate::mixfix::{Result, syntax};
+use crate::error::{Result, syntax};
+use crate::layout::{is_line_end, is_space, line_length, skip_blank};
+use crate::pasted::Format;
 
 #[derive(Clone, Copy, Logos)]
-#[logos(skip r"[\s\u{FEFF}]+")]
+#[logos(skip r"[ \t\r\n]+")]
+#[logos(skip(r"[^!-~]", callback = skip_blank, priority = 0))]
 enum Token {
     #[regex(r"[()\[\]{},]")]
     #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
     Sign,
-    #[regex(r#"([^\s\u{FEFF}()\[\]{},"`]|`[^\s])+"#)]
+    #[regex(r#"([^\s\p{Cf}()\[\]{},"`]|`[^\s])+"#)]
     Name,
+}
+
+fn starts_comment(text: &str) -> bool {
+    text.starts_with("***") || text.starts_with("---")
 }
 
 /// Skips a comment whose marker ends at `start`: to its closing bracket if it opens with one, or else its line.
 fn comment(lexer: &mut Lexer<'_, Token>, start: usize) -> Option<()> {
     let rest = &lexer.source()[start..];
     let mut depth = 0_usize;
-    let length = if rest.trim_start_matches([' ', '\t']).starts_with('(') {
+    let length = if rest.trim_start_matches(is_space).starts_with('(') {
         1 + rest.bytes().position(|byte| {
             depth = depth + usize::from(byte == b'(') - usize::from(byte == b')');
             byte == b')' && depth == 0
         })?
     } else {
-        rest.find(['\n', '\r']).unwrap_or(rest.len())
+        line_length(rest)
     };
     lexer.bump((start + length).saturating_sub(lexer.span().end));
     Some(())
@@ -36,8 +43,11 @@ pub(super) fn tokens(source: &str) -> Result<Vec<Word<'_>>> {
     let (mut lexer, mut tokens) = (Token::lexer(source), Vec::new());
     while let Some(token) = lexer.next() {
         let (text, span) = (lexer.slice(), lexer.span());
-        token.map_err(|()| syntax("this quote is not closed, or escapes nothing", &span))?;
-        if text.starts_with("***") || text.starts_with("---") {
+        token.map_err(|()| match text.starts_with(['"', '`']) {
+            true => syntax("this quote is not closed, or escapes nothing", &span),
+            false => Format::Maude.stray(source, span.start).into(),
+        })?;
+        if starts_comment(text) {
             comment(&mut lexer, span.start + 3).ok_or_else(|| syntax("this comment is not closed", &span))?;
         } else if text == "eof" && starts_line(source, span.start) && ends_line(source, span.end) {
             break;
@@ -49,13 +59,13 @@ pub(super) fn tokens(source: &str) -> Result<Vec<Word<'_>>> {
 }
 
 fn starts_line(source: &str, position: usize) -> bool {
-    source[..position].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|last| matches!(last, '\n' | '\r'))
+    source[..position].trim_end_matches(is_space).chars().next_back().is_none_or(is_line_end)
 }
 
 /// Whether only a comment, or nothing, follows on the line.
 pub(super) fn ends_line(source: &str, position: usize) -> bool {
-    let rest = source[position..].trim_start_matches([' ', '\t']);
-    rest.is_empty() || ["\n", "\r", "***", "---"].iter().any(|end| rest.starts_with(end))
+    let rest = source[position..].trim_start_matches(is_space);
+    rest.chars().next().is_none_or(is_line_end) || starts_comment(rest)
 }
 
 pub(super) fn is_special(sign: char) -> bool {

@@ -6,14 +6,18 @@ mod lexer;
 mod notation;
 #[cfg(test)]
 mod tests;
+mod unit;
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use self::declare::{KEYWORDS, Unit};
+use self::declare::KEYWORDS;
 use self::notation::Notation;
+use self::unit::Unit;
+use crate::error::{Result, conflict, syntax, unsupported};
 use crate::mixfix::cursor::{Cursor, nesting};
-use crate::mixfix::{Batch, Result, Stage, conflict, syntax, unsupported};
+use crate::mixfix::{Batch, Stage};
+use crate::pasted::Format;
 use crate::{Span, Word};
 
 const PRELUDE: &str = include_str!("prelude.maude");
@@ -109,6 +113,10 @@ impl Library {
 
     /// Reads the next module or command.
     pub fn next<'s>(&mut self, file: &mut File<'s>) -> Result<Option<Item<'s>>> {
+        self.item(file).map_err(|error| Format::Maude.explain(error, file.source, &file.tokens))
+    }
+
+    fn item<'s>(&mut self, file: &mut File<'s>) -> Result<Option<Item<'s>>> {
         let source = file.source;
         let mut input = Cursor { rest: &file.tokens[file.position..], end: source.len()..source.len() };
         let Ok(Word { text, span }) = input.next("a command") else { return Ok(None) };
@@ -125,8 +133,13 @@ impl Library {
                 let last = input.rest.iter().position(|token| lexer::ends_line(source, token.span.end));
                 let last = last.filter(|_| !lexer::ends_line(source, span.end));
                 let path = input.take(1 + last.ok_or_else(|| syntax("expected the name of a file", span))?).rest;
+                let path = if let [name @ .., _, Word { text: ".", .. }] = path { &path[..=name.len()] } else { path };
                 let span = path[0].span.start..path[path.len() - 1].span.end;
-                Item::Load(Word { text: source[span.clone()].trim_end_matches(" .").trim_matches('"'), span })
+                let text = &source[span.clone()];
+                if text.starts_with(['“', '„', '«']) {
+                    return Err(syntax("expected the name of a file", &span));
+                }
+                Item::Load(Word { text: text.trim_matches('"'), span })
             }
             "quit" | "q" => Item::Quit,
             "eof" => return Ok(None),

@@ -1,13 +1,13 @@
 //! The grammar of a module's terms, conditions and statements.
 
-use super::declare::Unit;
 use super::is_among;
+use super::unit::Unit;
 use crate::Kind;
+use crate::error::{Result, unsupported};
 use crate::mixfix::cursor::Cursor;
 use crate::mixfix::grammar::{Category, Grammar, Level, Levels, pieces};
 use crate::mixfix::module::Operator;
 use crate::mixfix::term::{Head, Profile, Sort, Term, Terms};
-use crate::mixfix::{Result, unsupported};
 
 const OTHER_OPERATIONS: &str = "modExp >> << & | ~ s";
 /// The predefined operators that are associative in Maude.

@@ -1,7 +1,7 @@
 //! A position in a list of tokens. What a token means depends on the declarations before it.
 
-use super::{ReadError, Result, syntax};
-use crate::{Span, Word};
+use crate::error::{ReadError, Result};
+use crate::{Span, SyntaxError, Word};
 
 #[derive(Clone)]
 pub(crate) struct Cursor<'t, 's> {
@@ -34,8 +34,7 @@ impl<'t, 's> Cursor<'t, 's> {
     }
 
     pub fn expected(&self, what: &str) -> ReadError {
-        let found = self.rest.first().map_or("nothing more".into(), |token| format!("`{:.40}`", token.text));
-        syntax(format!("expected {what}, found {found}"), &self.span())
+        SyntaxError::expected(what, self.peek(), "nothing more", self.span()).into()
     }
 
     pub fn next(&mut self, what: &str) -> Result<&'t Word<'s>> {

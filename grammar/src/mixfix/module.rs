@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::grammar::{Level, Levels};
 use super::term::{Head, Sort, Symbol, Term, Terms};
-use super::{Result, conflict, unsupported};
 use crate::Span;
+use crate::error::{Result, conflict, unsupported};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Laws {

@@ -11,7 +11,7 @@ use super::cursor::Cursor;
 use super::grammar::{Category, Filter, Grammar, Level, Levels, Piece};
 use super::lookahead::{Lookahead, Shape};
 use super::term::{Head, Sort, Term, Terms};
-use super::{ReadError, Result, syntax};
+use crate::error::{ReadError, Result, syntax};
 use crate::{Span, Word};
 
 /// Ambiguous chains take cubic time, so the work is bounded by a constant and a share for each token.

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::module::{FreeType, Module, Operator};
 use super::term::{Sort, Symbol};
-use super::{Result, unsupported};
 use crate::eq;
+use crate::error::{Result, unsupported};
 
 pub(super) struct Scope {
     pub module: Rc<Module>,

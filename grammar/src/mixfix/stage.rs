@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use super::Result;
 use super::emit::Emitter;
 use super::module::{Clause, Module};
 use super::scope::Scope;
 use super::term::{Head, Symbol, Term, Terms};
+use crate::error::Result;
 use crate::{Command, Span, Statement};
 
 pub(crate) enum Request {
@@ -52,8 +52,12 @@ impl Stage {
             Request::Reduce(terms, _) => terms,
             Request::Search(clause) => &*clause.terms,
         }));
-        let mut predefined = HashSet::new();
+        // The axioms of one formula share its terms.
+        let (mut predefined, mut seen) = (HashSet::new(), HashSet::new());
         while let Some(terms) = open.pop() {
+            if !seen.insert(std::ptr::from_ref(terms)) {
+                continue;
+            }
             for node in terms.nodes() {
                 if let Head::Symbol(symbol) = &node.head
                     && scope.is_predefined(symbol)

@@ -8,14 +8,17 @@ lalrpop_util::lalrpop_mod!(
 
 use logos::Logos;
 
-use crate::{Statement, SyntaxError, Tree, Word};
+use crate::layout::{is_space, skip_blank, take_line};
+use crate::pasted::Format;
+use crate::{Span, Statement, SyntaxError, Tree, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
-#[logos(skip r"[ \t\r\n\x0C\u{A0}\u{2000}-\u{200B}\u{202F}\u{3000}\u{FEFF}]+")]
-#[logos(skip(r"[#%][^\n]*", allow_greedy = true))]
+#[logos(skip r"[ \t\r\n]+")]
+#[logos(skip(r"[^!-~]", callback = skip_blank, priority = 0))]
 pub(crate) enum Token<'s> {
-    #[regex(r#"#include[ \t]*"[^"\n]*"[^\n]*"#, |lexer| lexer.slice().split('"').nth(1), priority = 20, allow_greedy = true)]
-    Include(&'s str),
+    /// It may be an `#include`.
+    #[regex("[#%]", take_line)]
+    Comment,
     #[regex("REC-SPEC|SORTS|CONS|OPNS|VARS|RULES|EVAL|META|END-SPEC|and-if|if", priority = 20)]
     #[regex(r"[(),;:=]|->|<>")]
     #[regex("→", |_| "->")]
@@ -44,22 +47,33 @@ pub struct Specification<'s> {
     pub statements: Vec<Statement<'s>>,
 }
 
+/// The file of a comment that is an `#include`.
+fn included<'s>(source: &'s str, span: Span) -> Result<Option<Import<'s>>, SyntaxError> {
+    let Some(rest) = source[span.clone()].strip_prefix("#include") else { return Ok(None) };
+    let rest = rest.trim_start_matches(is_space);
+    let start = span.end - rest.len();
+    match rest.strip_prefix('"').map(|inner| inner.split_once('"')) {
+        Some(Some((text, _))) => Ok(Some(Import::File(Word { text, span }))),
+        Some(None) => Err(Format::Rec.stray(source, start)),
+        None => Format::Rec.check_name(source, &(start..start + rest.ceil_char_boundary(1))).map(|()| None),
+    }
+}
+
 /// Reads a file.
 pub fn specification(source: &str) -> Result<Specification<'_>, SyntaxError> {
-    let mut includes = Vec::new();
-    let tokens = Token::lexer(source).spanned().filter_map(|(token, span)| match token {
-        Ok(Token::Include(text)) => {
-            includes.push(Import::File(Word { text, span }));
-            None
+    // A stray character comes first, since it may have cut a keyword short.
+    let (mut includes, mut tokens) = (Vec::new(), Vec::new());
+    for (token, span) in Token::lexer(source).spanned() {
+        match token.map_err(|()| Format::Rec.stray(source, span.start))? {
+            Token::Comment => includes.extend(included(source, span)?),
+            Token::Fixed("META") => {
+                return Err(SyntaxError::new("a META section is a program, which eqkit does not run", span));
+            }
+            token => tokens.push((span.start, token, span.end)),
         }
-        Ok(Token::Fixed("META")) => {
-            Some(Err(SyntaxError::new("a META section is a program, which eqkit does not run", span)))
-        }
-        Ok(token) => Some(Ok((span.start, token, span.end))),
-        Err(()) => Some(Err(SyntaxError::stray(source, span))),
-    });
+    }
     let plain = |terminal: &str| if terminal == "name" { "a name".into() } else { format!("`{terminal}`") };
-    let parsed = parser::SpecificationParser::new().parse(&mut Tree::default(), tokens);
+    let parsed = parser::SpecificationParser::new().parse(&mut Tree::default(), tokens.into_iter().map(Ok));
     let mut specification =
         parsed.map_err(|error| SyntaxError::from_parser(source, error, "the end of the file", plain))?;
     specification.imports.append(&mut includes);

@@ -8,12 +8,15 @@ lalrpop_util::lalrpop_mod!(
 
 use logos::Logos;
 
-use crate::mixfix::{ReadError, Result, syntax, unsupported};
+use crate::error::{Result, syntax, unsupported};
+use crate::layout::{skip_blank, take_line};
+use crate::pasted::Format;
 use crate::{Expr, Span, SyntaxError, Tree, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
-#[logos(skip r"[\s\u{200B}\u{FEFF}]+")]
-#[logos(skip(r"[%#][^\n]*", allow_greedy = true))]
+#[logos(skip r"[ \t\r\n]+")]
+#[logos(skip(r"[^!-~]", callback = skip_blank, priority = 0))]
+#[logos(skip("[%#]", callback = take_line))]
 #[logos(skip r"/\*([^*]|\*+[^*/])*\*+/")]
 pub(crate) enum Token<'s> {
     #[regex(r"[()\[\],.:~&|=]|!=")]
@@ -22,9 +25,9 @@ pub(crate) enum Token<'s> {
     Binary(&'s str),
     #[regex("[!?]")]
     Quantifier(&'s str),
-    #[regex(r"\p{Lu}[\p{L}\p{N}_]*")]
+    #[regex(r"\p{Lu}[\p{L}\p{N}\p{M}_]*")]
     Variable(&'s str),
-    #[regex(r"\$*[\p{Ll}\p{Lo}][\p{L}\p{N}_]*")]
+    #[regex(r"\$*[\p{Ll}\p{Lo}][\p{L}\p{N}\p{M}_]*")]
     #[regex(r"'([^'\\\n]|\\.)+'", |lexer| unquoted(lexer.slice()))]
     Functor(&'s str),
     #[regex(r#"[+-]?[0-9]+|"([^"\\\n]|\\.)*""#)]
@@ -73,10 +76,10 @@ fn names<'s>(part: &[Spanned<'s>], place: &Span) -> Result<Vec<Word<'s>>> {
 }
 
 /// Reads a file.
-pub fn inputs(source: &str) -> std::result::Result<Vec<Input<'_>>, ReadError> {
+pub fn inputs(source: &str) -> Result<Vec<Input<'_>>> {
     let mut tokens = Token::lexer(source).spanned().map(|(token, span)| match token {
         Ok(token) => Ok((span.start, token, span.end)),
-        Err(()) => Err(SyntaxError::stray(source, span)),
+        Err(()) => Err(Format::Tptp.stray(source, span.start)),
     });
     let mut inputs = Vec::new();
     while let Some(first) = tokens.next().transpose()? {
@@ -103,7 +106,7 @@ pub fn inputs(source: &str) -> std::result::Result<Vec<Input<'_>>, ReadError> {
                 }
             }
         }
-        if !matches!(tokens.next(), Some(Ok((_, Token::Fixed("."), _)))) {
+        if !matches!(tokens.next().transpose()?, Some((_, Token::Fixed("."), _))) {
             return Err(syntax("this input does not end in `).`", &place));
         }
         inputs.push(match (head, &parts[..]) {

@@ -1,14 +1,14 @@
 //! ARI, in its formats `TRS` and `ETRS`. A name that is not declared is a variable.
 
 use super::System;
-use crate::mixfix::{ReadError, Result, conflict, unsupported};
+use crate::error::{Result, conflict, unsupported};
 use crate::sexp::{Documents, Form, Sexp};
 use crate::{Expr, Statement};
 
 /// Reads an `.ari` file.
-pub fn ari(source: &str) -> std::result::Result<Vec<Statement<'_>>, ReadError> {
+pub fn ari(source: &str) -> Result<Vec<Statement<'_>>> {
     let mut system = System::default();
-    for document in Documents::new(source) {
+    for document in Documents::of_ari(source) {
         let document = document?;
         let (root, items) = (document.root(), Vec::from_iter(document.root().items().skip(1)));
         match (root.head(), &items[..]) {

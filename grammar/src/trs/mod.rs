@@ -7,8 +7,8 @@ use std::collections::{HashMap, HashSet};
 
 pub use self::ari::ari;
 pub use self::wst::wst;
-use crate::mixfix::{ReadError, Result, conflict, syntax, unsupported};
-use crate::{Command, Expr, Kind, SortName, Span, Statement, SyntaxError, Tree, Word};
+use crate::error::{Result, conflict, unsupported};
+use crate::{Command, Expr, Kind, SortName, Span, Statement, Tree, Word};
 
 /// No real symbol has more arguments, and a declaration takes room for each.
 const WIDEST: usize = 1 << 20;
@@ -32,12 +32,6 @@ fn checked<'s>(name: &Word<'s>) -> Result<Word<'s>> {
     match name.text.is_empty() || name.text.contains(['`', '\n']) {
         true => Err(unsupported("a name that is empty, or has a backtick or a line break,", &name.span)),
         false => Ok(name.clone()),
-    }
-}
-
-impl From<SyntaxError> for ReadError {
-    fn from(error: SyntaxError) -> Self {
-        syntax(error.message, &error.span)
     }
 }
 

@@ -1,10 +1,13 @@
 //! WST: the sections `VAR`, `THEORY` and `RULES`. Those that do not change the meaning are skipped.
 
 use super::System;
-use crate::mixfix::{ReadError, Result, syntax, unsupported};
-use crate::{Expr, Statement, Word};
+use crate::error::{ReadError, Result, syntax, unsupported};
+use crate::layout::{blank_at, has_no_width};
+use crate::pasted::Format;
+use crate::{Expr, Statement, SyntaxError, Word};
 
-const SIGNS: [&str; 8] = ["(", ")", ",", "->=", "->", "→", "==", "|"];
+const SIGNS: [&str; 6] = ["(", ")", ",", "->=", "->", "→"];
+const SECTIONS: [&str; 6] = ["VAR", "THEORY", "RULES", "EQUATIONS", "REPLACEMENT-MAP", "STRATEGY"];
 
 struct Reader<'s> {
     source: &'s str,
@@ -14,7 +17,7 @@ struct Reader<'s> {
 }
 
 /// Reads a `.trs` file.
-pub fn wst(source: &str) -> std::result::Result<Vec<Statement<'_>>, ReadError> {
+pub fn wst(source: &str) -> Result<Vec<Statement<'_>>> {
     let mut reader = Reader { source, next: Word { text: "", span: 0..0 }, system: System::default() };
     // Variables may be declared after the rules that have them.
     for has_variables in [false, true] {
@@ -29,9 +32,15 @@ pub fn wst(source: &str) -> std::result::Result<Vec<Statement<'_>>, ReadError> {
 
 impl<'s> Reader<'s> {
     fn advance(&mut self) -> Word<'s> {
-        let rest = self.source[self.next.span.end..].trim_start();
+        let mut start = self.next.span.end;
+        while let Some(length) = blank_at(self.source, start) {
+            start += length;
+        }
+        let rest = &self.source[start..];
         let ends_name = |&(place, sign): &(usize, char)| {
-            sign.is_whitespace() || matches!(sign, '(' | ')' | ',' | '→') || rest[place..].starts_with("->")
+            // Of a row of marks without width, the first decides.
+            let is_blank = !rest[..place].ends_with(has_no_width) && blank_at(self.source, start + place).is_some();
+            is_blank || matches!(sign, '(' | ')' | ',' | '→') || rest[place..].starts_with("->")
         };
         let name = rest.char_indices().find(ends_name).map_or(rest.len(), |end| end.0);
         let length = if name > 0 {
@@ -39,7 +48,6 @@ impl<'s> Reader<'s> {
         } else {
             SIGNS.iter().find(|sign| rest.starts_with(**sign)).map_or(0, |sign| sign.len())
         };
-        let start = self.source.len() - rest.len();
         std::mem::replace(&mut self.next, Word { text: &rest[..length], span: start..start + length })
     }
 
@@ -48,9 +56,9 @@ impl<'s> Reader<'s> {
     }
 
     fn expected(&self, what: &str) -> ReadError {
-        let found =
-            if self.next.text.is_empty() { "the end of the file".into() } else { format!("`{:.40}`", self.next.text) };
-        syntax(format!("expected {what}, found {found}"), &self.next.span)
+        let Word { text, span } = &self.next;
+        let pasted = Format::Wst.check_name(self.source, span).err().filter(|_| !SIGNS.contains(text));
+        pasted.unwrap_or_else(|| SyntaxError::expected(what, text, "the end of the file", span.clone())).into()
     }
 
     fn expect(&mut self, sign: &str) -> Result<()> {
@@ -58,13 +66,19 @@ impl<'s> Reader<'s> {
     }
 
     fn name(&mut self) -> Result<Word<'s>> {
-        let is_name = !self.next.text.is_empty() && !SIGNS[..6].contains(&self.next.text);
+        let is_name = !self.next.text.is_empty()
+            && !SIGNS.contains(&self.next.text)
+            && Format::Wst.check_name(self.source, &self.next.span).is_ok();
         if is_name { Ok(self.advance()) } else { Err(self.expected("a name")) }
     }
 
     fn section(&mut self, has_variables: bool) -> Result<()> {
         self.expect("(")?;
         let title = self.name()?;
+        // It would be skipped as unknown.
+        if let Some(meant) = SECTIONS.iter().find(|own| **own != title.text && own.eq_ignore_ascii_case(title.text)) {
+            return Err(syntax(format!("expected `{meant}` in capitals, found `{}`", title.text), &title.span));
+        }
         let mut depth = 0usize;
         while depth > 0 || !self.eat(")") {
             match (title.text, has_variables) {
@@ -78,6 +92,8 @@ impl<'s> Reader<'s> {
                     return Err(unsupported(format!("the strategy `{}`", self.next.text), &self.next.span));
                 }
                 _ if self.next.text.is_empty() => return Err(syntax("this section is not closed", &title.span)),
+                // The first pass checks names too, since a full-width bracket would hide where the section ends.
+                ("RULES", false) if !SIGNS.contains(&self.next.text) => _ = self.name()?,
                 _ => {
                     let skipped = self.advance().text;
                     depth = depth + usize::from(skipped == "(") - usize::from(skipped == ")");
