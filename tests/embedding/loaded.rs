@@ -36,7 +36,7 @@ proptest! {
         for one in set.matches(&VIEW, &subject, &mut Work::unlimited()) {
             let text = |name: &&str| one.get(name).map(|binding| reference.printed(&match binding {
                 Binding::Term(term) => term.canonical(),
-                Binding::Operands(operator, all) => {
+                Binding::Operands { operator, terms: all, .. } => {
                     format!("{}({})", Trees::<Expr>::OPERATORS[operator].name(), Vec::from_iter(all.iter().map(|own| own.canonical())).join(", "))
                 }
                 other => panic!("{other:?}"),
@@ -115,7 +115,12 @@ fn a_failing_syntactic_match_allocates_nothing() {
 #[test]
 fn a_mistake_has_its_place() {
     let deep = format!("rule a -> {}a{}", "f(".repeat(100_000), ")".repeat(100_000));
+    let wide = format!("rule v({}a) -> a", "a, ".repeat(100_000));
+    let variables = |range: std::ops::Range<u32>| Vec::from_iter(range.map(|n| format!("X{n:04}"))).join(",");
+    let many = format!("rule g(v({}),\nv({})) -> a", variables(0..1024), variables(1024..1026));
     for (text, place, message) in [
+        (&*wide, (1, 6), "more than 1024 operands"),
+        (&many, (2, 3), "more than 1024 variables"),
         ("rule f(X) -> a\r\nrule h(X) -> a", (2, 6), "there is no operator `h`"),
         ("rule f(a, b) -> a", (1, 6), "cannot take 2 arguments"),
         ("rule f(X) -> Y", (1, 14), "does not occur in the left side"),

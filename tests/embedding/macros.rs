@@ -257,3 +257,30 @@ fn a_right_side_can_continue_a_labelled_loop() {
     }
     assert_eq!(kept, [Some(0), Some(2)]);
 }
+
+#[test]
+fn the_view_and_the_work_may_be_borrowed() {
+    #[derive(View)]
+    #[view(id = usize)]
+    enum Cell {
+        Slot(#[view(datum)] usize),
+        Load(usize),
+    }
+    struct Cells(Vec<Cell>);
+    impl eqkit::embed::Arena for Cells {
+        type Node = Cell;
+        type Id = usize;
+        fn node(&self, id: usize) -> &Cell {
+            &self.0[id]
+        }
+        fn add(&mut self, cell: Cell) -> usize {
+            self.0.push(cell);
+            self.0.len() - 1
+        }
+        fn index(id: usize) -> usize {
+            id
+        }
+    }
+    let (cells, mut work) = (Box::new(Cells(vec![Cell::Slot(7), Cell::Load(0)])), Work::limit(10));
+    assert_eq!(rules!(match 1 as Cell in *cells within &mut work { Load(Slot(n @ 1..)) => n }), Some(7));
+}

@@ -8,8 +8,17 @@ use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
-/// A field that is no term, such as a number or a name. Every type with these traits is one.
-pub trait Datum: Any + Debug {
+mod sealed {
+    pub trait Sealed {}
+
+    impl<T: std::any::Any + Clone + std::fmt::Debug + PartialEq> Sealed for T {}
+}
+
+/// A field that is no term, such as a number or a name.
+///
+/// Every `'static` type that is `Clone`, `Debug` and `PartialEq` is one, and no other can be. `get` reads a
+/// `dyn Datum`, and a `Box<dyn Datum>` converts to a `Box<dyn Any>` to give up its value.
+pub trait Datum: Any + Debug + sealed::Sealed {
     #[doc(hidden)]
     fn equals(&self, other: &dyn Datum) -> bool;
     #[doc(hidden)]
@@ -120,17 +129,4 @@ pub(crate) fn from_text<T: Any>(text: &str) -> Option<Box<dyn Datum>> {
         .or_else(|| as_type::<T, Box<str>>(|| Some(text.into())))
         .or_else(|| as_type::<T, Rc<str>>(|| Some(text.into())))
         .or_else(|| as_type::<T, Arc<str>>(|| Some(text.into())))
-}
-
-/// A datum of a view, which has the type that its operator declares.
-#[inline]
-pub fn cast<T: Any>(datum: Option<&dyn Datum>) -> &T {
-    datum.and_then(|datum| datum.get()).expect("the view has the data that its operator declares")
-}
-
-/// The next datum for a new node.
-#[inline]
-pub fn take<T: Any>(data: &mut impl Iterator<Item = Box<dyn Datum>>) -> T {
-    let datum = data.next().and_then(|datum| (datum as Box<dyn Any>).downcast().ok());
-    *datum.expect("a node is built from the data that its operator declares")
 }

@@ -14,7 +14,7 @@ const SIDE_BY_SIDE: usize = 512;
 
 /// Whether two terms are equal modulo the laws of their operators. It is `false` if the work runs out.
 #[inline]
-pub fn equal<V: View + ?Sized>(view: &V, left: &V::Term, right: &V::Term, work: &mut Work) -> bool {
+pub(crate) fn equal<V: View + ?Sized>(view: &V, left: &V::Term, right: &V::Term, work: &mut Work) -> bool {
     is_identical(view, left, right) || (view.operator(left) == view.operator(right) && compare(view, left, right, work))
 }
 

@@ -9,27 +9,19 @@ mod node;
 mod operands;
 #[cfg(feature = "load")]
 mod rules;
+#[doc(hidden)]
+pub mod support;
 mod traversal;
 mod view;
 mod work;
 
 pub use datum::Datum;
-pub use equality::equal;
 pub use node::{Arena, Node, Trees};
 #[cfg(feature = "load")]
 pub use rules::{Binding, LoadError, Match, Matches, RuleSet};
 pub use traversal::{Rewritten, Traversal};
 pub use view::{Field, Laws, Operator, View};
 pub use work::Work;
-
-/// What generated code calls.
-#[doc(hidden)]
-pub mod support {
-    pub use smallvec::SmallVec;
-
-    pub use crate::datum::{cast, take};
-    pub use crate::operands::Operands;
-}
 
 /// With a fixed seed, so that every run is the same.
 type Map<K, V> = hashbrown::HashMap<K, V, foldhash::fast::FixedState>;

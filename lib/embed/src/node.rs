@@ -5,8 +5,8 @@ use std::marker::PhantomData;
 
 use crate::{Datum, Operator, View};
 
-/// An enum of nodes. `#[derive(View)]` implements this, and nothing else should.
-pub trait Node: Sized {
+/// An enum of nodes. Only `#[derive(View)]` implements this; use it as a bound.
+pub trait Node: Sized + crate::support::Derived {
     /// The enum itself if its children are boxed, and otherwise the `Rc`, the `Arc` or the id of a child.
     type Term: Clone;
     #[doc(hidden)]
@@ -26,6 +26,8 @@ pub trait Node: Sized {
 }
 
 /// The view of an enum whose children are in a `Box`, an `Rc` or an `Arc`.
+///
+/// Its terms are the enum itself, which must then be `Clone`, or else the `Rc` or the `Arc` of it.
 pub struct Trees<N>(PhantomData<fn() -> N>);
 
 impl<N> Trees<N> {
@@ -34,6 +36,14 @@ impl<N> Trees<N> {
         Self(PhantomData)
     }
 }
+
+impl<N> Clone for Trees<N> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<N> Copy for Trees<N> {}
 
 impl<N> Default for Trees<N> {
     fn default() -> Self {

@@ -12,7 +12,8 @@ pub struct Traversal {
 }
 
 /// The outcome of a [`Traversal`]. If the work ran out, it has the steps up to then.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use = "the term was moved into this"]
 #[non_exhaustive]
 pub struct Rewritten<T> {
     /// The new term.
@@ -33,6 +34,7 @@ impl Traversal {
 
     /// Of nested applications of one associative operator, visits only the outermost. That saves time
     /// on long sums, and loses nothing if each rule for the operator has a rest.
+    #[must_use]
     pub const fn whole_sums(self) -> Self {
         Self { skips_inner_sums: true, ..self }
     }

@@ -1,6 +1,6 @@
 //! How eqkit sees a program's own terms.
 
-use std::any::{Any, TypeId};
+use std::any::TypeId;
 
 use crate::datum::{from_integer, from_text};
 use crate::{Datum, Work};
@@ -35,6 +35,18 @@ pub(crate) struct DatumType {
     pub from_integer: fn(i128) -> Option<Box<dyn Datum>>,
 }
 
+impl DatumType {
+    pub const fn of<T: Datum>() -> Self {
+        let (id, name) = (TypeId::of::<T>, std::any::type_name::<T>);
+        Self { id, name, from_text: from_text::<T>, from_integer: from_integer::<T> }
+    }
+
+    #[cfg(feature = "load")]
+    pub fn is_integer(self) -> bool {
+        (self.from_integer)(0).is_some()
+    }
+}
+
 /// One argument of an operator.
 #[derive(Clone, Copy, Debug)]
 pub struct Field(pub(crate) Content);
@@ -46,9 +58,8 @@ impl Field {
     pub const CHILDREN: Self = Self(Content::Children);
 
     /// A value of the type `T`.
-    pub const fn datum<T: Any + Datum>() -> Self {
-        let (id, name) = (TypeId::of::<T>, std::any::type_name::<T>);
-        Self(Content::Datum(DatumType { id, name, from_text: from_text::<T>, from_integer: from_integer::<T> }))
+    pub const fn datum<T: Datum>() -> Self {
+        Self(Content::Datum(DatumType::of::<T>()))
     }
 }
 
@@ -110,7 +121,8 @@ impl Operator {
 /// Reads and builds the terms of a program, where they are.
 ///
 /// For an enum, derive `View` and use [`Trees`](crate::Trees) or implement [`Arena`](crate::Arena). Implement
-/// this trait yourself for any other representation. Terms must have no cycles.
+/// this trait yourself for any other representation. Terms must have no cycles, and each must have
+/// the fields that its operator declares; otherwise matching may not end, or may panic.
 pub trait View {
     /// A term, or an id that stands for one.
     type Term: Clone;
@@ -146,15 +158,11 @@ pub trait View {
         None
     }
 
-    /// Whether two terms are equal modulo the laws. Override it if you have a quicker way to tell.
+    /// Whether two terms are equal modulo the laws. It is `false` if the work runs out.
+    ///
+    /// Override it if you have a quicker way to tell.
     fn equal(&self, left: &Self::Term, right: &Self::Term, work: &mut Work) -> bool {
-        crate::equal(self, left, right, work)
-    }
-
-    #[doc(hidden)]
-    #[inline(always)]
-    fn as_view(&self) -> &Self {
-        self
+        crate::equality::equal(self, left, right, work)
     }
 }
 

@@ -3,7 +3,7 @@
 /// Counts the steps of matching and rewriting, and ends them at a limit.
 ///
 /// It counts no time, so a search stops at the same point on every run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Work {
     left: u64,
     is_spent: bool,
@@ -47,10 +47,5 @@ impl Work {
 
     pub(crate) fn cut(&mut self) {
         self.is_cut = true;
-    }
-
-    #[doc(hidden)]
-    pub fn reborrow(&mut self) -> &mut Self {
-        self
     }
 }

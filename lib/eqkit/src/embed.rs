@@ -22,11 +22,14 @@
 //! assert_eq!(simpler, Some(Expr::Var('x')));
 //! ```
 
-#[doc(hidden)]
-pub use eqkit_embed::support;
-pub use eqkit_embed::{Arena, Datum, Field, Laws, Node, Operator, Rewritten, Traversal, Trees, View, Work, equal};
+pub use eqkit_embed::{Arena, Datum, Field, Laws, Node, Operator, Rewritten, Traversal, Trees, View, Work};
 #[cfg(feature = "load")]
 pub use eqkit_embed::{Binding, LoadError, Match, Matches, RuleSet};
-#[doc(hidden)]
-pub use eqkit_macros::compile_rules;
 pub use eqkit_macros::{View, operators, rules};
+
+/// What the macros expand to. It may change in any release.
+#[doc(hidden)]
+pub mod support {
+    pub use eqkit_embed::support::*;
+    pub use eqkit_macros::compile_rules;
+}

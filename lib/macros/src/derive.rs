@@ -31,6 +31,7 @@ pub fn view(input: TokenStream) -> Result<TokenStream> {
     };
     Ok(quote! {
         #carrier
+        impl ::eqkit::embed::support::Derived for #name {}
         #[automatically_derived]
         #[allow(unused_variables, unused_mut, clippy::all)]
         impl ::eqkit::embed::Node for #name {
@@ -62,6 +63,9 @@ pub fn operators(input: TokenStream) -> Result<TokenStream> {
     let mut item: ItemEnum = syn::parse2(input)?;
     let (table, carrier) = (table(&Language::new(&item, true)?), carrier(&item, true));
     for variant in &mut item.variants {
+        if let Some((_, value)) = &variant.discriminant {
+            return Err(syn::Error::new_spanned(value, "an operator is numbered by its position"));
+        }
         variant.attrs.retain(|attribute| !attribute.path().is_ident("view"));
         variant.fields = Fields::Unit;
     }
@@ -95,7 +99,7 @@ fn carrier(item: &ItemEnum, is_opaque: bool) -> TokenStream {
         #[allow(unused_macros, non_local_definitions, clippy::crate_in_macro_def)]
         #export
         macro_rules! #hidden {
-            ($($rules:tt)*) => { ::eqkit::embed::compile_rules! { #is_opaque #item $($rules)* } };
+            ($($rules:tt)*) => { ::eqkit::embed::support::compile_rules! { #is_opaque #item $($rules)* } };
         }
         #[doc(hidden)]
         #[allow(unused_imports)]

@@ -1,6 +1,7 @@
 //! The operators that an enum describes.
 
 use heck::ToSnakeCase;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{Error, Fields, GenericArgument, Ident, ItemEnum, LitStr, Member, PathArguments, Result, Type};
 
@@ -122,6 +123,8 @@ impl Language {
     }
 }
 
+syn::custom_keyword!(datum);
+
 struct Reader<'a> {
     name: &'a Ident,
     link: Option<Link>,
@@ -142,7 +145,7 @@ impl Reader<'_> {
                 Ok(())
             })?;
         }
-        let types = Fields::iter(&variant.fields).map(|field| self.content(&field.ty));
+        let types = Fields::iter(&variant.fields).map(|field| self.field(field));
         let fields = variant
             .fields
             .members()
@@ -151,6 +154,33 @@ impl Reader<'_> {
             .collect::<Result<_>>()?;
         let operator = Operator { variant: variant.ident.clone(), name, laws, fields };
         operator.check().map(|()| operator)
+    }
+
+    fn field(&mut self, field: &syn::Field) -> Result<Content> {
+        let Some(attribute) = field.attrs.iter().find(|attribute| attribute.path().is_ident("view")) else {
+            return self.content(&field.ty);
+        };
+        attribute.parse_args::<datum>()?;
+        Ok(Content::Datum(Box::new(field.ty.clone())))
+    }
+
+    /// Whether a term is somewhere in a type. As a datum, no rule would ever see it.
+    fn holds_term(&self, written: TokenStream) -> bool {
+        let own = |name: &Ident| match &self.link {
+            Some(Link::Opaque) => name == "_",
+            Some(Link::Id(id)) => matches!(&**id, Type::Path(id) if *name == last_name(&id.path)),
+            _ => name == "Self" || name == self.name,
+        };
+        let mut tokens = written.into_iter().peekable();
+        while let Some(token) = tokens.next() {
+            let is_module = matches!(tokens.peek(), Some(TokenTree::Punct(next)) if next.as_char() == ':');
+            match token {
+                TokenTree::Group(group) if self.holds_term(group.stream()) => return true,
+                TokenTree::Ident(name) if own(&name) && !is_module => return true,
+                _ => {}
+            }
+        }
+        false
     }
 
     fn content(&mut self, written: &Type) -> Result<Content> {
@@ -167,6 +197,10 @@ impl Reader<'_> {
             Type::Array(array) if self.is_child(&array.elem)? => {
                 Ok(Content::Array(syn::parse2::<syn::LitInt>(array.len.to_token_stream())?.base10_parse()?))
             }
+            _ if self.holds_term(written.to_token_stream()) => Err(Error::new_spanned(
+                written,
+                "rules cannot reach the terms in this type; make them children, or mark the field `#[view(datum)]`",
+            )),
             _ => Ok(Content::Datum(Box::new(written.clone()))),
         }
     }

@@ -28,6 +28,7 @@ fn expand(
 /// | A variant | `ac` | It is associative and commutative |
 /// | A variant | `list` | It is associative |
 /// | A variant | `name = "+"` | Its name in `.eq` files, in place of its own in snake case |
+/// | A field | `datum` | It is no child, although its type is or holds that of one |
 #[proc_macro_derive(View, attributes(view))]
 pub fn derive_view(input: TokenStream) -> TokenStream {
     expand(input, derive::view)
@@ -36,7 +37,8 @@ pub fn derive_view(input: TokenStream) -> TokenStream {
 /// Describes the operators of a view that is written by hand.
 ///
 /// It takes an enum as the derive does, with `_` for a child and `Vec<_>` for any number of them. It gives
-/// an enum without fields, whose values `as usize` are the positions in its constant `OPERATORS`.
+/// an enum without fields, whose values `as usize` are the positions in its constant `OPERATORS`. Its constant
+/// `ALL` has the values in that order.
 #[proc_macro]
 pub fn operators(input: TokenStream) -> TokenStream {
     expand(input, derive::operators)
@@ -51,8 +53,8 @@ pub fn operators(input: TokenStream) -> TokenStream {
 /// })
 /// ```
 ///
-/// `in arena` names the view, and is left out for trees. `within work` is optional. `docs/embedding.md`
-/// describes the patterns.
+/// `in arena` names the view, and is left out for trees. `within work` is optional, and names a variable or a
+/// field with a `Work`. `docs/embedding.md` describes the patterns.
 #[proc_macro]
 pub fn rules(input: TokenStream) -> TokenStream {
     expand(input, rules::forward)

@@ -25,4 +25,17 @@ enum Early {
     Call(Vec<Self>, u32),
 }
 
-fn main() {}
+#[derive(Clone, View)]
+enum Hidden {
+    Let(Vec<(String, Hidden)>),
+}
+
+eqkit::embed::operators! {
+    enum Numbered {
+        Nop = 4,
+    }
+}
+
+fn main() {
+    eqkit::embed::rules!(match 0 as Early within eqkit::embed::Work::limit(9) { _ => () });
+}

@@ -1,8 +1,8 @@
 //! The conditions and the right side of a rule, under a match.
 
 use super::matcher::Value;
-use super::plan::Plan;
-use super::rule::{Arithmetic, Condition, Id, Part, Place, Rule};
+use super::plan::{Place, Plan};
+use super::rule::{Arithmetic, Condition, Id, Part, Rule};
 use crate::view::DatumType;
 use crate::{Datum, View, Work};
 

@@ -5,12 +5,14 @@ use std::fmt;
 use eqkit_grammar::eq::Statements;
 use eqkit_grammar::{Command, Expr, Kind, Span, Tree, Word};
 
-use super::rule::{ARITHMETIC, Arithmetic, Condition, Id, Part, Rule, Variable};
+use super::rule::{ARITHMETIC, Arithmetic, Condition, Id, Part, Rule, THEORIES, Variable};
 use crate::view::{Content, DatumType};
-use crate::{Laws, Operator};
+use crate::{Operator, Set};
 
 /// Rules may nest this deep. The terms that they rewrite may have any depth.
 const DEEPEST: usize = 200;
+/// The most operands of one operator in a rule, and the most variables. Planning a sum is quadratic in them.
+const WIDEST: usize = 1024;
 
 /// A mistake in the text of a [`RuleSet`](crate::RuleSet).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,7 +59,7 @@ pub(super) fn rules(text: &str, operators: &[Operator]) -> std::result::Result<V
 }
 
 fn read(text: &str, operators: &[Operator]) -> Result<Vec<Rule>> {
-    let (mut rules, mut declared) = (Vec::new(), Vec::new());
+    let (mut rules, mut declared) = (Vec::new(), Set::default());
     for statement in Statements::new(text) {
         let statement = statement.map_err(|error| (error.message, error.span))?;
         match statement.command {
@@ -90,10 +92,9 @@ fn read(text: &str, operators: &[Operator]) -> Result<Vec<Rule>> {
 }
 
 fn check_theory(operators: &[Operator], name: &Word<'_>, symbols: &[Word<'_>]) -> Result<()> {
-    let laws =
-        [("C", Laws::Commutative), ("AC", Laws::Ac), ("A", Laws::List)].into_iter().find(|laws| laws.0 == name.text);
+    let laws = THEORIES.into_iter().find(|laws| laws.1 == name.text);
     match (laws, symbols) {
-        (Some((_, laws)), [symbol]) if operators.iter().any(|own| (own.name, own.laws) == (symbol.text, laws)) => {
+        (Some((laws, _)), [symbol]) if operators.iter().any(|own| (own.name, own.laws) == (symbol.text, laws)) => {
             Ok(())
         }
         _ => Err((
@@ -106,7 +107,7 @@ fn check_theory(operators: &[Operator], name: &Word<'_>, symbols: &[Word<'_>]) -
 struct Reader<'a, 's> {
     operators: &'a [Operator],
     tree: &'a Tree<'s>,
-    declared: &'a [&'s str],
+    declared: &'a Set<&'s str>,
     rule: Rule,
     /// Whether this is the left side.
     binds: bool,
@@ -127,7 +128,7 @@ impl Reader<'_, '_> {
         let text = node.head.text;
         let looks_so = node.kind == Kind::Name && text.starts_with(|first: char| first == '_' || first.is_uppercase());
         let is_operator = self.operators.iter().any(|operator| operator.name == text && operator.fields.is_empty());
-        (is_leaf && (self.declared.contains(&text) || (looks_so && !is_operator))).then_some(text)
+        (is_leaf && (self.declared.contains(text) || (looks_so && !is_operator))).then_some(text)
     }
 
     fn bound(&self, expr: Expr) -> Option<usize> {
@@ -137,6 +138,9 @@ impl Reader<'_, '_> {
     fn variable(&mut self, expr: Expr, datum: Option<DatumType>) -> Result<Id> {
         let name = self.tree.node(expr).head.text;
         if self.bound(expr).is_none() && self.binds {
+            if self.rule.variables.len() == WIDEST {
+                return self.fail(expr, format!("a rule has more than {WIDEST} variables"));
+            }
             self.rule.variables.push(Variable { name: name.to_owned(), datum });
         }
         let Some(number) = self.bound(expr) else {
@@ -145,9 +149,7 @@ impl Reader<'_, '_> {
         let own = self.rule.variables[number].datum;
         let describe = |kind: Option<DatumType>| kind.map_or("term".into(), |kind| format!("`{}`", (kind.name)()));
         let fits = match (own, datum) {
-            (Some(own), Some(wanted)) if !self.binds && (own.from_integer)(0).is_some() => {
-                (wanted.from_integer)(0).is_some()
-            }
+            (Some(own), Some(wanted)) if !self.binds && own.is_integer() => wanted.is_integer(),
             _ => own.map(|kind| (kind.id)()) == datum.map(|kind| (kind.id)()),
         };
         if !fits {
@@ -179,6 +181,9 @@ impl Reader<'_, '_> {
         let (own, mut data, mut children) = (self.operators[operator], Vec::new(), Vec::new());
         arguments.reverse();
         while let Some(argument) = arguments.pop() {
+            if (own.is_associative() || own.is_variadic()) && children.len() == WIDEST {
+                return self.fail(expr, format!("`{text}` has more than {WIDEST} operands"));
+            }
             let inner = self.tree.operands(argument);
             match own.fields.get(data.len() + children.len()).map(|field| field.0) {
                 Some(Content::Datum(kind)) => data.push((self.datum(argument, kind, depth + 1)?, kind)),
@@ -195,7 +200,7 @@ impl Reader<'_, '_> {
         if self.variable_name(expr).is_some() {
             return self.variable(expr, Some(kind));
         }
-        let (text, is_integer) = (self.tree.node(expr).head.text, (kind.from_integer)(0).is_some());
+        let (text, is_integer) = (self.tree.node(expr).head.text, kind.is_integer());
         let word = match *self.tree.operands(expr) {
             [] => text.to_owned(),
             [number] if text == "-" && self.tree.node(number).kind == Kind::Numeral => {
@@ -211,11 +216,10 @@ impl Reader<'_, '_> {
     }
 
     fn integer(&mut self, expr: Expr, depth: usize) -> Result<Id> {
-        let Content::Datum(widest) = crate::Field::datum::<i128>().0 else { unreachable!("it is made as a datum") };
         let operation = ARITHMETIC.iter().find(|operation| operation.0 == self.tree.node(expr).head.text);
         let (operation, operands) = match (operation, self.tree.operands(expr)) {
             _ if depth > DEEPEST => return self.fail(expr, format!("a rule nests more than {DEEPEST} deep")),
-            (_, []) => return self.datum(expr, widest, depth),
+            (_, []) => return self.datum(expr, DatumType::of::<i128>(), depth),
             (Some(&(_, Arithmetic::Subtract)), &[only]) => {
                 (Arithmetic::Subtract, [self.add(Part::Integer(0)), self.integer(only, depth + 1)?])
             }
@@ -240,7 +244,7 @@ impl Reader<'_, '_> {
             [Some(None), _] | [_, Some(None)] => {
                 return self.fail(expr, "a condition compares a term only with another variable");
             }
-            [Some(Some(kind)), _] | [_, Some(Some(kind))] if (kind.from_integer)(0).is_none() => {
+            [Some(Some(kind)), _] | [_, Some(Some(kind))] if !kind.is_integer() => {
                 [self.datum(left, kind, 0)?, self.datum(right, kind, 0)?]
             }
             _ => [self.integer(left, 0)?, self.integer(right, 0)?],

@@ -1,21 +1,24 @@
 //! Rules that are loaded from `.eq` text while the program runs.
 
+mod found;
 mod instance;
 mod load;
 mod matcher;
 mod net;
 mod plan;
 mod rule;
+mod script;
 
 use std::fmt;
 use std::marker::PhantomData;
 
+pub use self::found::{Binding, Match};
 pub use self::load::LoadError;
-use self::matcher::{Matcher, Value};
+use self::matcher::Matcher;
 use self::net::{Bits, Net};
 use self::plan::Plan;
-use self::rule::{Part, Place, Rule};
-use crate::{Datum, Rewritten, Traversal, View, Work};
+use self::rule::{Part, Rule};
+use crate::{Rewritten, Traversal, View, Work};
 
 /// Compiled rules for the terms of a view. It is `Send` and `Sync`.
 ///
@@ -28,6 +31,12 @@ pub struct RuleSet<V> {
     view: PhantomData<fn(&V)>,
 }
 
+impl<V> Clone for RuleSet<V> {
+    fn clone(&self) -> Self {
+        Self { rules: self.rules.clone(), nets: self.nets.clone(), text: self.text.clone(), view: PhantomData }
+    }
+}
+
 impl<V> fmt::Debug for RuleSet<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RuleSet").field("rules", &self.rules.len()).finish_non_exhaustive()
@@ -36,6 +45,10 @@ impl<V> fmt::Debug for RuleSet<V> {
 
 impl<V: View> RuleSet<V> {
     /// Compiles the rules of an `.eq` text. Its symbols are the operators of the view.
+    ///
+    /// # Errors
+    ///
+    /// At the first statement that does not parse, does not fit the operators, or has no place in a rule set.
     pub fn parse(text: &str) -> Result<Self, LoadError> {
         let mut rules = load::rules(text, V::OPERATORS)?;
         let mut nets = Vec::from_iter(V::OPERATORS.iter().map(|_| Vec::<Net>::new()));
@@ -82,18 +95,20 @@ impl<V: View> RuleSet<V> {
         Some(instance.build(view))
     }
 
-    /// Applies the rules throughout a term.
+    /// Applies the rules throughout a term. Each applies to any part of a sum, so this visits
+    /// [whole sums](Traversal::whole_sums).
     pub fn rewrite(&self, view: &mut V, term: V::Term, traversal: Traversal, work: &mut Work) -> Rewritten<V::Term> {
         traversal.whole_sums().rewrite(view, term, work, |view, term, work| self.apply(view, term, work))
     }
 
     /// The operators and the rules as an `.eq` text that a session can load, and so check with `lint`.
     pub fn to_script(&self) -> String {
-        rule::declarations(V::OPERATORS, self.rules.iter().map(|rule| &rule.0)) + &self.text
+        script::declarations(V::OPERATORS, self.rules.iter().map(|rule| &rule.0)) + &self.text
     }
 }
 
 /// The matches of a [`RuleSet`] at one term. They end early if the work runs out.
+#[must_use = "matches are found only when they are asked for"]
 pub struct Matches<'a, 'w, V: View> {
     set: &'a RuleSet<V>,
     view: &'a V,
@@ -105,6 +120,12 @@ pub struct Matches<'a, 'w, V: View> {
     candidates: (&'a [usize], Bits),
     current: Option<&'a (Rule, Plan)>,
     matcher: Matcher<'a, V>,
+}
+
+impl<V: View> fmt::Debug for Matches<'_, '_, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Matches").field("work", &self.work).finish_non_exhaustive()
+    }
 }
 
 impl<'a, V: View> Matches<'a, '_, V> {
@@ -141,54 +162,5 @@ impl<'a, V: View> Iterator for Matches<'a, '_, V> {
             plan,
             values: matcher.values[..plan.registers].to_vec(),
         })
-    }
-}
-
-/// One way in which a rule matches.
-pub struct Match<'a, V: View> {
-    view: &'a V,
-    rule: &'a Rule,
-    plan: &'a Plan,
-    values: Vec<Value<'a, V::Term>>,
-}
-
-/// The value of a variable.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum Binding<'a, T> {
-    /// A subterm.
-    Term(&'a T),
-    /// Two or more operands of the associative operator at this position in [`View::OPERATORS`].
-    Operands(usize, Vec<&'a T>),
-    /// A field that is no term.
-    Datum(&'a dyn Datum),
-}
-
-impl<'a, V: View> Match<'a, V> {
-    /// The rule's position in the text, from 0.
-    pub fn rule(&self) -> usize {
-        self.rule.position
-    }
-
-    /// The rule's name, if it has one.
-    pub fn name(&self) -> Option<&'a str> {
-        self.rule.name.as_deref()
-    }
-
-    /// The value of a variable of the rule.
-    pub fn get(&self, variable: &str) -> Option<Binding<'a, V::Term>> {
-        let place = self.plan.places[self.rule.variables.iter().position(|own| own.name == variable)?];
-        Some(match (place, &self.values[place.register()]) {
-            (Place::Datum(_, position), Value::One(term)) => Binding::Datum(self.view.datum(term, position)?),
-            (_, Value::One(term)) => Binding::Term(term),
-            (_, Value::Many(operator, operands)) => Binding::Operands(*operator, operands.clone()),
-        })
-    }
-
-    /// If the left side has matched only a part of an associative term, the operands before and after it.
-    pub fn context(&self) -> [Vec<&'a V::Term>; 2] {
-        self.plan
-            .context
-            .map(|register| register.map_or(Vec::new(), |register| self.values[register].as_slice().to_vec()))
     }
 }

@@ -36,7 +36,7 @@ impl Bits {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Position {
     /// The rules that have no variable here.
     demanding: Bits,
@@ -142,7 +142,7 @@ impl Position {
 }
 
 /// Up to 1,024 rules with one root.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Net {
     /// By place, the number of each.
     pub rules: Vec<usize>,

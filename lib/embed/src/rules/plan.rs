@@ -5,16 +5,33 @@
 
 use std::collections::VecDeque;
 
-use super::rule::{Id, Part, Place, Rule};
+use super::rule::{Id, Part, Rule};
 use crate::{Laws, Operator};
 
 pub(super) type Register = usize;
 
+/// Where a match holds the value of a variable.
+#[derive(Clone, Copy)]
+pub(super) enum Place {
+    Register(usize),
+    /// The datum at a position of the term in a register.
+    Datum(usize, usize),
+}
+
+impl Place {
+    pub fn register(self) -> usize {
+        let (Self::Register(register) | Self::Datum(register, _)) = self;
+        register
+    }
+}
+
+#[derive(Clone)]
 pub(super) enum Constant {
     Integer(i128),
     Word(String, crate::view::DatumType),
 }
 
+#[derive(Clone)]
 pub(super) enum Step {
     /// Checks the operator, and loads the children from `first` on. Those of a commutative one come in both orders.
     Open {
@@ -75,7 +92,7 @@ pub(super) enum Step {
     },
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Plan {
     pub steps: Vec<Step>,
     pub registers: usize,

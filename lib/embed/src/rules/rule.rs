@@ -1,9 +1,10 @@
 //! A rule whose names are resolved against the operators of a view.
 
-use std::fmt::Write;
+use crate::Laws;
+use crate::view::DatumType;
 
-use crate::view::{Content, DatumType};
-use crate::{Laws, Operator};
+/// The names of the laws in `.eq` text.
+pub(super) const THEORIES: [(Laws, &str); 3] = [(Laws::Commutative, "C"), (Laws::Ac, "AC"), (Laws::List, "A")];
 
 /// A position in [`Rule::parts`].
 pub(super) type Id = usize;
@@ -25,6 +26,7 @@ pub(super) const ARITHMETIC: [(&str, Arithmetic); 5] = [
     ("mod", Arithmetic::Remainder),
 ];
 
+#[derive(Clone)]
 pub(super) enum Part {
     Variable(usize),
     /// The children of an associative operator are flattened.
@@ -39,34 +41,21 @@ pub(super) enum Part {
     Arithmetic(Arithmetic, [Id; 2]),
 }
 
+#[derive(Clone)]
 pub(super) struct Variable {
     pub name: String,
     /// Present if it stands for a datum.
     pub datum: Option<DatumType>,
 }
 
+#[derive(Clone)]
 pub(super) struct Condition {
     /// One of `= != < <= > >=`.
     pub relation: &'static str,
     pub sides: [Id; 2],
 }
 
-/// Where a match holds the value of a variable.
-#[derive(Clone, Copy)]
-pub(super) enum Place {
-    Register(usize),
-    /// The datum at a position of the term in a register.
-    Datum(usize, usize),
-}
-
-impl Place {
-    pub fn register(self) -> usize {
-        let (Self::Register(register) | Self::Datum(register, _)) = self;
-        register
-    }
-}
-
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Rule {
     pub name: Option<String>,
     pub position: usize,
@@ -77,99 +66,4 @@ pub(super) struct Rule {
     pub left: Id,
     pub right: Id,
     pub conditions: Vec<Condition>,
-}
-
-fn is_integer(kind: DatumType) -> bool {
-    (kind.from_integer)(0).is_some()
-}
-
-fn sort(kind: DatumType) -> String {
-    if is_integer(kind) { "Int".into() } else { format!("`{}`", (kind.name)()) }
-}
-
-/// An operator that takes any number of children is one symbol for each number.
-fn symbol(operator: &Operator, children: usize) -> String {
-    let suffix =
-        if operator.is_variadic() && operator.laws == Laws::Free { format!("/{children}") } else { String::new() };
-    format!("`{}{suffix}`", operator.name)
-}
-
-/// The declarations that give a session the operators. Their sorts keep data and terms apart.
-pub(super) fn declarations<'a>(operators: &[Operator], rules: impl Iterator<Item = &'a Rule> + Clone) -> String {
-    let mut text = String::new();
-    for (number, operator) in operators.iter().enumerate() {
-        let used = rules.clone().flat_map(|rule| &rule.parts).filter_map(|part| match part {
-            Part::Node { operator, children, .. } if *operator == number => Some(children.len()),
-            _ => None,
-        });
-        let fixed = operator.fields.iter().filter(|field| matches!(field.0, Content::Child)).count();
-        let longest = used.max().unwrap_or(fixed) + 1;
-        let counts = match (operator.is_variadic(), operator.laws) {
-            (false, _) => fixed..=fixed,
-            (true, Laws::Free) => fixed..=longest,
-            (true, _) => 2..=2,
-        };
-        for count in counts {
-            let mut sorts = Vec::new();
-            for field in operator.fields {
-                match field.0 {
-                    Content::Child => sorts.push("Term".to_owned()),
-                    Content::Children => sorts.extend(vec!["Term".to_owned(); count - fixed]),
-                    Content::Datum(kind) => {
-                        text.extend((!is_integer(kind)).then(|| format!("sort {}\n", sort(kind))));
-                        sorts.push(sort(kind));
-                    }
-                }
-            }
-            _ = writeln!(text, "op {} : {} -> Term", symbol(operator, count), sorts.join(", "));
-        }
-        let laws = [(Laws::Commutative, "C"), (Laws::Ac, "AC"), (Laws::List, "A")];
-        let laws = laws.iter().find(|laws| laws.0 == operator.laws && operator.fields.len() <= 2);
-        text.extend(laws.map(|laws| format!("theory {}({})\n", laws.1, symbol(operator, 2))));
-    }
-    text
-}
-
-impl Rule {
-    pub fn statement(&self, operators: &[Operator]) -> String {
-        let text = |part| self.text(operators, part);
-        let condition =
-            |Condition { relation, sides }: &Condition| format!("{} {relation} {}", text(sides[0]), text(sides[1]));
-        let conditions = Vec::from_iter(self.conditions.iter().map(condition)).join(", ");
-        let name = self.name.as_ref().map_or(String::new(), |name| format!("[{name}] "));
-        let keyword = if conditions.is_empty() { "" } else { " if " };
-        format!(
-            "rule {name}{} -> {}{keyword}{conditions} priority {}",
-            text(self.left),
-            text(self.right),
-            self.priority
-        )
-    }
-
-    fn text(&self, operators: &[Operator], part: Id) -> String {
-        match &self.parts[part] {
-            Part::Variable(number) => match &self.variables[*number].name {
-                name if name.starts_with(char::is_uppercase) && name.chars().all(char::is_alphanumeric) => name.clone(),
-                _ => format!("_V{number}"),
-            },
-            Part::Integer(value) => value.to_string(),
-            Part::Word(word) => format!("`'{word}'`"),
-            Part::Arithmetic(operation, [left, right]) => {
-                let sign = ARITHMETIC[*operation as usize].0;
-                format!("({} {sign} {})", self.text(operators, *left), self.text(operators, *right))
-            }
-            Part::Node { operator, data, children } => {
-                let (mut data, mut rest, mut arguments) =
-                    (data.iter().map(|datum| datum.0), children.iter().copied(), Vec::new());
-                for field in operators[*operator].fields {
-                    arguments.extend(if let Content::Datum(_) = field.0 { data.next() } else { rest.next() });
-                }
-                let arguments =
-                    Vec::from_iter(arguments.into_iter().chain(rest).map(|part| self.text(operators, part)));
-                let arguments =
-                    if arguments.is_empty() { String::new() } else { format!("({})", arguments.join(", ")) };
-                symbol(&operators[*operator], children.len()) + &arguments
-            }
-        }
-    }
 }

@@ -47,7 +47,7 @@ impl<'a> Access<'a> {
 
     pub fn work(&self) -> TokenStream {
         let work = &self.work;
-        quote!(#work.reborrow())
+        quote!((#work).as_work())
     }
 
     fn is_tree(&self) -> bool {

@@ -36,7 +36,20 @@ impl Parse for Header {
         let language = input.call(Path::parse_mod_style)?;
         let place = |is_there: bool| is_there.then(|| input.call(syn::Expr::parse_without_eager_brace)).transpose();
         let view = place(input.parse::<Option<Token![in]>>()?.is_some())?;
-        Ok(Self { subject, language, view, work: place(input.parse::<Option<within>>()?.is_some())? })
+        let work = place(input.parse::<Option<within>>()?.is_some())?.map(work_place).transpose()?;
+        Ok(Self { subject, language, view, work })
+    }
+}
+
+/// Guards and right sides may use the work too, so it is named at each step. A call would start it afresh each time.
+fn work_place(written: syn::Expr) -> Result<syn::Expr> {
+    use syn::Expr;
+    match written {
+        Expr::Reference(inner) => work_place(*inner.expr),
+        Expr::Paren(inner) => work_place(*inner.expr),
+        Expr::Group(inner) => work_place(*inner.expr),
+        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_) => Ok(written),
+        _ => Err(Error::new_spanned(written, "expected a variable or a field that holds the `Work`")),
     }
 }
 
@@ -85,7 +98,9 @@ pub fn compile(input: TokenStream) -> Result<TokenStream> {
     let (path, subject) = (&header.language, &header.subject);
     let view = match (&header.view, &language.link) {
         (None, Link::Boxed | Link::Shared(_)) => quote!(&::eqkit::embed::Trees::<#path>::new()),
-        (Some(view), Link::Id(_) | Link::Opaque) => quote!({ use ::eqkit::embed::View as _; #view.as_view() }),
+        (Some(view), Link::Id(_) | Link::Opaque) => {
+            quote!({ use ::eqkit::embed::support::AsView as _; (#view).as_view() })
+        }
         (None, _) => return Err(Error::new_spanned(path, "these terms are ids, so say where they live: `in arena`")),
         (Some(view), _) => return Err(Error::new_spanned(view, "trees need no view; leave out `in`")),
     };
@@ -96,9 +111,10 @@ pub fn compile(input: TokenStream) -> Result<TokenStream> {
     Ok(quote_spanned! {Span::mixed_site()=> {
         #[allow(unreachable_code, unreachable_patterns, irrefutable_let_patterns, unused_labels)]
         #[allow(clippy::collapsible_if, clippy::collapsible_match, clippy::single_match, clippy::clone_on_copy)]
-        #[allow(unused_parens, clippy::manual_map, clippy::redundant_slicing)]
+        #[allow(unused_imports, unused_parens, clippy::manual_map, clippy::redundant_slicing)]
         #[allow(clippy::needless_range_loop, clippy::never_loop, clippy::diverging_sub_expression)]
         let result = #label: {
+            use ::eqkit::embed::support::AsWork as _;
             let (#root, #name) = (#subject, #view);
             let mut #unlimited = ::eqkit::embed::Work::unlimited();
             let _ = (&#root, #name, &mut #unlimited);
