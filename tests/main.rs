@@ -20,6 +20,7 @@ mod properties;
 mod reference;
 mod rewriting;
 mod saving;
+mod saved_forms;
 mod seeded;
 mod session;
 mod shostak;
