@@ -178,3 +178,8 @@ fn a_term_can_be_given_its_sort() {
     assert_eq!(answers("prove select(store(A : Array(Int, Bool), 1, true), 1)"), ["valid"]);
     assert_eq!(error("op a : Term\nreduce (a : Int)").location().unwrap().column(), 9);
 }
+
+#[test]
+fn a_letter_with_an_accent_is_one_name_however_it_is_encoded() {
+    assert_eq!(answers("equal \u{E9} = e\u{301}"), ["true"]);
+}

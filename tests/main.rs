@@ -19,8 +19,8 @@ mod manual {
 mod properties;
 mod reference;
 mod rewriting;
-mod saving;
 mod saved_forms;
+mod saving;
 mod seeded;
 mod session;
 mod shostak;

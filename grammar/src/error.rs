@@ -12,13 +12,22 @@ pub struct SyntaxError {
     pub message: String,
     /// Where.
     pub span: Span,
-    /// Whether more text could mend it.
-    pub is_unfinished: bool,
+    /// What could mend it, if that is known.
+    pub remedy: Option<Remedy>,
+}
+
+/// What could mend a [`SyntaxError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remedy {
+    /// More text.
+    MoreText,
+    /// A command in the place of the word.
+    Command,
 }
 
 impl SyntaxError {
     pub(crate) fn new(message: impl Into<String>, span: Span) -> Self {
-        Self { message: message.into(), span, is_unfinished: false }
+        Self { message: message.into(), span, remedy: None }
     }
 
     /// The error for what is no token of `.eq`.

@@ -1,6 +1,15 @@
 //! What stands between the tokens of every format: spaces, line ends, and marks without width.
 
 use logos::{Lexer, Logos};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+/// A text as the readers take it: lines end in `\n`, and a letter with its accents is spelled in one way.
+pub fn normalized(mut text: String) -> String {
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() }
+}
 
 /// Editors leave these unseen: byte-order marks, soft hyphens, and hints on line breaks and direction.
 pub(crate) fn has_no_width(sign: char) -> bool {

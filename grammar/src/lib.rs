@@ -16,7 +16,8 @@ mod syntax;
 pub mod tptp;
 pub mod trs;
 
-pub use error::{Fault, ReadError, SyntaxError};
+pub use error::{Fault, ReadError, Remedy, SyntaxError};
+pub use layout::normalized;
 pub use syntax::{
     Command, Constructor, Expr, Kind, Node, Rule, SortName, Span, Statement, Strategy, Tree, Where, Word,
 };

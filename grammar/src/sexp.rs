@@ -137,7 +137,7 @@ impl<'s> Iterator for Documents<'s> {
         let (mut open, mut done) = (Vec::<(usize, usize)>::new(), Vec::new());
         let unclosed = |start: usize| {
             let error = SyntaxError::new(format!("this {} is not closed", &source[start..=start]), start..start + 1);
-            Err(SyntaxError { is_unfinished: true, ..error })
+            Err(SyntaxError { remedy: Some(crate::Remedy::MoreText), ..error })
         };
         loop {
             let Some(token) = self.0.next() else { return open.first().map(|&(start, _)| unclosed(start)) };

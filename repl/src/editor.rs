@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use eqkit::{Laws, Options};
+use eqkit_grammar::Remedy;
 use eqkit_grammar::eq::{COMMANDS, Statements, Token, tokens};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -90,8 +91,8 @@ impl Highlighter for Assistant {
 impl Validator for Assistant {
     /// An unfinished statement goes on in the next line, unless that is left empty.
     fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        let is_unfinished =
-            Statements::new(context.input()).any(|statement| statement.is_err_and(|error| error.is_unfinished));
+        let is_unfinished = Statements::new(context.input())
+            .any(|statement| statement.is_err_and(|error| error.remedy == Some(Remedy::MoreText)));
         Ok(if is_unfinished && !context.input().ends_with('\n') {
             ValidationResult::Incomplete
         } else {

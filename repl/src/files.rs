@@ -1,5 +1,6 @@
 //! Finds the files that a script names, reads them, and writes them whole.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
@@ -27,11 +28,12 @@ pub fn read_beside(path: &str, from: &str) -> io::Result<Source> {
     })
 }
 
-/// The one file whose name differs only in case, as files from Windows name each other.
+/// The one file whose name differs only in case or in the spelling of accents, which Windows and macOS ignore.
 fn in_other_case(path: &Path) -> Option<PathBuf> {
     let (folder, name) = (path.parent()?, path.file_name()?);
     let entries = fs::read_dir(Path::new(".").join(folder)).ok()?.flatten().map(|entry| entry.file_name());
-    let [only] = <[_; 1]>::try_from(Vec::from_iter(entries.filter(|own| own.eq_ignore_ascii_case(name)))).ok()?;
+    let key = |name: &OsStr| eqkit_grammar::normalized(name.to_string_lossy().to_lowercase());
+    let [only] = <[_; 1]>::try_from(Vec::from_iter(entries.filter(|own| key(own) == key(name)))).ok()?;
     Some(folder.join(only))
 }
 

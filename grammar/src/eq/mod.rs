@@ -13,7 +13,7 @@ use std::iter::Peekable;
 pub use lexer::{Token, tokens};
 use logos::{Logos, SpannedIter};
 
-use crate::{Expr, Span, Statement, SyntaxError, Tree};
+use crate::{Expr, Remedy, Span, Statement, SyntaxError, Tree};
 
 /// The words that start a statement.
 pub const COMMANDS: [&str; 41] = [
@@ -197,7 +197,7 @@ impl<'s> Statements<'s> {
                 return Ok(line);
             }
         };
-        Err(SyntaxError { is_unfinished: true, ..error })
+        Err(SyntaxError { remedy: Some(Remedy::MoreText), ..error })
     }
 
     /// No statement starts with `if` or `where`, so a line that does goes on with the rule before it.
@@ -249,7 +249,8 @@ impl<'s> Statements<'s> {
             return Ok(None);
         };
         if !matches!(first, Token::Command(word) if COMMANDS.contains(&word)) {
-            return Err(SyntaxError::new(UNKNOWN_COMMAND, start..first_end));
+            let error = SyntaxError::expected("a command", &self.source[start..first_end], "", start..first_end);
+            return Err(SyntaxError { remedy: Some(Remedy::Command), ..error });
         }
         let mut tree = Tree::default();
         let parsed = parser::CommandParser::new().parse(self.source, &mut tree, line.into_iter().map(Ok));
@@ -258,9 +259,6 @@ impl<'s> Statements<'s> {
         Ok(Some(Statement { command, tree, span: start..end }))
     }
 }
-
-/// The message of the error whose span is a word that starts no statement.
-pub const UNKNOWN_COMMAND: &str = "expected a command";
 
 impl<'s> Iterator for Statements<'s> {
     type Item = Result<Statement<'s>, SyntaxError>;

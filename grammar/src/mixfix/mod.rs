@@ -10,6 +10,5 @@ mod scope;
 mod stage;
 pub(crate) mod term;
 
-pub use crate::error::{Fault, ReadError};
 pub use stage::Batch;
 pub(crate) use stage::{Request, Stage};

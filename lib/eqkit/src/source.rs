@@ -57,11 +57,7 @@ impl Format {
 impl Source {
     /// A text, with the name that errors show.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        let mut text: String = text.into();
-        if text.contains('\r') {
-            text = text.replace("\r\n", "\n").replace('\r', "\n");
-        }
-        Self { name: name.into(), text, first_line: 1 }
+        Self { name: name.into(), text: eqkit_grammar::normalized(text.into()), first_line: 1 }
     }
 
     /// The same text as a part of a longer one, in which it starts on this line.

@@ -50,7 +50,7 @@ impl std::error::Error for LoadError {}
 type Result<T> = std::result::Result<T, (String, Span)>;
 
 pub(super) fn rules(text: &str, operators: &[Operator]) -> std::result::Result<Vec<Rule>, LoadError> {
-    let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
+    let text = eqkit_grammar::normalized(text.trim_start_matches('\u{FEFF}').into());
     read(&text, operators).map_err(|(message, span)| {
         let before = &text[..span.start];
         let column = 1 + before.chars().rev().take_while(|&sign| sign != '\n').count();
@@ -162,6 +162,9 @@ impl Reader<'_, '_> {
         let (text, mut arguments) = (self.tree.node(expr).head.text, self.tree.operands(expr).to_vec());
         if depth > DEEPEST {
             return self.fail(expr, format!("a rule nests more than {DEEPEST} deep"));
+        }
+        if let Kind::Sorted(_) = self.tree.node(expr).kind {
+            return self.fail(expr, "a view has no sorts");
         }
         if self.variable_name(expr).is_some() {
             return self.variable(expr, None);

@@ -80,13 +80,14 @@ impl State {
 
     /// A variable of the rule that neither its left side nor an earlier `where` binds.
     pub(crate) fn unbound_variable(&self, rule: &Rule, bindings: &[Where]) -> Option<Term> {
-        let unbound = |done: usize, used: &[Term]| {
-            let patterns = || bindings[..done].iter().map(|binding| binding.pattern).chain([rule.left]);
-            let all = self.terms.variables(patterns().chain(used.iter().copied()));
-            all.get(self.terms.variables(patterns()).len()).copied()
-        };
-        let in_binding = (0..bindings.len()).find_map(|done| unbound(done, &[bindings[done].term]));
-        in_binding.or_else(|| unbound(bindings.len(), &Vec::from_iter(rule.terms())))
+        let mut bound = Set::from_iter(self.terms.variables([rule.left]));
+        for binding in bindings {
+            if let Some(&unbound) = self.terms.variables([binding.term]).iter().find(|own| !bound.contains(*own)) {
+                return Some(unbound);
+            }
+            bound.extend(self.terms.variables([binding.pattern]));
+        }
+        self.terms.variables(rule.terms()).into_iter().find(|own| !bound.contains(own))
     }
 
     pub(crate) fn unbound_error(&self, variable: Term) -> Error {

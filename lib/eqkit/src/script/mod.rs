@@ -9,7 +9,7 @@ use std::io;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use eqkit_grammar::rec::{self, Import};
-use eqkit_grammar::{Command, Statement, SyntaxError, Word, eq, sexp, trs};
+use eqkit_grammar::{Command, Remedy, Statement, SyntaxError, Word, eq, sexp, trs};
 
 pub(crate) use self::reload::Journal;
 use crate::error::Result;
@@ -93,12 +93,12 @@ impl Session {
 }
 
 fn syntax_error(text: &str, error: SyntaxError) -> Error {
-    let word = &text[error.span.clone()];
-    if error.message != eq::UNKNOWN_COMMAND {
-        Error::syntax(error)
-    } else {
-        let unknown = Error::new(ErrorKind::Syntax, format!("expected a command, found `{word}`")).at(&error.span);
-        unknown.with_hint("`help` lists the commands").suggesting(word, eq::COMMANDS)
+    let (word, remedy) = (&text[error.span.clone()], error.remedy);
+    match remedy {
+        Some(Remedy::Command) => {
+            Error::syntax(error).with_hint("`help` lists the commands").suggesting(word, eq::COMMANDS)
+        }
+        _ => Error::syntax(error),
     }
 }
 

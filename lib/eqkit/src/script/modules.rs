@@ -3,8 +3,8 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use eqkit_grammar::maude::{File, Item, Library};
-use eqkit_grammar::mixfix::{Batch, Fault, ReadError};
-use eqkit_grammar::{Command, casl};
+use eqkit_grammar::mixfix::Batch;
+use eqkit_grammar::{Command, Fault, ReadError, casl};
 
 use super::Runner;
 use crate::error::Result;
