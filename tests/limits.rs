@@ -147,3 +147,12 @@ fn wide_problems_are_solved_in_one_pass() {
     let script = format!("rule c -> d\nstep [r] a -> b\napply topdown(try(r)) to {}", nest("s(", "a", ")"));
     assert_eq!(answers(&script), [nest("s(", "b", ")")]);
 }
+
+#[test]
+fn deep_constructor_terms_and_rules_are_no_obstacle() {
+    let header = format!("data N = z | s(p: N)\nop a, b : N\nassume a = {}\n", nest("s(", "b", ")"));
+    let queries = "check\nprove a != b\nprove b = z\npush\nassume b = s(a)\ncheck\npop\ncheck";
+    assert_eq!(answers(&(header + queries)), ["sat", "valid 1", "invalid", "unsat 1 2", "sat"]);
+    let chain = nest("f(", "X", ")");
+    assert_eq!(answers(&format!("assume g(X) = {chain}\ncomplete"))[0].matches("->").count(), 1);
+}

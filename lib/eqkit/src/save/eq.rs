@@ -93,7 +93,7 @@ impl Writer {
         });
         symbols.sort_unstable();
         symbols.dedup();
-        draft.rename_sorts();
+        let sorts = draft.rename_sorts();
         draft.rename_symbols(&symbols);
 
         let first = draft.terms.signature.sorts().next().unwrap_or(draft.shared.default_sort);
@@ -104,9 +104,9 @@ impl Writer {
             lines.push(draft.var_statement("_1", None));
             lines.extend(draft.use_statement(draft.shared.default_sort));
         }
-        let is_plain = |&own: &_| draft.is_users(own) && draft.terms.signature.sort_kind(own) != SortKind::Data;
+        let is_plain = |&own: &_| draft.terms.signature.sort_kind(own) != SortKind::Data;
         lines
-            .extend(draft.terms.signature.sorts().filter(is_plain).map(|own| format!("sort {}", draft.sort_text(own))));
+            .extend(sorts.into_iter().filter(is_plain).map(|own| format!("sort {}", draft.sort_text(own))));
         let data_types = draft.user_theories.iter().filter(|own| own.data.is_some());
         lines.extend(data_types.map(|own| draft.user_theory_statement(own)));
         lines.extend(draft.op_statements(&symbols));

@@ -1,6 +1,8 @@
 //! Gives sorts, symbols and variables names that the `.eq` language tells apart. Other formats allow more.
 
-use eqkit_term::{Map, Set, SortKind, Symbol, Term, View};
+use std::collections::BTreeSet;
+
+use eqkit_term::{Map, Set, Sort, Symbol, Term, View};
 
 use crate::declare::is_arithmetical;
 use crate::elaborate::is_truth_value;
@@ -15,24 +17,23 @@ pub(super) fn free_name(name: &str, forbidden: &[char], mut is_free: impl FnMut(
 }
 
 impl State {
-    pub(super) fn rename_sorts(&mut self) {
-        let (own, builtin): (Vec<_>, Vec<_>) = self.terms.signature.sorts().partition(|&sort| self.is_users(sort));
-        let mut taken = Set::from_iter(builtin.iter().map(|&sort| self.terms.signature.sort_name(sort).to_owned()));
+    /// Returns the sorts that `sort` and `data` declare.
+    pub(super) fn rename_sorts(&mut self) -> Vec<Sort> {
+        let is_built_in = |&sort: &Sort| {
+            self.terms.signature.sorts().next() == Some(sort)
+                || self.terms.arithmetic(sort).is_some()
+                || self.truth_value(sort, true).is_some()
+        };
+        let named = BTreeSet::from_iter(self.names.sorts.sorted().into_iter().map(|entry| entry.1));
+        let (built_in, own): (Vec<_>, Vec<_>) = named.into_iter().partition(is_built_in);
+        let mut taken = Set::from_iter(built_in.iter().map(|&sort| self.terms.signature.sort_name(sort).to_owned()));
         taken.insert(DEFAULT_SORT.into());
-        for sort in own {
+        for &sort in &own {
             let signature = &mut self.terms.bank.signature;
             let name = free_name(signature.sort_name(sort), &['`'], |name| taken.insert(name.into()));
             signature.redefine_sort(sort, &name, signature.sort_kind(sort));
         }
-    }
-
-    /// Whether `sort` or `data` declares it.
-    pub(super) fn is_users(&self, sort: eqkit_term::Sort) -> bool {
-        match self.terms.signature.sort_kind(sort) {
-            SortKind::Uninterpreted => self.terms.signature.sorts().next() != Some(sort),
-            SortKind::Data => self.truth_value(sort, true).is_none(),
-            _ => false,
-        }
+        own
     }
 
     /// Whether its name leads to it, and not to another symbol or to none.
