@@ -4,6 +4,7 @@
 
 use eqkit_term::{Map, Stop, Term, View};
 use eqkit_theory::Terms;
+use hashbrown::hash_map::Entry;
 use smallvec::SmallVec;
 
 use crate::Solver;
@@ -71,10 +72,7 @@ impl Solver {
     ) -> Result<(Term, Degree), Stop> {
         let Some(engine) = self.engine_of(terms, term) else {
             let form = terms.rebuild(term, &arguments)?;
-            let nodes: Option<SmallVec<[Node; 4]>> =
-                terms.operands(form).iter().map(|&leaf| Classes::named(terms, leaf)).collect();
-            let found =
-                nodes.filter(|nodes| !nodes.is_empty()).and_then(|nodes| self.classes.congruent(terms, form, &nodes));
+            let found = self.classes.congruent_to_form(terms, form);
             reading.used.extend(found.map(|found| found.1));
             return Ok((found.map_or(form, |(node, _)| self.class_leaf(node, reading)), 1));
         };
@@ -99,6 +97,28 @@ impl Solver {
         Ok((Classes::named(terms, form).map_or(form, |node| self.class_leaf(node, reading)), degree))
     }
 
+    /// The constructors of a class and of its fields, down to the leaves of the classes that have none.
+    fn unfolded(&self, terms: &mut Terms, start: Node, known: &mut Map<Node, Term>) -> Result<Term, Stop> {
+        let start = self.classes.find(start);
+        let mut open = vec![(start, false)];
+        while let Some((class, is_ready)) = open.pop() {
+            let leaf = self.classes.leaf(class);
+            let value = self.data_engine().map_or(leaf, |engine| self.slots[engine].engine.value(leaf));
+            let class_of = |field: Term| Classes::named(terms, field).map(|node| self.classes.find(node));
+            let fields = terms.arguments(value).iter().copied();
+            if is_ready {
+                let fields = Vec::from_iter(fields.map(|field| class_of(field).map_or(field, |class| known[&class])));
+                known.insert(class, terms.rebuild(value, &fields)?);
+            } else if let Entry::Vacant(entry) = known.entry(class) {
+                // Only a cycle, and so a conflict, leads back to this leaf.
+                entry.insert(leaf);
+                open.push((class, true));
+                open.extend(fields.filter_map(class_of).map(|class| (class, false)));
+            }
+        }
+        Ok(known[&start])
+    }
+
     /// A term that equals `term` under the assumed equations, and is the same for all that do.
     pub fn canonical_form(&mut self, terms: &mut Terms, term: Term) -> Result<Term, Stop> {
         self.complete(terms, Degree::MAX, u64::MAX)?;
@@ -117,7 +137,7 @@ impl Solver {
                 .unwrap_or(term));
         }
         let plain = |node| smallest[&self.classes.find(node)];
-        let mut shown: Map<Node, Term> = Map::default();
+        let (mut shown, mut unfolded) = (Map::<Node, Term>::default(), Map::default());
         for leaf in terms.variables([form]) {
             let Some(node) = Classes::named(terms, leaf) else { continue };
             // A class that a solver has bound is shown as its value.
@@ -128,6 +148,9 @@ impl Solver {
                     .map(|member| slot.engine.value(member))
                     .filter(|&value| !terms.is_variable(value))
                     .unwrap_or(value);
+            }
+            if self.data.constructor_of(terms, value).is_some() {
+                value = self.unfolded(terms, node, &mut unfolded)?;
             }
             shown.insert(node, self.classes.meaning_with(terms, value, plain)?);
         }

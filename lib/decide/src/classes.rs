@@ -83,6 +83,8 @@ pub(crate) struct Classes {
     pub conflict: Option<(Reason, Author)>,
     /// Whether reasons carry the terms that a proof shows.
     pub records: bool,
+    /// What the budget has not heard of yet.
+    pub work: usize,
 }
 
 impl Classes {
@@ -169,7 +171,7 @@ impl Classes {
     }
 
     /// The arguments of an application, in an order that only their classes decide.
-    pub fn ordered(&self, terms: &Terms, term: Term, arguments: &[Node]) -> SmallVec<[Node; 2]> {
+    fn ordered(&self, terms: &Terms, term: Term, arguments: &[Node]) -> SmallVec<[Node; 2]> {
         let mut ordered = SmallVec::from_slice(arguments);
         if matches!(terms.view(term), View::Bag(..)) {
             ordered.sort_by_key(|&argument| self.find(argument));
@@ -183,7 +185,7 @@ impl Classes {
     }
 
     /// A node with the root of `term` and arguments equal to these, and why they are.
-    pub fn congruent(&mut self, terms: &Terms, term: Term, arguments: &[Node]) -> Option<(Node, Reason)> {
+    fn congruent(&mut self, terms: &Terms, term: Term, arguments: &[Node]) -> Option<(Node, Reason)> {
         let other = *self.signatures.get(&self.signature(terms, term, arguments))?;
         let pairs =
             self.ordered(terms, term, arguments).into_iter().zip(self.ordered(terms, term, self.arguments(other)));
@@ -191,9 +193,17 @@ impl Classes {
         Some((other, self.reasons.add(Cause::Joint, &premises)))
     }
 
+    /// The same for an application to leaves.
+    pub fn congruent_to_form(&mut self, terms: &Terms, form: Term) -> Option<(Node, Reason)> {
+        let nodes: SmallVec<[Node; 4]> =
+            terms.operands(form).iter().map(|&leaf| Self::named(terms, leaf)).collect::<Option<_>>()?;
+        if nodes.is_empty() { None } else { self.congruent(terms, form, &nodes) }
+    }
+
     fn sign(&mut self, terms: &Terms, node: Node) {
         let (term, arguments) = (self.term(node), self.entry(node).arguments.clone());
         let signature = self.signature(terms, term, &arguments);
+        self.work += 1 + arguments.len() / 8;
         match self.signatures.get(&signature) {
             Some(&other) if self.find(other) == self.find(node) => {}
             Some(_) => {

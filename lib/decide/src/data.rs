@@ -1,12 +1,11 @@
 //! Records, enumerations and recursive data types.
 //!
-//! Constructor terms are their own canonical forms, and the solver is syntactic unification.
 //! Selectors are free symbols that are tied to each constructor term by its projections.
 
-use eqkit_term::{Map, Set, Signature, Sort, SortKind, Stop, Substitution, Symbol, Term};
-use eqkit_theory::{Leaves, Shostak, Solved, Terms};
+use eqkit_term::{Map, Set, Signature, Sort, SortKind, Stop, Symbol, Term};
+use eqkit_theory::Terms;
 
-/// A constructor, with the selector of each argument that has one.
+/// A constructor, with its selectors.
 #[derive(Clone, Debug)]
 pub struct Constructor {
     /// The constructor.
@@ -88,36 +87,5 @@ impl Constructor {
         let fields: Vec<Term> =
             self.selectors.iter().map(|&selector| terms.apply(selector, &[term])).collect::<Result<_, _>>()?;
         terms.apply(self.symbol, &fields)
-    }
-}
-
-impl Shostak for DataTypes {
-    fn solve(&self, terms: &mut Terms, left: Term, right: Term, leaves: &mut dyn Leaves) -> Result<Solved, Stop> {
-        let (mut open, mut seen, mut bindings) = (vec![(left, right)], Set::default(), Vec::new());
-        while let Some((s, t)) = open.pop() {
-            terms.tick(1)?;
-            let Some((leaf, value)) =
-                [(s, t), (t, s)].into_iter().filter(|p| terms.is_variable(p.0)).min_by_key(|p| leaves.cost(p.0))
-            else {
-                if terms.head(s) != terms.head(t) {
-                    return Ok(Solved::Unsatisfiable);
-                }
-                let pairs = terms.arguments(s).iter().copied().zip(terms.arguments(t).iter().copied());
-                open.extend(pairs.filter(|&pair| pair.0 != pair.1 && seen.insert(pair)));
-                continue;
-            };
-            if leaf == value {
-                continue;
-            }
-            if terms.occurs(leaf, value) {
-                return Ok(Solved::Unsatisfiable);
-            }
-            let step: Substitution = [(leaf, value)].into_iter().collect();
-            for term in open.iter_mut().flat_map(|(s, t)| [s, t]).chain(bindings.iter_mut().map(|(_, value)| value)) {
-                *term = terms.substitute(*term, &step)?;
-            }
-            bindings.push((leaf, value));
-        }
-        Ok(Solved::Bindings(bindings))
     }
 }

@@ -32,35 +32,81 @@ pub struct Literals {
     pub has_others: bool,
 }
 
-/// Nodes that are still to hold, or to fail.
-type Agenda = Vec<(u32, bool)>;
+/// A node, and whether it is to hold.
+type Signed = (u32, bool);
+
+/// A stack of nodes. It overwrites nothing, so a choice need only remember its top.
+#[derive(Default)]
+struct Agenda {
+    /// Each with the position of the one below it.
+    cells: Vec<(Signed, Option<usize>)>,
+    top: Option<usize>,
+}
+
+impl Agenda {
+    fn push(&mut self, node: Signed) {
+        self.cells.push((node, self.top));
+        self.top = Some(self.cells.len() - 1);
+    }
+
+    fn pop(&mut self) -> Option<Signed> {
+        let (node, below) = self.cells[self.top?];
+        self.top = below;
+        Some(node)
+    }
+}
+
+/// A case that is still to come, and how far the case before it had got.
+#[derive(Default)]
+struct Choice {
+    node: Option<Signed>,
+    top: Option<usize>,
+    cells: usize,
+    equations: usize,
+    disequations: usize,
+    has_others: bool,
+}
 
 impl Formula {
     /// The literals among its conjuncts.
     pub fn implied_literals(&self) -> Literals {
-        let mut literals = Literals::default();
-        self.collect(&mut literals, vec![(self.root(), true)], |literals, _, _| literals.has_others = true);
+        let (mut literals, mut agenda) = (Literals::default(), Agenda::default());
+        agenda.push((self.root(), true));
+        self.collect(&mut literals, &mut agenda, |literals, _, _| literals.has_others = true);
         literals
     }
 
     /// The conjunctions of its disjunctive normal form. A formula with no nodes is true.
     pub fn cases(&self) -> impl Iterator<Item = Literals> {
-        let mut open = vec![(Literals::default(), Vec::from_iter((!self.0.is_empty()).then(|| (self.root(), true))))];
+        let mut open = vec![Choice { node: (!self.0.is_empty()).then(|| (self.root(), true)), ..Choice::default() }];
+        let (mut literals, mut agenda) = (Literals::default(), Agenda::default());
         std::iter::from_fn(move || {
-            let (mut literals, agenda) = open.pop()?;
-            self.collect(&mut literals, agenda, |literals, agenda, [first, second]| {
-                open.push((literals.clone(), [&agenda[..], &[second]].concat()));
+            let choice = open.pop()?;
+            literals.equations.truncate(choice.equations);
+            literals.disequations.truncate(choice.disequations);
+            agenda.cells.truncate(choice.cells);
+            (literals.has_others, agenda.top) = (choice.has_others, choice.top);
+            choice.node.into_iter().for_each(|node| agenda.push(node));
+            self.collect(&mut literals, &mut agenda, |literals, agenda, [first, second]| {
+                open.push(Choice {
+                    node: Some(second),
+                    top: agenda.top,
+                    cells: agenda.cells.len(),
+                    equations: literals.equations.len(),
+                    disequations: literals.disequations.len(),
+                    has_others: literals.has_others,
+                });
                 agenda.push(first);
             });
-            Some(literals)
+            Some(literals.clone())
         })
     }
 
     fn collect(
         &self,
         literals: &mut Literals,
-        mut agenda: Agenda,
-        mut choose: impl FnMut(&mut Literals, &mut Agenda, [(u32, bool); 2]),
+        agenda: &mut Agenda,
+        mut choose: impl FnMut(&mut Literals, &mut Agenda, [Signed; 2]),
     ) {
         while let Some((position, holds)) = agenda.pop() {
             match (self.0[position as usize], holds) {
@@ -69,11 +115,10 @@ impl Formula {
                 (Connective::Less(..), _) => literals.has_others = true,
                 (Connective::Not(inner), _) => agenda.push((inner, !holds)),
                 (Connective::And(a, b), true) | (Connective::Or(a, b), false) => {
-                    agenda.extend([(b, holds), (a, holds)])
+                    agenda.push((b, holds));
+                    agenda.push((a, holds));
                 }
-                (Connective::And(a, b) | Connective::Or(a, b), _) => {
-                    choose(literals, &mut agenda, [(a, holds), (b, holds)])
-                }
+                (Connective::And(a, b) | Connective::Or(a, b), _) => choose(literals, agenda, [(a, holds), (b, holds)]),
             }
         }
     }

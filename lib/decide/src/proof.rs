@@ -94,9 +94,10 @@ type Draft = (Term, Author, Vec<Reason>);
 
 impl Solver {
     /// The reasons below `reason` that state an equation or a literal.
-    fn facts(&self, reason: Reason) -> Vec<Reason> {
+    fn facts(&self, terms: &mut Terms, reason: Reason) -> Result<Vec<Reason>, Stop> {
         let (mut open, mut seen, mut facts) = (vec![reason], Set::default(), Vec::new());
         while let Some(reason) = open.pop() {
+            terms.tick(1)?;
             match self.classes.reasons.cause(reason) {
                 _ if !seen.insert(reason) => {}
                 Cause::Joint => open.extend(self.classes.reasons.premises(reason).iter().rev()),
@@ -104,22 +105,24 @@ impl Solver {
                 _ => facts.push(reason),
             }
         }
-        facts
+        Ok(facts)
     }
 
-    fn chain(&self, fact: Reason) -> Option<(Term, Vec<Draft>)> {
+    fn chain(&self, terms: &mut Terms, fact: Reason) -> Result<Option<(Term, Vec<Draft>)>, Stop> {
         let Self { classes, .. } = self;
-        match classes.reasons.cause(fact) {
+        let (start, links): (Term, Vec<(Term, Author, Reason)>) = match classes.reasons.cause(fact) {
             &Cause::Equal(a, b) => {
-                let link = |edge: &crate::classes::Edge| (classes.term(edge.to), edge.author, self.facts(edge.reason));
-                Some((classes.term(a), classes.path(a, b).iter().map(link).collect()))
+                let edges = classes.path(a, b).into_iter();
+                (classes.term(a), edges.map(|edge| (classes.term(edge.to), edge.author, edge.reason)).collect())
             }
             Cause::Chain(stops) => {
                 let links = stops[1..].iter().zip(classes.reasons.premises(fact));
-                Some((stops[0], links.map(|(&stop, &premise)| (stop, None, self.facts(premise))).collect()))
+                (stops[0], links.map(|(&stop, &premise)| (stop, None, premise)).collect())
             }
-            _ => None,
-        }
+            _ => return Ok(None),
+        };
+        let drafts = links.into_iter().map(|(term, author, reason)| Ok((term, author, self.facts(terms, reason)?)));
+        Ok(Some((start, drafts.collect::<Result<_, Stop>>()?)))
     }
 
     fn theory_name(&self, terms: &Terms, author: Author) -> Option<String> {
@@ -137,11 +140,12 @@ impl Recorder {
     ) -> Result<(), Stop> {
         // A fact that is an identity in the user's terms has no step.
         let mut done: Map<Reason, Option<usize>> = Map::default();
-        let facts = solver.facts(reason);
+        let facts = solver.facts(terms, reason)?;
         let mut open: Vec<Reason> = facts.iter().rev().copied().collect();
         while let Some(&fact) = open.last() {
             terms.tick(8)?;
-            let (chain, waiting) = ((!done.contains_key(&fact)).then(|| solver.chain(fact)).flatten(), open.len());
+            let chain = if done.contains_key(&fact) { None } else { solver.chain(terms, fact)? };
+            let waiting = open.len();
             let premises = chain.iter().flat_map(|chain| &chain.1).flat_map(|link| &link.2);
             open.extend(premises.filter(|premise| !done.contains_key(*premise)).rev());
             if open.len() == waiting && open.pop().is_some_and(|fact| !done.contains_key(&fact)) {

@@ -76,6 +76,7 @@ impl Solver {
         let reason = self.classes.reasons.add(Cause::Source(source), &[]);
         let mut open = vec![(root, holds)];
         while let Some((position, holds)) = open.pop() {
+            terms.tick(1)?;
             match (formula.nodes()[position as usize], holds) {
                 (Connective::Equal(left, right), _) => self.assert_literal(terms, [left, right], holds, reason)?,
                 (Connective::Less(left, right), _) => match compare(terms, left, right)? {

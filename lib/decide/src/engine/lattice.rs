@@ -60,9 +60,10 @@ impl Lattice {
     pub fn remainder(&mut self, terms: &mut Terms, term: Term, used: &mut Vec<Reason>) -> Result<Term, Stop> {
         let (mut vector, mut next) = (self.vector(terms, term), 0);
         while let Some((position, weight)) = vector.get(next).cloned() {
-            terms.tick(vector.len())?;
+            terms.tick(1)?;
             match self.rows.get(&position).map(|row| (row, RING.quotient(&weight, &row.0[0].1))) {
                 Some(((row, reason), times)) if !times.is_zero() => {
+                    terms.tick(vector.len() + row.len())?;
                     RING.subtract(&mut vector, &times, row);
                     used.push(*reason);
                 }

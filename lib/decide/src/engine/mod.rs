@@ -4,6 +4,7 @@
 //! each equality between two names that follows, and can return to an earlier state.
 
 pub(crate) mod binomial;
+mod constructors;
 pub(crate) mod lattice;
 mod monomial;
 mod polynomial;
@@ -19,10 +20,10 @@ use eqkit_theory::{Ground, Module, Multiset, Summands, Terms};
 pub(crate) use monomial::Monomial;
 
 use self::binomial::Binomials;
+use self::constructors::Constructors;
 use self::lattice::Abelian;
 use self::ring::{Algebra, WithProducts};
 use self::shostak::Substituting;
-use crate::DataTypes;
 use crate::classes::{Classes, Node};
 use crate::reason::Reason;
 
@@ -168,8 +169,8 @@ pub(crate) fn of_theory(terms: &Terms, theory: TheoryId) -> Option<Box<dyn Engin
     })
 }
 
-pub(crate) fn of_data(data: Arc<DataTypes>) -> Box<dyn Engine> {
-    Box::new(Substituting::new(data, Form::Free))
+pub(crate) fn of_data() -> Box<dyn Engine> {
+    Box::new(Constructors::default())
 }
 
 /// Small numbers for the leaves of an engine, in the order of their arrival.

@@ -66,6 +66,7 @@ impl Basis {
     ) -> Result<Polynomial, Stop> {
         let mut normal = Polynomial::new();
         while let Some((monomial, weight)) = rest.pop_last() {
+            context.terms.tick(1 + self.members.len() / 16)?;
             match self.members.iter().rev().find(|member| member.leading.divides(&monomial)) {
                 Some(member) => {
                     context.terms.tick((1 + member.tail.len()) * (1 + weight.bits() as usize / 8))?;
@@ -97,7 +98,9 @@ impl Basis {
         monic.values_mut().for_each(|weight| *weight = self.field.quotient(weight, &scale));
         let excess = |(id, member): (u32, &Member)| (member.leading.without(&leading), id);
         context.terms.tick(self.members.len())?;
-        let mut pairs = minimal_peaks((0..).zip(&self.members).map(excess));
+        // The search for minimal peaks is quadratic, and a member that overlaps no other has no pairs.
+        let has_overlap = self.members.iter().any(|member| member.leading.without(&leading) != member.leading);
+        let mut pairs = if has_overlap { minimal_peaks((0..).zip(&self.members).map(excess)) } else { Vec::new() };
         pairs.retain(|(excess, other)| *excess != self.members[*other as usize].leading);
         for (excess, other) in pairs {
             self.toggle((leading.degree() + excess.degree(), index(self.members.len()), other));
@@ -120,10 +123,15 @@ impl Basis {
     }
 
     /// The leading monomials of the reduced basis.
-    pub fn leading_monomials(&self) -> Vec<Monomial> {
-        let is_needed =
-            |&i: &usize| !self.members[i + 1..].iter().any(|later| later.leading.divides(&self.members[i].leading));
-        (0..self.members.len()).filter(is_needed).map(|i| self.members[i].leading.clone()).collect()
+    pub fn leading_monomials(&self, context: &mut Context<'_>) -> Result<Vec<Monomial>, Stop> {
+        let mut needed = Vec::new();
+        for (position, Member { leading, .. }) in self.members.iter().enumerate() {
+            context.terms.tick(1 + self.members.len() / 16)?;
+            if !self.members[position + 1..].iter().any(|later| later.leading.divides(leading)) {
+                needed.push(leading.clone());
+            }
+        }
+        Ok(needed)
     }
 
     pub fn mark(&self) -> (usize, usize) {

@@ -189,7 +189,7 @@ impl Engine for WithProducts {
             return self.linear.rules(context);
         }
         let mut rules = Vec::new();
-        for monomial in self.basis.leading_monomials() {
+        for monomial in self.basis.leading_monomials(context)? {
             let left = Polynomial::from([(monomial, Rational::ONE)]);
             let right = self.basis.reduce(context, left.clone(), &mut Vec::new())?;
             rules.push((self.term(context.terms, left)?, self.term(context.terms, right)?));

@@ -76,12 +76,8 @@ impl Substituting {
                 Some(value)
             }
             // An alien that is no name is in normal form already.
-            None => (terms.is_ground(part) || (part != term && self.is_alien(terms, term, part))).then_some(part),
+            None => (terms.is_ground(part) || terms.theory_of(part) != terms.theory_of(term)).then_some(part),
         })
-    }
-
-    fn is_alien(&self, terms: &Terms, term: Term, part: Term) -> bool {
-        !matches!(self.form, Form::Free) && terms.theory_of(part) != terms.theory_of(term)
     }
 
     fn compose(&mut self, context: &mut Context<'_>, bindings: Vec<(Term, Term)>, reason: Reason) -> Result<(), Stop> {
@@ -105,10 +101,6 @@ impl Substituting {
 }
 
 impl Engine for Substituting {
-    fn absorbs(&self, _: &Terms, _: Term) -> bool {
-        !matches!(self.form, Form::Free)
-    }
-
     fn add(&mut self, context: &mut Context<'_>, leaf: Term) -> Result<(), Stop> {
         self.assign(context, leaf, leaf, Reason::TRIVIAL, &[leaf]);
         Ok(())

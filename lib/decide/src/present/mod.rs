@@ -18,6 +18,9 @@ use crate::engine::{Context, Degree, Engine, Form};
 use crate::reason::Reason;
 use crate::{Solver, Verdict};
 
+/// Ranking is quadratic in the classes of a linear theory. After this much work, the named system has to do.
+const RANKING: u64 = 1 << 27;
+
 /// The outcome of completion.
 pub enum System {
     /// Inter-reduced rules over the user's own symbols.
@@ -86,11 +89,13 @@ impl Solver {
         })
     }
 
-    /// `None` where theories share classes in a way that no rules without names can express.
+    /// `None` where theories share classes in a way that no rules without names can express, or are too many to rank.
     fn plain_rules(&mut self, terms: &mut Terms, relations: &Relations) -> Result<Option<Vec<(Term, Term)>>, Stop> {
         let mut candidates = self.candidates(terms, relations)?;
         loop {
-            let Some(ranking) = Ranking::new(self, terms, &candidates, relations)? else { return Ok(None) };
+            let work = RANKING + 64 * candidates.len() as u64;
+            let ranking = terms.within(work, |terms| Ranking::new(self, terms, &candidates, relations))?;
+            let Some(ranking) = ranking.flatten() else { return Ok(None) };
             let (mut completions, mut pure_rules, known) = (Map::default(), Vec::new(), candidates.len());
             for (engine, relations) in relations.iter().enumerate() {
                 let Form::Multiset(theory) = self.slots[engine].engine.form() else { continue };

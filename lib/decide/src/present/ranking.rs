@@ -98,7 +98,10 @@ impl Span {
 
     /// Takes out an open class that the generators span.
     fn determined(&mut self, solver: &Solver, terms: &mut Terms) -> Result<Option<(Node, Way)>, Stop> {
-        for position in (0..self.open.len()).rev().filter(|_| self.has_grown).collect::<Vec<_>>() {
+        if !self.has_grown {
+            return Ok(None);
+        }
+        for position in (0..self.open.len()).rev() {
             terms.tick(8)?;
             let leaf = solver.classes.leaf(self.open[position]);
             let target = self.vector(terms, leaf);

@@ -16,11 +16,15 @@ impl Solver {
         self.slots.iter().position(|slot| is_interpreted && slot.theory == theory)
     }
 
+    pub(crate) fn data_engine(&self) -> Option<usize> {
+        self.slots.iter().position(|slot| slot.theory.is_none())
+    }
+
     /// The engine that knows all values of a sort.
     pub(crate) fn engine_of_sort(&self, terms: &Terms, sort: Sort) -> Option<usize> {
         let is_bits = |theory| matches!(terms.theory(theory).ground(), Ground::Bits(_));
         match terms.signature.sort_kind(sort) {
-            SortKind::Data => self.slots.iter().position(|slot| slot.theory.is_none()),
+            SortKind::Data => self.data_engine(),
             SortKind::Bits(_) => self.slots.iter().position(|slot| slot.theory.is_some_and(is_bits)),
             _ => None,
         }

@@ -90,7 +90,7 @@ impl Solver {
         };
         let mut slots: Vec<Slot> =
             terms.theories().filter_map(|id| Some(slot(engine::of_theory(terms, id)?, Some(id)))).collect();
-        slots.extend((!data.is_empty()).then(|| slot(engine::of_data(data.clone()), None)));
+        slots.extend((!data.is_empty()).then(|| slot(engine::of_data(), None)));
         slots.sort_by_key(|slot| matches!(slot.engine.form(), Form::Multiset(_)));
         // Not every finite set carries a Boolean ring, for one.
         let constrains_size = |id| {
@@ -151,14 +151,14 @@ impl Solver {
     /// Does all the work that needs no critical pairs.
     pub(crate) fn propagate(&mut self, terms: &mut Terms) -> Result<(), Stop> {
         while self.classes.conflict.is_none() {
-            terms.tick(2)?;
+            terms.tick(2 + std::mem::take(&mut self.classes.work))?;
             if let Some((from, edge)) = self.classes.pending.pop() {
                 if let Some((root, absorbed)) = self.classes.merge(terms, from, edge) {
                     self.pass_on(root, absorbed);
                 }
             } else if let Some((left, right)) = self.lemmas.pop() {
                 let (a, b) = (self.name(terms, left)?, self.name(terms, right)?);
-                self.classes.equate(a, b, Reason::TRIVIAL, self.slots.iter().position(|slot| slot.theory.is_none()));
+                self.classes.equate(a, b, Reason::TRIVIAL, self.data_engine());
             } else if let Some((engine, (left, right, reason))) =
                 self.slots.iter_mut().enumerate().find_map(|(engine, slot)| Some((engine, slot.queue.pop_front()?)))
             {
@@ -193,7 +193,7 @@ impl Solver {
             {
                 self.steps +=
                     u64::from(self.with_engine(terms, engine, |engine, context| engine.deduce(context, degree))?);
-                self.spread_collapse(terms, engine);
+                self.spread_collapse(terms, engine)?;
             }
             if self.classes.conflict.is_some() || (self.steps == before && self.classes.pending.is_empty()) {
                 return Ok(true);
@@ -205,11 +205,13 @@ impl Solver {
     }
 
     /// In a Boolean ring where 0 is 1, the whole sort has one value.
-    fn spread_collapse(&mut self, terms: &Terms, engine: usize) {
-        let Some((sort, reason)) = self.slots[engine].engine.collapse() else { return };
+    fn spread_collapse(&mut self, terms: &mut Terms, engine: usize) -> Result<(), Stop> {
+        let Some((sort, reason)) = self.slots[engine].engine.collapse() else { return Ok(()) };
         if matches!(terms.signature.sort_kind(sort), SortKind::Int | SortKind::Rat) {
-            return self.classes.refute(reason, Some(engine));
+            self.classes.refute(reason, Some(engine));
+            return Ok(());
         }
+        terms.tick(self.classes.nodes().len())?;
         let nodes: Vec<Node> =
             self.classes.nodes().filter(|&node| terms.sort(self.classes.term(node)) == sort).collect();
         for &node in &nodes {
@@ -223,6 +225,7 @@ impl Solver {
         {
             self.status.doubt = Some("a sort with one value can make a data type or an array sort finite");
         }
+        Ok(())
     }
 
     /// From now on, [`equalities`](Self::equalities) tells when the term becomes equal to another watched one.

@@ -166,7 +166,7 @@ impl Binomials {
         }
         let mut sides = Equation::given(rule.left.clone(), rule.right.clone(), rule.reason).sides;
         while let Some(rule) = self.rules.reducer(&sides[1].monomial) {
-            context.terms.tick(4)?;
+            context.terms.tick(3 + sides[1].monomial.width())?;
             sides[1].step(rule.apply(&sides[1].monomial)?, rule.reason, context.classes.records);
         }
         self.trace(context, "Compose", "->", [&sides[0].monomial, &sides[1].monomial])?;
