@@ -2,42 +2,14 @@
 
 use eqkit_arith::Rational;
 use eqkit_sat::Literal;
-use eqkit_term::{Builtin, Sort, SortKind, Stop, Term, View, index};
+use eqkit_term::{Builtin, SortKind, Stop, Term, View, index};
 use eqkit_theory::{Bit, Module, Terms};
 use smallvec::SmallVec;
 
 use crate::Solver;
 use crate::arithmetic::Linear;
 use crate::graph::{Label, Node};
-
-/// Whether the terms of a sort have values outside the graph.
-pub(crate) fn is_valued(terms: &Terms, sort: Sort) -> bool {
-    matches!(terms.signature.sort_kind(sort), SortKind::Int | SortKind::Rat | SortKind::Bits(_))
-}
-
-/// Whether the root is a number, a sum, a product, a slice or a concatenation.
-pub(crate) fn is_computed(terms: &Terms, term: Term) -> bool {
-    terms.theory_of(term).is_some_and(|id| terms.theory(id).ground().has_own_sorts())
-}
-
-pub(crate) fn number(terms: &Terms, term: Term) -> Option<&Rational> {
-    if let View::Number(value) = terms.view(term) { Some(value) } else { None }
-}
-
-/// Whether it is an application that congruence applies to, or that a procedure interprets.
-fn is_application(terms: &Terms, term: Term) -> bool {
-    match terms.builtin(term) {
-        None => !terms.arguments(term).is_empty() && !is_computed(terms, term),
-        Some(Builtin::Quotient | Builtin::Remainder) => {
-            number(terms, terms.arguments(term)[1]).is_none_or(Rational::is_zero)
-        }
-        Some(builtin) => matches!(builtin, Builtin::Select | Builtin::Store),
-    }
-}
-
-fn is_product(terms: &Terms, term: Term) -> bool {
-    matches!(terms.view(term), View::Bag(..)) && is_computed(terms, term)
-}
+use crate::kinds::{is_application, is_computed, is_product, is_valued, number, summands};
 
 impl Solver {
     /// Counts parents, and finds the sorts that are shared.
@@ -108,6 +80,10 @@ impl Solver {
                 _ => terms.arguments(term).iter().map(|&part| (part, true)).collect(),
             };
             if is_ready {
+                // An atom reads all the summands of its sides.
+                let width: usize = terms.arguments(term).iter().map(|&part| terms.arguments(part).len()).sum();
+                terms.tick(width / 16)?;
+                terms.budget.admit(self.circuit.solver.bytes())?;
                 let literal = self.define(terms, term, &parts)?;
                 self.meanings.literals.insert(term, literal);
                 self.place(terms, term);
@@ -119,7 +95,7 @@ impl Solver {
         Ok(())
     }
 
-    pub(crate) fn all(&mut self, mut literals: Vec<Literal>) -> Literal {
+    fn all(&mut self, mut literals: Vec<Literal>) -> Literal {
         literals.retain(|&own| own != Literal::TRUE);
         match literals[..] {
             [] => return Literal::TRUE,
@@ -162,6 +138,7 @@ impl Solver {
                 match terms.signature.sort_kind(sort) {
                     _ if is_computed(terms, term) && !is_product(terms, term) => {}
                     SortKind::Bits(width) => {
+                        terms.tick(width as usize / 16)?;
                         _ = self
                             .meanings
                             .bits
@@ -263,6 +240,8 @@ impl Solver {
             return Ok(known);
         }
         sides.iter().try_for_each(|&side| self.encode(terms, side))?;
+        let bits = if let SortKind::Bits(width) = terms.signature.sort_kind(sort) { width as usize } else { 0 };
+        terms.tick((bits + terms.arguments(left).len() + terms.arguments(right).len()) / 16)?;
         let agreement = self.agreement(terms, [left, right]);
         let literal = if is_node {
             let (literal, children) =
@@ -342,14 +321,4 @@ impl Solver {
         }
         Ok(())
     }
-}
-
-/// The numbers, products and aliens of a term of arithmetic, with their coefficients.
-pub(crate) fn summands(terms: &Terms, term: Term) -> impl Iterator<Item = (Term, &Rational)> {
-    static ONE: Rational = Rational::ONE;
-    let (parts, factors) = match terms.view(term) {
-        View::Sum(_, parts, factors) if is_computed(terms, term) => (parts, factors),
-        _ => (&[][..], &[][..]),
-    };
-    parts.iter().copied().zip(factors).chain(parts.is_empty().then_some((term, &ONE)))
 }

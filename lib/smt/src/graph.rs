@@ -3,9 +3,13 @@
 //! An equation is a node like any other, in the class of `true` or of `false`. Nodes are added only at level 0.
 
 use eqkit_sat::Literal;
-use eqkit_term::{Term, index};
+use eqkit_term::{Stop, Term, index};
+use eqkit_theory::Terms;
 use hashbrown::HashTable;
 use smallvec::SmallVec;
+
+/// Less work than this is reported only between two propagations.
+const LONG_CLOSURE: usize = 1 << 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Node(u32);
@@ -215,7 +219,7 @@ impl Graph {
     }
 
     /// Makes all merges, and returns a conflict if there is one.
-    pub fn close(&mut self, implied: &mut Vec<Literal>) -> Option<Vec<Literal>> {
+    pub fn close(&mut self, terms: &mut Terms, implied: &mut Vec<Literal>) -> Result<Option<Vec<Literal>>, Stop> {
         let mut position = 0;
         while let Some(&(a, b, cause)) = self.pending.get(position) {
             position += 1;
@@ -230,7 +234,7 @@ impl Graph {
                 self.unfold((a, b, cause), &mut open, &mut conflict);
                 self.explain(open, &mut conflict);
                 self.pending.clear();
-                return Some(conflict);
+                return Ok(Some(conflict));
             }
             // The truth values stay roots.
             let weight = |root: Node| {
@@ -241,9 +245,12 @@ impl Graph {
             } else {
                 self.merge(b, a, cause, implied)
             }
+            if self.work > LONG_CLOSURE {
+                terms.tick(std::mem::take(&mut self.work))?;
+            }
         }
         self.pending.clear();
-        None
+        Ok(None)
     }
 
     fn merge(&mut self, from: Node, to: Node, cause: Cause, implied: &mut Vec<Literal>) {

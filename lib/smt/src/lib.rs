@@ -11,6 +11,7 @@ mod data;
 mod disjunctions;
 mod encode;
 mod graph;
+mod kinds;
 mod model;
 mod procedures;
 mod products;

@@ -8,7 +8,7 @@ use eqkit_decide::DataTypes;
 use eqkit_term::{Builtin, Map, Sort, SortKind, Stop, Term, View};
 use eqkit_theory::Terms;
 
-use crate::encode::{is_computed, number};
+use crate::kinds::{is_computed, number};
 
 /// A value is a number, a constructor on values, stores on a constant array, or `_n` for an element of a sort
 /// without structure. Equal values are the same term. Of a theory such as AC it has only the terms of the problem.
@@ -126,7 +126,7 @@ impl Model {
     }
 
     /// The values of several, which may share subterms.
-    pub fn evaluate_all(&mut self, terms: &mut Terms, roots: &[Term]) -> Result<Vec<Term>, Stop> {
+    pub(crate) fn evaluate_all(&mut self, terms: &mut Terms, roots: &[Term]) -> Result<Vec<Term>, Stop> {
         let mut values = Map::<Term, Term>::default();
         for term in terms.subterms(roots.iter().copied(), |_| true) {
             terms.tick(1)?;

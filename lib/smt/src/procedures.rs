@@ -11,8 +11,8 @@ use eqkit_term::{Map, Set, Stop, Symbol, Term, TheoryId};
 use eqkit_theory::{Consequence, Finding, Ground, Procedure, Terms};
 
 use crate::Solver;
-use crate::encode::is_computed;
 use crate::graph::Node;
+use crate::kinds::is_computed;
 use crate::solver::{Lemma, Part};
 
 /// A procedure for symbols that have no theory of their own, but axioms.

@@ -7,8 +7,8 @@ use eqkit_term::{Builtin, Map, Sort, SortKind, Stop, Term};
 use eqkit_theory::Terms;
 
 use crate::Solver;
-use crate::encode::{is_computed, is_valued, number, summands};
 use crate::graph::{Label, Node};
+use crate::kinds::{is_computed, is_valued, number, summands};
 use crate::solver::{Lemma, Part, split};
 
 /// What a node is in the candidate.
@@ -27,14 +27,6 @@ impl Solver {
         let value =
             |part| number(terms, part).unwrap_or_else(|| &self.numbers[self.meanings.variables[&part] as usize]);
         summands(terms, term).fold(Rational::ZERO, |sum, (part, factor)| &sum + &(factor * value(part)))
-    }
-
-    /// The nodes that are no equations.
-    pub(crate) fn term_nodes(&self) -> impl Iterator<Item = (Node, Term)> {
-        self.graph
-            .nodes()
-            .filter(|&node| self.graph[node].label != Label::Equation)
-            .map(|node| (node, self.graph[node].term))
     }
 
     fn keys(&self, terms: &Terms) -> Vec<Key> {

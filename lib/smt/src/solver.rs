@@ -116,8 +116,10 @@ impl Theory for Search<'_> {
 
     fn propagate(&mut self, new: &[Literal], implied: &mut Vec<Literal>) -> Result<Option<Vec<Literal>>, Stop> {
         new.iter().for_each(|&literal| self.graph.assert(literal));
-        let conflict =
-            self.graph.close(implied).or_else(|| new.iter().find_map(|&literal| self.arithmetic.assert(literal)));
+        let conflict = self
+            .graph
+            .close(self.terms, implied)?
+            .or_else(|| new.iter().find_map(|&literal| self.arithmetic.assert(literal)));
         if conflict.is_some() { Ok(conflict) } else { self.arithmetic.simplex.check(|work| self.terms.tick(work)) }
     }
 
@@ -175,6 +177,14 @@ impl Solver {
     pub(crate) fn builtin(&self, terms: &mut Terms, builtin: Builtin, sort: Sort) -> Symbol {
         let truth = terms.sort(self.truth[0]);
         builtin.symbol(&mut terms.bank.signature, sort, truth)
+    }
+
+    /// The nodes that are no equations.
+    pub(crate) fn term_nodes(&self) -> impl Iterator<Item = (Node, Term)> {
+        self.graph
+            .nodes()
+            .filter(|&node| self.graph[node].label != Label::Equation)
+            .map(|node| (node, self.graph[node].term))
     }
 
     fn restart(&mut self) {
@@ -294,18 +304,24 @@ impl Solver {
         if self.component.is_some() {
             return false;
         }
+        let mut kept = Set::from_iter(core.iter().copied());
         for number in core.clone().into_iter().rev() {
             if selectors[&number] == Literal::TRUE || terms.budget.work() - start > 20 * work {
                 is_certain = false;
-            } else if core.contains(&number) {
+            } else if kept.contains(&number) {
                 // The others are switched off, so that their axioms are not instantiated.
                 let switch = |own: &(Option<usize>, Literal)| {
-                    own.1.signed(own.0.is_none_or(|own| own != number && core.contains(&own)))
+                    own.1.signed(own.0.is_none_or(|own| own != number && kept.contains(&own)))
                 };
                 let assumptions = self.selectors.iter().filter(|own| own.1 != Literal::TRUE).map(switch).collect();
-                match terms.within(work, |terms| self.check_with(terms, assumptions)) {
+                let test = |terms: &mut Terms| {
+                    terms.tick(self.selectors.len() / 64)?;
+                    self.check_with(terms, assumptions)
+                };
+                match terms.within(work, test) {
                     Ok(Some(Outcome::Unsatisfiable(smaller))) => {
-                        core.retain(|own| *own != number && smaller.contains(own))
+                        kept = smaller.into_iter().filter(|own| *own != number && kept.contains(own)).collect();
+                        core.retain(|own| kept.contains(own));
                     }
                     Ok(Some(outcome)) => is_certain &= matches!(outcome, Outcome::Satisfiable(_)),
                     _ => return false,

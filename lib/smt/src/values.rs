@@ -1,37 +1,15 @@
 //! Gives each class of the graph a value, so that those which must differ do.
 
-use eqkit_term::{Builtin, Map, Set, Sort, SortKind, Stop, Symbol, Term};
+use eqkit_term::{Builtin, Map, Set, Sort, SortKind, Stop, Term};
 use eqkit_theory::Terms;
 
-use crate::encode::{is_computed, is_valued};
 use crate::graph::Node;
+use crate::kinds::{is_computed, is_valued};
 use crate::{Model, Solver};
-
-#[derive(Default)]
-struct Depths(Map<Term, usize>);
-
-impl Depths {
-    fn of(&self, value: Term) -> usize {
-        self.0.get(&value).copied().unwrap_or(0)
-    }
-
-    fn build(&mut self, terms: &mut Terms, constructor: Symbol, fields: &[Term]) -> Term {
-        let value = terms.bank.apply(constructor, fields);
-        self.0.insert(value, 1 + fields.iter().map(|&field| self.of(field)).max().unwrap_or(0));
-        value
-    }
-}
 
 impl Solver {
     /// A value of a recursive type that has at least this depth.
-    fn deep_value(
-        &self,
-        terms: &mut Terms,
-        model: &mut Model,
-        depths: &mut Depths,
-        mut sort: Sort,
-        depth: usize,
-    ) -> Result<Term, Stop> {
+    fn deep_value(&self, terms: &mut Terms, model: &mut Model, mut sort: Sort, depth: usize) -> Result<Term, Stop> {
         let mut path = Vec::new();
         let is_recursive =
             |terms: &Terms, sort| terms.signature.sort_kind(sort) == SortKind::Data && !self.data.is_flat(sort);
@@ -55,14 +33,14 @@ impl Solver {
                 terms.signature.symbol(symbol).arguments.clone().into_iter().map(|own| model.default(terms, own)),
             );
             fields[place] = value;
-            value = depths.build(terms, symbol, &fields);
+            terms.tick(1)?;
+            value = terms.bank.apply(symbol, &fields);
         }
         Ok(value)
     }
 
     pub(crate) fn interpretation(&self, terms: &mut Terms) -> Result<Model, Stop> {
-        let (graph, mut model, mut depths) =
-            (&self.graph, Model::new(self.data.clone(), self.truth), Depths::default());
+        let (graph, mut model) = (&self.graph, Model::new(self.data.clone(), self.truth));
         // By array, the indices and the elements of its reads in turn.
         let mut reads = Map::<Node, Vec<Node>>::default();
         for (node, _) in self.term_nodes().filter(|own| terms.builtin(own.1) == Some(Builtin::Select)) {
@@ -90,12 +68,12 @@ impl Solver {
                 terms.signature.sort_kind(sort),
                 graph[root].constructor.and_then(|own| terms.head(graph[own].term)),
             ) {
-                (_, Some(constructor)) => depths.build(terms, constructor, &parts),
+                (_, Some(constructor)) => terms.bank.apply(constructor, &parts),
                 (SortKind::Array(..), _) => {
                     model.array(terms, sort, parts.chunks(2).map(|read| (read[0], read[1])).collect())
                 }
                 (SortKind::Data, _) => {
-                    let value = self.deep_value(terms, &mut model, &mut depths, sort, deepest + gap)?;
+                    let value = self.deep_value(terms, &mut model, sort, deepest + gap)?;
                     deepest = terms.subterms([value], |_| true).len();
                     value
                 }
@@ -113,6 +91,7 @@ impl Solver {
         known.sort_unstable();
         let mut seen = Set::default();
         for (term, literal) in known {
+            terms.tick(1)?;
             let is_undefined = |builtin| {
                 matches!(builtin, Builtin::Quotient | Builtin::Remainder) && self.meanings.nodes.contains_key(&term)
             };

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use eqkit_arith::simplex::{Form, Side, Simplex, Value, Variable};
 use eqkit_arith::{Integer, Rational, Ring};
 use eqkit_sat::{Literal, Solver};
-use eqkit_term::Map;
+use eqkit_term::{Map, Set};
 
 use self::integers::Branching;
 
@@ -126,7 +126,7 @@ impl Arithmetic {
         let movers = |variable| {
             self.simplex.row(variable).map_or(vec![variable], |row| row.form.iter().map(|own| own.0).collect())
         };
-        let mut movers = Vec::from_iter(variables.flat_map(movers));
+        let mut movers = Vec::from_iter(Set::from_iter(variables).into_iter().flat_map(movers));
         movers.sort_unstable();
         movers.dedup();
         let mut has_moved = false;
