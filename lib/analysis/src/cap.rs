@@ -77,7 +77,7 @@ impl Caps {
     fn agree(&self, terms: &mut Terms, term: Term, other: Term, is_capped: bool) -> Result<bool, Stop> {
         let (mut open, mut seen, mut bound) = (vec![(term, other, is_capped)], Set::default(), Map::default());
         while let Some((s, t, is_capped)) = open.pop() {
-            terms.tick(1)?;
+            terms.tick(1 + (terms.arguments(s).len() + terms.arguments(t).len()) / 64)?;
             if !is_capped && terms.is_variable(t) {
                 // All that a repeated variable takes must become equal.
                 let first = *bound.entry(t).or_insert(s);
@@ -104,9 +104,8 @@ impl Caps {
     fn has_operands(&self, terms: &Terms, term: Term, pattern: Term) -> bool {
         let (holes, rigid): (Vec<Term>, Vec<Term>) =
             terms.arguments(term).iter().partition(|own| self.fates[*own] == Fate::Hole);
-        let is_missing = |wanted: &&Term| {
-            !terms.is_variable(**wanted) && rigid.iter().all(|&own| terms.head(own) != terms.head(**wanted))
-        };
+        let roots = Set::from_iter(rigid.iter().map(|&own| terms.head(own)));
+        let is_missing = |wanted: &&Term| !terms.is_variable(**wanted) && !roots.contains(&terms.head(**wanted));
         let missing = terms.arguments(pattern).iter().filter(is_missing).count();
         let is_sum = terms.head(term).is_some_and(|root| terms.shape(root) == Shape::Multiset);
         missing == 0 || (!holes.is_empty() && (is_sum || missing == 1 || rigid.is_empty()))

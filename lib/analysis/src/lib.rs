@@ -8,12 +8,17 @@ mod cap;
 pub mod completion;
 pub mod confluence;
 mod equation;
+mod multiset;
+mod names;
 pub mod order;
 pub mod overlap;
 mod reducts;
 pub mod superposition;
 mod system;
 pub mod termination;
+mod unfolding;
+mod unify;
+mod walk;
 mod workspace;
 
 pub use equation::Equation;

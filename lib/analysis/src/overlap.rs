@@ -6,7 +6,10 @@ use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
 use crate::Equation;
-use crate::equation::{APART, each_unifier};
+use crate::equation::APART;
+use crate::multiset::cancel;
+use crate::unify::each_unifier;
+use crate::walk::{tick_walk, with_patience};
 
 /// A rule as it takes part in overlaps.
 #[derive(Clone)]
@@ -60,6 +63,7 @@ pub(crate) fn each_overlap(
     mut visit: impl FnMut(&mut Terms, Overlap<'_>) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     let (root, cores) = (terms.head(inner.rule().left), [outer.own[0].left, inner.apart[0].left]);
+    tick_walk(terms, [cores[0]])?;
     for (position, subterm) in outer.positions.subterms().skip(usize::from(!has_root)) {
         if terms.head(subterm) != root && root.is_some() {
             continue;
@@ -72,12 +76,10 @@ pub(crate) fn each_overlap(
                     if extension > 0 && other != inner.apart[0] {
                         let [first, second, whole] =
                             [cores[0], cores[1], part].map(|term| terms.substitute(term, unifier));
-                        let (first, second, mut left) =
-                            (terms.operands(first?), terms.operands(second?), terms.operands(whole?));
-                        let mut take = |operand: &Term| {
-                            left.iter().position(|own| own == operand).map(|place| left.swap_remove(place))
-                        };
-                        if first.iter().chain(&second).all(|operand| take(operand).is_some()) {
+                        let mut redexes = terms.operands(first?);
+                        redexes.extend(terms.operands(second?));
+                        cancel(&mut redexes, &mut terms.operands(whole?));
+                        if redexes.is_empty() {
                             return Ok(());
                         }
                     }
@@ -97,22 +99,31 @@ pub struct CriticalPair {
     /// The reduct by the inner rule, and that by the outer one.
     pub reducts: Equation,
     /// The positions of the inner rule and of the outer one.
-    pub rules: [usize; 2],
+    pub(crate) rules: [usize; 2],
     /// Whether both apply at the root.
-    pub is_overlay: bool,
+    pub(crate) is_overlay: bool,
 }
 
-/// The critical pairs whose reducts differ. An overlay comes once, and not in both orders.
+/// The critical pairs whose reducts differ. An overlay comes once, and not in both orders. On large rules it may
+/// give up, with [`Stop::Allowance`].
 pub fn critical_pairs(terms: &mut Terms, rules: &[Equation]) -> Result<Vec<CriticalPair>, Stop> {
+    with_patience(terms, rules.iter().flat_map(|rule| rule.sides()), |terms| all_pairs(terms, rules))
+}
+
+fn all_pairs(terms: &mut Terms, rules: &[Equation]) -> Result<Vec<CriticalPair>, Stop> {
     let prepared: Vec<Prepared> = rules.iter().map(|&rule| Prepared::new(terms, rule)).collect::<Result<_, _>>()?;
     let (mut pairs, mut seen) = (Vec::new(), Set::default());
     for (outer, inner) in (0..rules.len()).flat_map(|outer| (0..rules.len()).map(move |inner| (outer, inner))) {
         terms.tick(1)?;
         each_overlap(terms, (&prepared[outer], &prepared[inner]), inner >= outer, |terms, overlap| {
-            let (reducts, peak) = (overlap.pair(terms)?, terms.substitute(overlap.outer.left, overlap.unifier)?);
+            let reducts = overlap.pair(terms)?;
+            if reducts.left == reducts.right {
+                return Ok(());
+            }
+            let peak = terms.substitute(overlap.outer.left, overlap.unifier)?;
             let (rules, is_overlay) = ([inner, outer], overlap.position == 0);
             let [first, second] = reducts.sides().map(|right| Equation { left: peak, right }.renamed(terms, 0));
-            if reducts.left != reducts.right && seen.insert((first?, second?, rules, is_overlay)) {
+            if seen.insert((first?, second?, rules, is_overlay)) {
                 pairs.push(CriticalPair { peak, reducts, rules, is_overlay });
             }
             Ok(())

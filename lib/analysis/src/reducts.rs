@@ -7,7 +7,8 @@ use eqkit_term::{Map, Set, Stop, Term};
 use eqkit_theory::Terms;
 
 use crate::Equation;
-use crate::equation::{APART, find_matcher};
+use crate::equation::APART;
+use crate::unify::find_matcher;
 
 /// A rule's position, and the term that it gives.
 pub(crate) type Step = (usize, Term);

@@ -8,9 +8,9 @@ use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
 use crate::Equation;
-use crate::equation::find_matcher;
 use crate::order::Order;
 use crate::overlap::Prepared;
+use crate::unify::find_matcher;
 
 /// The inputs that something follows from: a bit for each, modulo 64.
 pub(crate) type Sources = u64;

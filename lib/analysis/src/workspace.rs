@@ -74,7 +74,7 @@ impl Workspace {
         for term in &mut copies {
             *term = copy(&self.terms, session, *term)?;
         }
-        crate::equation::with_plain_names(session, copies)
+        crate::names::with_plain_names(session, copies)
     }
 }
 

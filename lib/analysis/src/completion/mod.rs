@@ -12,6 +12,7 @@ use eqkit_theory::Terms;
 use self::run::{End, Run};
 use crate::Equation;
 use crate::order::{Order, Space};
+use crate::walk::linear_share;
 
 /// Without a time limit, a search gives up after this much work.
 const PATIENCE: u64 = 400_000_000;
@@ -93,6 +94,8 @@ pub fn complete(terms: &mut Terms, problem: &Problem) -> Outcome {
     let (mut rungs, mut failure, mut has_hope) = (Vec::<Rung>::new(), None::<(u64, _, _)>, false);
     let (start, tracer) = (terms.budget.work(), terms.tracer.take());
     let mut seeds = 0..;
+    // Without this, no turn would get as far as reading a large input.
+    let reading = linear_share(terms, problem.equations.iter().chain(&problem.goals).flat_map(|own| own.sides()));
     let stop = loop {
         let waiting = (0..rungs.len()).rev().find_map(|rung| Some((rung + 1, rungs[rung].promote()?)));
         let is_spent = !terms.budget.has_deadline() && terms.budget.work() - start > PATIENCE;
@@ -103,9 +106,8 @@ pub fn complete(terms: &mut Terms, problem: &Problem) -> Outcome {
             waiting.unwrap_or_else(|| (0, Turn { run: Run::new(seeds.next().unwrap_or(0)), terms: terms.clone() }));
         let work = FIRST_TURN * (GROWTH as u64).pow(rung as u32);
         turn.terms.budget = terms.budget.clone();
-        let end = turn
-            .terms
-            .within(8 * work + (seeds.start << 12) + 10 * FIRST_TURN, |terms| turn.run.advance(terms, problem, work));
+        let most = 8 * work + (seeds.start << 12) + 10 * FIRST_TURN + reading;
+        let end = turn.terms.within(most, |terms| turn.run.advance(terms, problem, work + reading));
         terms.budget = turn.terms.budget.clone();
         match end {
             Err(Stop::Memory) | Ok(None) => has_hope = true,

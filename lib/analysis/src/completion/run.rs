@@ -173,7 +173,8 @@ impl Run {
         let rules = self.system.alive().map(|(_, entry)| entry.rule.rule().size(terms)).sum::<u64>();
         let next = self.passive.peek().map_or(0, |next| next.0.size);
         // Small equations still to come are a sign of progress, and those that are stuck of failure.
-        Ok(End::Paused((rules + 8 * next) * (1 + self.stuck.len() as u64) * 1024 + self.passive.len() as u64 % 1024))
+        let measure = (rules + 8 * next).saturating_mul(1024 * (1 + self.stuck.len() as u64));
+        Ok(End::Paused(measure.saturating_add(self.passive.len() as u64 % 1024)))
     }
 
     pub fn positions(problem: &Problem, sources: Sources) -> Vec<usize> {

@@ -7,8 +7,9 @@ use eqkit_theory::Terms;
 use super::run::Run;
 use super::{Outcome, Problem};
 use crate::Equation;
-use crate::equation::{find_matcher, matches};
 use crate::system::Sources;
+use crate::unify::{find_matcher, matches};
+use crate::walk::tick_walk;
 
 impl Run {
     pub(super) fn keep(&mut self, terms: &mut Terms, equation: Equation, sources: Sources) -> Result<(), Stop> {
@@ -88,6 +89,7 @@ impl Run {
     fn derivation(&mut self, terms: &mut Terms, mut term: Term, lines: &mut Vec<String>) -> Result<(), Stop> {
         lines.push(format!("  {}", terms.display(term)));
         'steps: loop {
+            tick_walk(terms, [term])?;
             for subterm in terms.subterms([term], |_| true) {
                 let mut candidates = self.system.candidates(terms, subterm);
                 candidates.sort_unstable_by_key(|&id| (!self.system.entries[id].is_oriented, id));

@@ -1,18 +1,15 @@
 //! The criteria for left-linear rules that need no termination.
 
 use eqkit_term::{Map, Stop, Substitution, Term};
-use eqkit_theory::{Axiom, Terms};
+use eqkit_theory::Terms;
 
-use crate::equation::find_matcher;
 use crate::overlap::CriticalPair;
 use crate::reducts::{Reached, Relation};
+use crate::unify::find_matcher;
+use crate::walk::is_linear;
 
 /// How many reducts of a term are looked at.
 const REDUCTS: usize = 300;
-
-pub(super) fn is_linear(terms: &Terms, term: Term) -> bool {
-    Axiom { left: term, right: term }.is_linear(terms)
-}
 
 /// Some of the ways to choose one from each list.
 fn choices(lists: &[&[Term]]) -> Vec<Vec<Term>> {

@@ -5,12 +5,12 @@ use eqkit_sat::{Circuit, Literal, Number};
 use eqkit_term::{Set, Stop, Term};
 use eqkit_theory::Terms;
 
-use super::closedness::is_linear;
 use crate::Equation;
 use crate::equation::listed;
 use crate::overlap::CriticalPair;
 use crate::reducts::Relation;
 use crate::termination::terminates_relatively;
+use crate::walk::is_linear;
 
 /// How many sequences from one reduct are looked at, how long they get, and how many joins are offered to the solver.
 const SEQUENCES: usize = 400;

@@ -13,7 +13,9 @@ use crate::order::Space;
 use crate::overlap::{CriticalPair, Prepared, critical_pairs};
 use crate::reducts::Relation;
 use crate::system::System;
-use crate::termination::{loops::unfoldings, terminates};
+use crate::termination::terminates;
+use crate::unfolding::unfoldings;
+use crate::walk::{symbols_in, tick_walk};
 use crate::{Equation, Verdict};
 
 /// What one method may cost.
@@ -108,6 +110,16 @@ fn proof(terms: &mut Terms, rules: &[Equation], space: Option<&Space>) -> Result
     })
 }
 
+/// The proof for a system that differs by some rules, after those rules and the words around them.
+fn amended(
+    terms: &mut Terms,
+    [before, after]: [&str; 2],
+    rules: Vec<Equation>,
+    proof: Vec<String>,
+) -> Result<Vec<String>, Stop> {
+    Ok([vec![before.into()], listed(terms, rules)?, vec![after.into()], proof].concat())
+}
+
 /// A rule whose sides the other rules join can be left out (Nagele, Felgenhauer and Middeldorp).
 fn by_removing(
     terms: &mut Terms,
@@ -133,15 +145,8 @@ fn by_removing(
             break;
         }
         if let Some(lines) = proof(terms, &kept, Some(space))? {
-            return Ok(Some(
-                [
-                    vec!["the other rules join the sides of".into()],
-                    listed(terms, removed)?,
-                    vec!["and without these,".into()],
-                    lines,
-                ]
-                .concat(),
-            ));
+            return amended(terms, ["the other rules join the sides of", "and without these,"], removed, lines)
+                .map(Some);
         }
     }
     Ok(None)
@@ -189,15 +194,7 @@ fn by_adding(
         if !added.is_empty()
             && let Some(Some(lines)) = terms.within(2 * ATTEMPT, |terms| proof(terms, &all, None))?
         {
-            return Ok(Some(
-                [
-                    vec!["several steps amount to each of".into()],
-                    listed(terms, added)?,
-                    vec!["and with these,".into()],
-                    lines,
-                ]
-                .concat(),
-            ));
+            return amended(terms, ["several steps amount to each of", "and with these,"], added, lines).map(Some);
         }
     }
     Ok(None)
@@ -212,10 +209,9 @@ fn by_parts(
 ) -> Result<Option<Vec<String>>, Stop> {
     let mut parts: Vec<(Set<Symbol>, Vec<Equation>)> = Vec::new();
     for &rule in rules {
-        let mut own = (
-            Set::from_iter(terms.subterms(rule.sides(), |_| true).into_iter().filter_map(|term| terms.head(term))),
-            vec![rule],
-        );
+        tick_walk(terms, rule.sides())?;
+        terms.tick(parts.len())?;
+        let mut own = (Set::from_iter(symbols_in(terms, rule.sides())), vec![rule]);
         while let Some(place) = parts.iter().position(|part| !part.0.is_disjoint(&own.0)) {
             let (symbols, others) = parts.remove(place);
             own.0.extend(symbols);

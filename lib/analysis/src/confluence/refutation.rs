@@ -1,14 +1,15 @@
 //! Two reducts of one term that cannot join: their caps clash, or all their reducts are known.
 
-use eqkit_term::{Stop, Term};
+use eqkit_term::{Set, Stop, Term};
 use eqkit_theory::Terms;
 
 use crate::Equation;
 use crate::cap::Caps;
-use crate::equation::with_plain_names;
+use crate::names::with_plain_names;
 use crate::overlap::{CriticalPair, Prepared, critical_pairs};
 use crate::reducts::{Reached, Relation};
-use crate::termination::loops::unfoldings;
+use crate::unfolding::unfoldings;
+use crate::walk::{is_linear, symbols_in, tick_walk};
 
 pub(super) fn report(terms: &mut Terms, peak: Term, reducts: Equation, reason: &str) -> Result<Vec<String>, Stop> {
     let [peak, first, second] =
@@ -17,34 +18,36 @@ pub(super) fn report(terms: &mut Terms, peak: Term, reducts: Equation, reason: &
 }
 
 /// The rules that can ever apply in a reduct of a term, since all their symbols can come to be there.
-fn usable(terms: &Terms, rules: &[Equation], term: Term) -> Vec<Equation> {
-    let symbols = |term| terms.subterms([term], |_| true).into_iter().filter_map(|own| terms.head(own));
-    let (mut present, mut waiting, mut usable) =
-        (eqkit_term::Set::from_iter(symbols(term)), rules.to_vec(), Vec::new());
-    while let Some(place) = waiting.iter().position(|rule| symbols(rule.left).all(|symbol| present.contains(&symbol))) {
-        present.extend(symbols(waiting[place].right));
-        usable.push(waiting.remove(place));
+fn usable(terms: &mut Terms, rules: &[Equation], term: Term) -> Result<Vec<Equation>, Stop> {
+    tick_walk(terms, rules.iter().flat_map(|rule| rule.sides()).chain([term]))?;
+    let (mut present, mut usable) = (Set::from_iter(symbols_in(terms, [term])), Vec::new());
+    let mut waiting = Vec::from_iter(rules.iter().map(|&rule| (rule, symbols_in(terms, [rule.left]))));
+    while let Some(place) = waiting.iter().position(|own| own.1.iter().all(|symbol| present.contains(symbol))) {
+        terms.tick(place / 8)?;
+        let (rule, _) = waiting.remove(place);
+        present.extend(symbols_in(terms, [rule.right]));
+        usable.push(rule);
     }
-    usable
+    Ok(usable)
 }
 
 /// Whether no reduct of `term` is one of the `known` terms, by the rules that it can use.
 fn avoids(terms: &mut Terms, relation: &Relation, term: Term, known: &[Term]) -> Result<bool, Stop> {
-    let rules = usable(terms, &relation.rules, term);
+    let rules = usable(terms, &relation.rules, term)?;
     terms.tick(8 * relation.rules.len())?;
     let never_shrinks = |rule: &Equation| {
         let variables = terms.variables([rule.left]).len();
         terms.size(rule.right) >= terms.size(rule.left)
-            && super::closedness::is_linear(terms, rule.left)
+            && is_linear(terms, rule.left)
             && terms.variables([rule.right]).len() == variables
     };
     let (grows, mut caps) = (rules.iter().all(never_shrinks), Caps::new(terms, &rules, false));
     let sources = Vec::from_iter(rules.iter().map(|rule| rule.right).chain([term]));
-    let possible =
-        eqkit_term::Set::from_iter(terms.subterms(sources, |_| true).into_iter().filter_map(|own| terms.head(own)));
+    let (possible, variables) = (Set::from_iter(symbols_in(terms, sources)), Set::from_iter(terms.variables([term])));
     for &other in known {
+        tick_walk(terms, [other])?;
         let is_foreign =
-            |own: &Term| terms.head(*own).map_or_else(|| !terms.occurs(*own, term), |root| !possible.contains(&root));
+            |own: &Term| terms.head(*own).map_or_else(|| !variables.contains(own), |root| !possible.contains(&root));
         let is_excluded =
             (grows && terms.size(other) < terms.size(term)) || terms.subterms([other], |_| true).iter().any(is_foreign);
         if !is_excluded && caps.may_join(terms, term, other)? {
@@ -130,7 +133,7 @@ pub(super) fn search(
     let prepared: Vec<Prepared> = rules.iter().map(|&rule| Prepared::new(terms, rule)).collect::<Result<_, _>>()?;
     let mut starts =
         Vec::from_iter(pairs.iter().map(|pair| pair.peak).chain(rules.iter().flat_map(|rule| rule.sides())));
-    let (mut longer, mut seen) = (rules.clone(), eqkit_term::Set::default());
+    let (mut longer, mut seen) = (rules.clone(), Set::default());
     for round in 0..3 {
         starts.retain(|&start| seen.insert(start));
         starts.sort_by_key(|&start| terms.size(start));

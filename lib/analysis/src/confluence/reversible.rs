@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eqkit_term::{Stop, Symbol, Term};
+use eqkit_term::{Set, Stop, Symbol, Term};
 use eqkit_theory::{Commutative, Multiset, Terms};
 
 use super::is_confluent;
@@ -25,6 +25,17 @@ fn laws(terms: &mut Terms, relation: &mut Relation, symbol: Symbol) -> Result<Op
     if reaches(xy, yx)? { reaches(left, right).map(Some) } else { Ok(None) }
 }
 
+/// The rules that stay different and are not trivial modulo the laws.
+fn copies(terms: &Terms, modulo: &mut Terms, rules: &[Equation]) -> Result<Vec<Equation>, Stop> {
+    let (mut copies, mut seen) = (Vec::new(), Set::default());
+    for rule in rules {
+        let own = Equation { left: copy(terms, modulo, rule.left)?, right: copy(terms, modulo, rule.right)? };
+        let own = own.renamed(modulo, 1)?;
+        copies.extend((own.left != own.right && seen.insert(own)).then_some(own));
+    }
+    Ok(copies)
+}
+
 pub(super) fn criterion(terms: &mut Terms, relation: &mut Relation, space: &Space) -> Result<Option<Verdict>, Stop> {
     let mut roots = Vec::from_iter(relation.rules.iter().filter_map(|rule| terms.head(rule.left)));
     roots.sort_unstable();
@@ -38,17 +49,13 @@ pub(super) fn criterion(terms: &mut Terms, relation: &mut Relation, space: &Spac
             None => {}
         }
     }
-    let (theories, mut rules) = (Vec::from_iter(modulo.theories().map(|id| modulo.describe(id))), Vec::new());
+    let theories = Vec::from_iter(modulo.theories().map(|id| modulo.describe(id)));
     if theories.is_empty() {
         return Ok(None);
     }
-    for rule in &relation.rules {
-        let own = Equation { left: copy(terms, &mut modulo, rule.left)?, right: copy(terms, &mut modulo, rule.right)? };
-        let own = own.renamed(&mut modulo, 1)?;
-        rules.extend((own.left != own.right && !rules.contains(&own)).then_some(own));
-    }
     modulo.budget = terms.budget.clone();
-    let verdict = is_confluent(&mut modulo, &rules, space);
+    let verdict =
+        copies(terms, &mut modulo, &relation.rules).and_then(|rules| is_confluent(&mut modulo, &rules, space));
     terms.budget = modulo.budget;
     let titled = |lines| {
         [vec![format!("the rules make every step of {}, and modulo that,", theories.join(" and "))], lines].concat()

@@ -5,6 +5,7 @@ use eqkit_theory::{Shape, Terms};
 use smallvec::SmallVec;
 
 use super::{Answer, Order, check_width};
+use crate::multiset::cancel;
 
 impl Order {
     /// By how much the first term is heavier, unless some variable is more frequent in the second.
@@ -52,12 +53,10 @@ impl Order {
             return self.by_arguments(terms, root, s, t);
         }
         check_width(terms, [s, t])?;
-        let ([big, small, mut variables], [mut other_big, other_small, other_variables]) =
+        let ([big, small, mut variables], [mut other_big, other_small, mut other_variables]) =
             (self.parted(terms, s), self.parted(terms, t));
-        let is_unmatched = |own: &Term| {
-            variables.iter().position(|other| other == own).map(|place| variables.swap_remove(place)).is_none()
-        };
-        other_big.extend(other_variables.into_iter().filter(is_unmatched));
+        cancel(&mut other_variables, &mut variables);
+        other_big.extend(other_variables);
         if let Some(answer) = self.dominates(terms, big, other_big)? {
             return Ok(answer);
         }

@@ -12,6 +12,7 @@ use eqkit_theory::{Shape, Terms};
 use smallvec::SmallVec;
 
 pub use self::search::Space;
+use crate::multiset::{Operands, cancel};
 
 /// A kind of ordering.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,13 +27,13 @@ pub enum Family {
 #[derive(Clone, Debug)]
 pub struct Order {
     /// Its kind.
-    pub family: Family,
+    family: Family,
     /// The symbols that it knows, from the least to the greatest.
-    pub precedence: Vec<Symbol>,
+    pub(crate) precedence: Vec<Symbol>,
     /// By symbol.
-    pub weights: Vec<u64>,
+    weights: Vec<u64>,
     /// By symbol, whether its arguments are compared from right to left.
-    pub is_reversed: Vec<bool>,
+    is_reversed: Vec<bool>,
     /// By symbol, its place in the precedence.
     ranks: Vec<usize>,
     known: Map<(Term, Term), bool>,
@@ -50,7 +51,6 @@ impl From<Stop> for Wait {
 }
 
 type Answer = Result<bool, Wait>;
-type Operands = SmallVec<[Term; 4]>;
 
 impl Order {
     /// With these symbols from the least to the greatest, each of weight 1.
@@ -69,13 +69,14 @@ impl Order {
     }
 
     /// Whether the first term is above the second, and so are all their instances.
-    pub fn greater(&mut self, terms: &mut Terms, s: Term, t: Term) -> Result<bool, Stop> {
+    pub(crate) fn greater(&mut self, terms: &mut Terms, s: Term, t: Term) -> Result<bool, Stop> {
         if self.known.len() > 1 << 16 {
             self.known.clear();
         }
         let mut open: SmallVec<[_; 16]> = SmallVec::from_slice(&[(s, t)]);
         while let Some(&(s, t)) = open.last() {
-            terms.tick(2)?;
+            // Each try reads all the arguments again.
+            terms.tick(2 + (terms.arguments(s).len() + terms.arguments(t).len()) / 64)?;
             let answer = match self.family {
                 _ if let Ok(known) = self.above(terms, s, t) => Ok(known),
                 Family::Path => self.by_paths(terms, s, t),
@@ -84,7 +85,10 @@ impl Order {
             match answer {
                 Ok(answer) if open.len() == 1 => return Ok(*self.known.entry((s, t)).insert(answer).get()),
                 Ok(answer) => _ = (self.known.insert((s, t), answer), open.pop()),
-                Err(Wait::For(s, t)) => open.push((s, t)),
+                Err(Wait::For(s, t)) => {
+                    terms.budget.admit(16 * (self.known.len() + open.len()))?;
+                    open.push((s, t));
+                }
                 Err(Wait::Stop(stop)) => return Err(stop),
             }
         }
@@ -104,9 +108,7 @@ impl Order {
 
     /// The multiset extension; `None` if the multisets are equal.
     fn dominates(&self, terms: &Terms, mut first: Operands, mut second: Operands) -> Result<Option<bool>, Wait> {
-        first.retain(|own| {
-            second.iter().position(|other| other == own).map(|place| second.swap_remove(place)).is_none()
-        });
+        cancel(&mut first, &mut second);
         for &t in &second {
             if !any(&first, |s| self.above(terms, s, t))? {
                 return Ok(Some(false));

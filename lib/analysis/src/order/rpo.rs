@@ -4,7 +4,8 @@ use eqkit_rewrite::replace_argument;
 use eqkit_term::{Stop, Term};
 use eqkit_theory::{Shape, Terms};
 
-use super::{Answer, Operands, Order, any, check_width};
+use super::{Answer, Order, any, check_width};
+use crate::multiset::{Operands, cancel};
 
 impl Order {
     pub(super) fn by_paths(&self, terms: &mut Terms, s: Term, t: Term) -> Answer {
@@ -49,7 +50,8 @@ impl Order {
     }
 
     fn by_operands(&self, terms: &Terms, s: Term, t: Term) -> Answer {
-        let ([big, _, variables], [other_big, _, other_variables]) = (self.parted(terms, s), self.parted(terms, t));
+        let ([big, _, mut variables], [other_big, _, mut other_variables]) =
+            (self.parted(terms, s), self.parted(terms, t));
         let joined = |first: &Operands, second: &Operands| first.iter().chain(second).copied().collect();
         if self.dominates(terms, joined(&big, &variables), joined(&other_big, &other_variables))? == Some(false) {
             return Ok(false);
@@ -58,11 +60,8 @@ impl Order {
             return Ok(true);
         }
         // The numbers of operands are compared for all values of the variables.
-        let mut surplus = variables;
-        if !other_variables
-            .iter()
-            .all(|own| surplus.iter().position(|other| other == own).map(|place| surplus.swap_remove(place)).is_some())
-        {
+        cancel(&mut other_variables, &mut variables);
+        if !other_variables.is_empty() {
             return Ok(false);
         }
         let (all, other_all) = (terms.operands(s), terms.operands(t));

@@ -1,11 +1,14 @@
 //! Finds orderings by local search. Each move is aimed at one rule that is not yet oriented.
 
+use std::collections::VecDeque;
+
 use eqkit_term::{Map, Stop, Symbol, Term};
 use eqkit_theory::Terms;
 use fastrand::Rng;
 
 use super::{Family, Order};
 use crate::Equation;
+use crate::walk::{symbols_in, tick_walk};
 
 /// The orderings that may be tried.
 #[derive(Clone, Debug, Default)]
@@ -14,10 +17,6 @@ pub struct Space {
     pub family: Option<Family>,
     /// Each first symbol is above the second. They have no cycle.
     pub precedence: Vec<(Symbol, Symbol)>,
-}
-
-fn symbols_in(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Vec<Symbol> {
-    terms.subterms(roots, |_| true).into_iter().filter_map(|term| terms.head(term)).collect()
 }
 
 fn arity(terms: &Terms, symbol: Symbol) -> usize {
@@ -66,13 +65,17 @@ impl Space {
 
     /// Makes the ordering keep to the user's precedence, and its weights admissible.
     fn repair(&self, terms: &Terms, order: &mut Order) {
-        let mut waiting = if self.precedence.is_empty() { Vec::new() } else { std::mem::take(&mut order.precedence) };
-        while !waiting.is_empty() {
-            let is_least =
-                |symbol: &Symbol| !self.precedence.iter().any(|pair| pair.0 == *symbol && waiting.contains(&pair.1));
-            order
-                .precedence
-                .push(waiting.remove(waiting.iter().position(is_least).expect("the precedence has no cycle")));
+        if !self.precedence.is_empty() {
+            let (mut waiting, mut is_placed) =
+                (VecDeque::from(std::mem::take(&mut order.precedence)), vec![false; order.ranks.len()]);
+            while let Some(place) = waiting
+                .iter()
+                .position(|&symbol| self.precedence.iter().all(|pair| pair.0 != symbol || is_placed[pair.1.index()]))
+            {
+                is_placed[waiting[place].index()] = true;
+                order.precedence.extend(waiting.remove(place));
+            }
+            assert!(waiting.is_empty(), "the precedence has no cycle");
         }
         for (rank, &symbol) in order.precedence.iter().enumerate() {
             let may_vanish =
@@ -85,6 +88,7 @@ impl Space {
 
     fn mutated(&self, terms: &mut Terms, order: &Order, wanted: Equation, random: &mut Rng) -> Result<Order, Stop> {
         terms.tick(8 + order.ranks.len() + order.precedence.len() * self.precedence.len())?;
+        tick_walk(terms, wanted.sides())?;
         let Order { family, precedence, weights, is_reversed, ranks, .. } = order;
         let (precedence, weights, is_reversed, ranks) =
             (precedence.clone(), weights.clone(), is_reversed.clone(), ranks.clone());

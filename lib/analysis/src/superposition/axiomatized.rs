@@ -28,25 +28,40 @@ pub struct Axiomatized {
     pub report: Report,
 }
 
+/// How far the search for a way to saturate has come. It has symbols but no terms, so it serves again for the same
+/// axioms over the same signature, whatever has become of the bank.
+#[derive(Default)]
+pub struct PlanSearch {
+    tried: usize,
+    best: Option<(Plan, Report)>,
+}
+
 impl Axiomatized {
-    /// Looks for a way to saturate that always ends.
-    pub fn new(session: &mut Terms, data: &DataTypes, axioms: &[Term]) -> Result<Result<Self, Refusal>, Stop> {
+    /// Looks for a way to saturate that always ends. It goes on from where `search` has stopped.
+    pub fn new(
+        session: &mut Terms,
+        data: &DataTypes,
+        axioms: &[Term],
+        search: &mut PlanSearch,
+    ) -> Result<Result<Self, Refusal>, Stop> {
         let translation = match Translation::of(session, data, axioms, true)? {
             Ok(translation) => translation,
             Err(refusal) => return Ok(Err(refusal)),
         };
-        let (mut terms, mut best) = (translation.terms.clone(), None);
+        let mut terms = translation.terms.clone();
         terms.tracer = None;
-        let defined = Vec::from_iter(
-            translation.clauses.iter().flat_map(|own| &own.0).filter_map(|own| terms.head(own.equation.left)),
-        );
+        let roots = translation.clauses.iter().flat_map(|own| &own.0).filter_map(|own| terms.head(own.equation.left));
+        let last_defined = Map::from_iter(roots.zip(0usize..));
         let faults = |report: &Report| {
             [&report.endless, &report.variable_active, &report.constrains_shared].map(Option::is_some)
         };
-        for (seed, selects) in (0..PRECEDENCES).flat_map(|seed| [(seed, false), (seed, true)]) {
+        for (seed, selects) in (0..PRECEDENCES).flat_map(|seed| [(seed, false), (seed, true)]).skip(search.tried) {
+            if search.best.as_ref().is_some_and(|best| faults(&best.1) == [false; 3]) {
+                break;
+            }
             let mut symbols = translation.symbols.clone();
             match seed {
-                0 => symbols.sort_by_key(|own| defined.iter().rposition(|other| other == own)),
+                0 => symbols.sort_by_key(|own| last_defined.get(own).copied()),
                 _ => Rng::with_seed(seed).shuffle(&mut symbols),
             }
             let plan = Plan { precedence: translation.shared.symbols().chain(symbols).collect(), selects };
@@ -54,12 +69,10 @@ impl Axiomatized {
             session.budget = terms.budget.clone();
             let report = report?
                 .unwrap_or_else(|| Report { endless: Some("the number of its clauses".into()), ..Report::default() });
-            best = best.filter(|old: &(Plan, Report)| faults(&old.1) <= faults(&report)).or(Some((plan, report)));
-            if best.as_ref().is_some_and(|best| faults(&best.1) == [false; 3]) {
-                break;
-            }
+            search.best = search.best.take().filter(|old| faults(&old.1) <= faults(&report)).or(Some((plan, report)));
+            search.tried += 1;
         }
-        let (plan, report) = best.expect("a plan was tried");
+        let (plan, report) = search.best.clone().expect("a plan was tried");
         Ok(Ok(Self { translation, plan, report }))
     }
 

@@ -9,8 +9,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::clause::{self, Clause, Literal};
 use crate::Equation;
-use crate::equation::{APART, each_unifier};
+use crate::equation::APART;
+use crate::multiset::cancel;
 use crate::order::Order;
+use crate::unify::each_unifier;
 
 pub(super) struct Conclusion {
     pub clause: Clause,
@@ -78,7 +80,7 @@ impl Calculus {
         };
         let (mut high, mut low) = (bag(first), bag(second));
         high.iter_mut().try_for_each(|own| self.lowered(terms, *own).map(|lowered| *own = lowered))?;
-        high.retain(|own| low.iter().position(|other| other == own).map(|place| low.swap_remove(place)).is_none());
+        cancel(&mut high, &mut low);
         'low: for &t in &low {
             for &s in &high {
                 if self.order.greater(terms, s, t)? {
@@ -151,11 +153,11 @@ impl Calculus {
         self.is_active[id] = true;
         let mut sides = Vec::new();
         for (literal, own) in clause.iter().enumerate() {
-            if if premise.has_selection {
-                !selected.contains(&literal)
-            } else {
-                !self.is_maximal(terms, clause, literal)?
-            } {
+            let is_eligible = match premise.has_selection {
+                true => selected.contains(&literal),
+                false => self.is_maximal(terms, clause, literal)?,
+            };
+            if !is_eligible {
                 continue;
             }
             self.resolve_and_factor(terms, &premise, literal, found)?;

@@ -4,7 +4,8 @@ use eqkit_term::{Builtin, Stop, Substitution, Term};
 use eqkit_theory::Terms;
 
 use crate::Equation;
-use crate::equation::{extend_matcher, plain_names};
+use crate::names::plain_names;
+use crate::unify::extend_matcher;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Literal {

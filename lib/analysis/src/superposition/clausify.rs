@@ -4,6 +4,7 @@ use eqkit_term::{Builtin, Map, Name, Notation, Stop, SymbolInfo, Term};
 use eqkit_theory::Terms;
 
 use super::clause::{Clause, Literal};
+use crate::walk::tick_walk;
 
 /// A disjunction is distributed if that gives at most this many clauses.
 const MOST_CLAUSES: usize = 16;
@@ -81,6 +82,7 @@ pub(super) fn clauses(terms: &mut Terms, formula: Term, truth: Term) -> Result<V
 
 /// A new predicate on the variables of a formula.
 fn named(terms: &mut Terms, formula: Term) -> Result<Term, Stop> {
+    tick_walk(terms, [formula])?;
     let (variables, text) = (terms.variables([formula]), format!("part{}", terms.signature.symbols().len()));
     let info = SymbolInfo::new(
         Name::new(&text, &text),

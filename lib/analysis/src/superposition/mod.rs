@@ -17,12 +17,13 @@ use eqkit_decide::DataTypes;
 use eqkit_term::{Map, Stop, Term};
 use eqkit_theory::Terms;
 
-pub use self::axiomatized::Axiomatized;
+pub use self::axiomatized::{Axiomatized, PlanSearch};
 use self::calculus::Calculus;
 use self::prover::Prover;
 pub use self::schematic::Report;
 use self::translate::Translation;
 use crate::order::{Family, Order};
+use crate::walk::symbols_in;
 
 /// How the saturation of formulas has ended.
 pub enum Outcome {
@@ -44,8 +45,8 @@ pub fn saturate(
         return Ok(None);
     };
     let mut counts = Map::default();
-    for term in terms.subterms(clauses.iter().flat_map(|own| clause::sides(&own.0)), |_| true) {
-        terms.head(term).into_iter().for_each(|symbol| *counts.entry(symbol).or_insert(0usize) += 1);
+    for symbol in symbols_in(&terms, clauses.iter().flat_map(|own| clause::sides(&own.0))) {
+        *counts.entry(symbol).or_insert(0usize) += 1;
     }
     // `true` is the least, and a rare symbol is likely to be defined by the others.
     let mut precedence = Vec::from_iter(counts.keys().copied());

@@ -15,6 +15,7 @@ use super::simplify::tidy;
 use super::translate::{Translation, constant};
 use crate::order::{Family, Order};
 use crate::system::System;
+use crate::walk::is_linear;
 
 /// Saturation counts as endless after this many clauses for each axiom, at one that is this many times as large as any,
 /// or after this much work.
@@ -128,7 +129,7 @@ pub(super) fn saturate(terms: &mut Terms, translation: &Translation, plan: &Plan
         schemas.axioms.push(clause.clone());
         for way in clause.iter().filter(|own| own.holds && clause.len() == 1).flat_map(|own| own.ways()) {
             if schemas.calculus.order.greater(terms, way.left, way.right)? {
-                let is_linear = eqkit_theory::Axiom { left: way.left, right: way.left }.is_linear(terms);
+                let is_linear = is_linear(terms, way.left);
                 schemas.rules[usize::from(!is_linear)..]
                     .iter_mut()
                     .try_for_each(|rules| rules.add(terms, way, 0, true).map(drop))?;

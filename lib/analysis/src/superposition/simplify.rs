@@ -7,9 +7,10 @@ use smallvec::SmallVec;
 
 use super::clause::{self, Clause, Literal, subsumes};
 use crate::Equation;
-use crate::equation::matches;
 use crate::order::Order;
 use crate::system::System;
+use crate::unify::matches;
+use crate::walk::tick_walk;
 
 struct Member {
     clause: Clause,
@@ -102,15 +103,14 @@ impl Simplifier {
     fn is_rewritten(&mut self, terms: &mut Terms, entries: &[usize], clause: &[Literal]) -> Result<bool, Stop> {
         for (&entry, literal) in entries.iter().flat_map(|entry| clause.iter().map(move |literal| (entry, literal))) {
             for way in literal.ways() {
+                tick_walk(terms, [way.left])?;
                 for subterm in terms.subterms([way.left], |own| !terms.is_variable(own)) {
                     let is_limited = literal.holds && subterm == way.left;
-                    if if is_limited {
-                        self.at_root(terms, entry, way)?
-                    } else {
-                        self.demodulators.apply(terms, entry, subterm)?
-                    }
-                    .is_some()
-                    {
+                    let reduct = match is_limited {
+                        true => self.at_root(terms, entry, way)?,
+                        false => self.demodulators.apply(terms, entry, subterm)?,
+                    };
+                    if reduct.is_some() {
                         return Ok(true);
                     }
                 }

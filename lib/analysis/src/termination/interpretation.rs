@@ -57,10 +57,12 @@ impl Encoder {
         let subterms = terms.subterms(equations.iter().flat_map(|own| own.sides()), |_| true);
         for symbol in subterms.iter().filter_map(|&term| terms.head(term)).collect::<Vec<_>>() {
             if !encoder.symbols.contains_key(&symbol) {
+                terms.tick(1 + terms.signature.symbol(symbol).arguments.len())?;
                 encoder.declare(terms, symbol)?;
             }
         }
         for term in subterms {
+            terms.tick(1)?;
             let mut operands =
                 Vec::from_iter(terms.operands(term).iter().map(|operand| encoder.values[operand].clone()));
             while let Some(root) =
@@ -234,7 +236,7 @@ pub(super) fn for_pairs(
             *any = encoder.circuit.or(*any, is_positive);
         }
     }
-    let flags = usable::flags(terms, &mut encoder.circuit, (&rules, pairs), |symbol, place| regards[&(symbol, place)]);
+    let flags = usable::flags(terms, &mut encoder.circuit, (&rules, pairs), |symbol, place| regards[&(symbol, place)])?;
     rules.iter().zip(flags).for_each(|(&rule, flag)| _ = encoder.orient(rule, flag));
     let strict = Vec::from_iter(pairs.iter().map(|&pair| encoder.orient(pair, Literal::TRUE)));
     encoder.finish(terms, &strict, "on the usable rules, the interpretation")

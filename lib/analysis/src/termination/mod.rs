@@ -1,7 +1,7 @@
 //! Termination modulo C and AC, by dependency pairs, and non-termination by loops.
 
 mod interpretation;
-pub(crate) mod loops;
+mod loops;
 mod pairs;
 mod path;
 mod subterm;
@@ -16,13 +16,14 @@ use self::interpretation::Template;
 use self::pairs::Pairs;
 use crate::equation::listed;
 use crate::order::{Family, Space};
+use crate::walk::{tick_walk, with_patience};
 use crate::{Equation, Verdict};
 
 /// What one search for an ordering may cost in the first round. The second has ten times as much.
 const ATTEMPT: u64 = 300_000;
 
 /// Some of the candidates decrease strictly, and the others weakly.
-pub(crate) struct Decrease {
+struct Decrease {
     is_strict: Vec<bool>,
     /// The ordering, as lines.
     reason: Vec<String>,
@@ -49,11 +50,22 @@ fn solve(terms: &mut Terms, circuit: &mut Circuit, strict: &[Literal]) -> Result
         .then(|| strict.iter().map(|&own| circuit.solver.holds(own)).collect()))
 }
 
+/// Has one of the choices hold, and no other, if the condition does.
+fn exactly_one(terms: &mut Terms, circuit: &mut Circuit, condition: Literal, choices: &[Literal]) -> Result<(), Stop> {
+    circuit.solver.add(&[&[!condition], choices].concat());
+    for (place, &choice) in choices.iter().enumerate() {
+        terms.tick(place)?;
+        choices[..place].iter().for_each(|&other| circuit.solver.add(&[!condition, !choice, !other]));
+    }
+    Ok(())
+}
+
 /// An ordering in which all rules decrease.
 fn simple_order(terms: &mut Terms, rules: &[Equation], space: &Space, work: u64) -> Result<Option<String>, Stop> {
     let mut random = Rng::with_seed(1);
     let search = |terms: &mut Terms| {
         for round in 0..work / 20_000 {
+            tick_walk(terms, rules.iter().flat_map(|rule| rule.sides()))?;
             let family = if round % 3 == 1 { Family::KnuthBendix } else { Family::Path };
             let mut order = space.start(
                 terms,
@@ -97,6 +109,7 @@ pub(crate) fn terminates_relatively(terms: &mut Terms, strict: &[Equation], weak
 }
 
 /// Whether there is no infinite sequence of steps. With `is_brief`, only the cheaper methods are tried.
+/// On large rules it may give up, with [`Stop::Allowance`].
 pub fn terminates(terms: &mut Terms, all: &[Equation], space: &Space, is_brief: bool) -> Result<Verdict, Stop> {
     if all.is_empty() {
         return Ok(Verdict::Yes(vec!["there are no rules".into()]));
@@ -140,7 +153,8 @@ fn by_pairs(
     lines: &mut Vec<String>,
 ) -> Result<Vec<Equation>, Stop> {
     let (mut context, all) = Pairs::new(terms, rules)?;
-    let mut components = context.components(terms, &all)?;
+    let mut components =
+        with_patience(terms, rules.iter().flat_map(|rule| rule.sides()), |terms| context.components(terms, &all))?;
     lines.push(format!(
         "of {} dependency pairs, {} are on cycles of their graph",
         all.len(),
@@ -170,6 +184,7 @@ fn decrease(
         Template::LARGE_MATRICES,
     ];
     for method in 0..if is_last { 3 + templates.len() } else { 7 } {
+        tick_walk(terms, pairs.iter().chain(context.rules).flat_map(|own| own.sides()))?;
         let attempt = |terms: &mut Terms| match method {
             0 => subterm::criterion(terms, pairs),
             1 | 2 => interpretation::for_pairs(terms, templates[method - 1], context, pairs),

@@ -72,9 +72,10 @@ impl<'a> Pairs<'a> {
         for &from in &nodes {
             terms.tick(nodes.len() / 8)?;
             terms.budget.admit(graph.edge_count() * 16)?;
+            let call = graph[from].right;
+            let is_sum = self.sums.iter().any(|sum| terms.head(call) == Some(sum.1));
             for &to in &nodes {
-                let (call, pattern) = (graph[from].right, graph[to].left);
-                let is_sum = self.sums.iter().any(|sum| terms.head(call) == Some(sum.1));
+                let pattern = graph[to].left;
                 if terms.head(call) == terms.head(pattern) && (is_sum || self.caps.may_reach(terms, call, pattern)?) {
                     graph.add_edge(from, to, ());
                 }

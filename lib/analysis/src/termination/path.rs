@@ -5,8 +5,9 @@ use eqkit_term::{Map, Stop, Symbol, Term};
 use eqkit_theory::Terms;
 
 use super::pairs::Pairs;
-use super::{Decrease, solve, usable};
+use super::{Decrease, exactly_one, solve, usable};
 use crate::Equation;
+use crate::walk::symbols_in;
 
 struct Filter {
     rank: Number,
@@ -95,8 +96,7 @@ pub(super) fn with_filtering(
     pairs: &[Equation],
 ) -> Result<Option<Decrease>, Stop> {
     let rules = usable::rules(terms, context.rules, pairs);
-    let subterms = terms.subterms(pairs.iter().chain(&rules).flat_map(|own| own.sides()), |_| true);
-    let mut symbols = Vec::from_iter(subterms.into_iter().filter_map(|term| terms.head(term)));
+    let mut symbols = symbols_in(terms, pairs.iter().chain(&rules).flat_map(|own| own.sides()));
     symbols.sort_unstable();
     symbols.dedup();
     let mut encoder = Encoder { circuit: Circuit::new(0), filters: Map::default(), known: Map::default() };
@@ -106,17 +106,15 @@ pub(super) fn with_filtering(
             Vec::from_iter(info.arguments.iter().filter(|_| info.theory.is_none()).map(|_| !c.solver.variable()));
         let (collapses, is_reversed) =
             (c.solver.variable(), if keeps.len() > 1 { c.solver.variable() } else { Literal::FALSE });
-        c.solver.add(&[&[!collapses], &keeps[..]].concat());
-        (0..keeps.len()).for_each(|first| {
-            keeps[..first].iter().for_each(|&other| c.solver.add(&[!collapses, !keeps[first], !other]))
-        });
+        terms.tick(1)?;
+        exactly_one(terms, c, collapses, &keeps)?;
         encoder.filters.insert(
             symbol,
             Filter { rank: c.number(symbols.len().ilog2() as usize + 1), collapses, is_reversed, keeps },
         );
     }
     let regards = |symbol, place: usize| encoder.filters[&symbol].keeps.get(place).copied().unwrap_or(Literal::FALSE);
-    let (flags, mut strict) = (usable::flags(terms, &mut encoder.circuit, (&rules, pairs), regards), Vec::new());
+    let (flags, mut strict) = (usable::flags(terms, &mut encoder.circuit, (&rules, pairs), regards)?, Vec::new());
     for (&equation, &flag) in pairs.iter().map(|pair| (pair, &Literal::TRUE)).chain(rules.iter().zip(&flags)) {
         let [above, same] = encoder.compare(terms, equation)?;
         encoder.circuit.solver.add(&[!flag, above, same]);

@@ -4,7 +4,7 @@ use eqkit_sat::{Circuit, Literal};
 use eqkit_term::{Map, Stop, Symbol};
 use eqkit_theory::{Shape, Terms};
 
-use super::{Decrease, solve};
+use super::{Decrease, exactly_one, solve};
 use crate::Equation;
 
 pub(super) fn criterion(terms: &mut Terms, pairs: &[Equation]) -> Result<Option<Decrease>, Stop> {
@@ -16,14 +16,13 @@ pub(super) fn criterion(terms: &mut Terms, pairs: &[Equation]) -> Result<Option<
         let Some(mark) = terms.head(side).filter(|_| terms.theory_of(side).is_none() && !may_be_sum) else {
             return Ok(None);
         };
-        choices.entry(mark).or_insert_with(|| {
+        if !marks.contains(&mark) {
             let own = Vec::from_iter(terms.arguments(side).iter().map(|_| circuit.solver.variable()));
-            circuit.solver.add(&own);
+            exactly_one(terms, &mut circuit, Literal::TRUE, &own)?;
+            choices.insert(mark, own);
             marks.push(mark);
-            (0..own.len())
-                .for_each(|first| own[..first].iter().for_each(|&other| circuit.solver.add(&[!own[first], !other])));
-            own
-        });
+        }
+        terms.tick(marks.len() / 64)?;
     }
     for pair in pairs {
         let [left, right] = pair.sides().map(|side| {

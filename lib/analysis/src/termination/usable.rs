@@ -3,27 +3,30 @@
 //! An AC symbol in a left side is usable too, since the usual argument would cut its sums apart.
 
 use eqkit_sat::{Circuit, Literal};
-use eqkit_term::{Map, Set, Symbol, Term};
+use eqkit_term::{Map, Set, Stop, Symbol, Term};
 use eqkit_theory::{Shape, Terms};
 
 use crate::Equation;
+use crate::walk::{symbols_in, tick_walk};
 
 fn sums_in(terms: &Terms, term: Term) -> impl Iterator<Item = Symbol> {
-    terms
-        .subterms([term], |_| true)
-        .into_iter()
-        .filter_map(|own| terms.head(own))
-        .filter(|&root| terms.shape(root) == Shape::Multiset)
+    symbols_in(terms, [term]).into_iter().filter(|&root| terms.shape(root) == Shape::Multiset)
 }
 
 pub(super) fn rules(terms: &Terms, rules: &[Equation], pairs: &[Equation]) -> Vec<Equation> {
-    let (mut usable, mut open) = (Set::default(), pairs.to_vec());
+    let mut by_root = Map::<Option<Symbol>, Vec<Equation>>::default();
+    rules.iter().for_each(|&rule| by_root.entry(terms.head(rule.left)).or_default().push(rule));
+    // The pairs of one rule share their subterms, so each is walked once as a call and once as a part of a left side.
+    let (mut usable, mut open, mut calls, mut patterns) =
+        (Set::default(), pairs.to_vec(), Set::default(), Set::default());
     while let Some(Equation { left, right }) = open.pop() {
-        for symbol in
-            terms.subterms([right], |_| true).into_iter().filter_map(|own| terms.head(own)).chain(sums_in(terms, left))
-        {
+        let roots = |side, seen: &mut Set<Term>| {
+            terms.subterms([side], |term| seen.insert(term)).into_iter().filter_map(|term| terms.head(term))
+        };
+        let sums = roots(left, &mut patterns).filter(|&root| terms.shape(root) == Shape::Multiset);
+        for symbol in roots(right, &mut calls).chain(sums) {
             if usable.insert(symbol) {
-                open.extend(rules.iter().filter(|rule| terms.head(rule.left) == Some(symbol)));
+                open.extend(by_root.get(&Some(symbol)).into_iter().flatten());
             }
         }
     }
@@ -32,15 +35,16 @@ pub(super) fn rules(terms: &Terms, rules: &[Equation], pairs: &[Equation]) -> Ve
 
 /// For each of the usable rules, whether it stays so when the ordering ignores some arguments.
 pub(super) fn flags(
-    terms: &Terms,
+    terms: &mut Terms,
     circuit: &mut Circuit,
     (rules, pairs): (&[Equation], &[Equation]),
     regards: impl Fn(Symbol, usize) -> Literal,
-) -> Vec<Literal> {
+) -> Result<Vec<Literal>, Stop> {
     let mut by_symbol: Map<Symbol, Literal> = Map::default();
     let mut usable =
         |circuit: &mut Circuit, symbol| *by_symbol.entry(symbol).or_insert_with(|| circuit.solver.variable());
     let subterms = terms.subterms(pairs.iter().chain(rules).map(|own| own.right), |term| !terms.is_variable(term));
+    terms.tick(subterms.len())?;
     let reached: Map<Term, Literal> = subterms.iter().map(|&term| (term, circuit.solver.variable())).collect();
     for (&term, root) in subterms.iter().filter_map(|term| Some((term, terms.head(*term)?))) {
         let own = usable(circuit, root);
@@ -57,8 +61,9 @@ pub(super) fn flags(
     }
     let flags = Vec::from_iter(rules.iter().filter_map(|rule| terms.head(rule.left)).map(|root| usable(circuit, root)));
     for (equation, &flag) in rules.iter().zip(&flags).chain(pairs.iter().map(|pair| (pair, &Literal::TRUE))) {
+        tick_walk(terms, [equation.left])?;
         let sums = Vec::from_iter(sums_in(terms, equation.left).map(|symbol| usable(circuit, symbol)));
         sums.iter().chain(reached.get(&equation.right)).for_each(|&needed| circuit.solver.add(&[!flag, needed]));
     }
-    flags
+    Ok(flags)
 }

@@ -238,7 +238,7 @@ impl State {
         if premises.iter().all(|own| self.terms.is_ground(own.0)) {
             return Ok(None);
         }
-        let report = match self.axiomatized(&mut premises)? {
+        let report = match self.axiomatized(&mut premises, &mut Default::default())? {
             Ok((theory, _)) => theory.report,
             Err(refusal) => {
                 (problem.reason, problem.procedure) = (

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eqkit_analysis::superposition::{Axiomatized, Outcome, saturate};
+use eqkit_analysis::superposition::{Axiomatized, Outcome, PlanSearch, saturate};
 use eqkit_decide::Formula;
 use eqkit_rewrite::Rule;
 use eqkit_smt::{Component, Solver};
@@ -20,8 +20,15 @@ const GROWTH: u64 = 6;
 /// Without a time limit, no turn is longer.
 const PATIENCE: u64 = 70_000_000;
 
-/// It has no finding if more work would not help.
-type Method = fn(&mut State, Option<&Formula>, Order) -> Result<Option<Finding>, Stop>;
+/// A way to a finding. It has none if more work would not help.
+#[derive(Clone, Copy)]
+enum Method {
+    Completion,
+    Saturation { selects: bool },
+    Component,
+    Instances,
+    SmallModel,
+}
 
 /// A theory, and the number of each of its axioms that is an assumption.
 type Numbered = (Axiomatized, Vec<Option<usize>>);
@@ -52,7 +59,7 @@ impl State {
         self.user_theory_doubt(self.assumptions.iter().map(|assumption| &assumption.formula).chain(&goal)).is_some()
     }
 
-    fn by_instances(&mut self, negation: Option<&Formula>, _: Order) -> Result<Option<Finding>, Stop> {
+    fn by_instances(&mut self, negation: Option<&Formula>) -> Result<Option<Finding>, Stop> {
         let mut premises = self.problem(negation)?;
         let laws = self.build_in_laws(&mut premises)?;
         let mut solver = Solver::new(&mut self.terms, self.shared.data.clone());
@@ -71,15 +78,19 @@ impl State {
     }
 
     /// The premises with variables as one theory, and the others.
-    pub(super) fn axiomatized(&mut self, premises: &mut Vec<Premise>) -> Result<Result<Numbered, &'static str>, Stop> {
+    pub(super) fn axiomatized(
+        &mut self,
+        premises: &mut Vec<Premise>,
+        plans: &mut PlanSearch,
+    ) -> Result<Result<Numbered, &'static str>, Stop> {
         let (axioms, numbers): (Vec<_>, _) =
             premises.extract_if(.., |own| !self.terms.is_ground(own.0)).map(|own| (own.0, own.1)).unzip();
-        Ok(Axiomatized::new(&mut self.terms, &self.shared.data, &axioms)?.map(|theory| (theory, numbers)))
+        Ok(Axiomatized::new(&mut self.terms, &self.shared.data, &axioms, plans)?.map(|theory| (theory, numbers)))
     }
 
-    fn by_component(&mut self, negation: Option<&Formula>, _: Order) -> Result<Option<Finding>, Stop> {
+    fn by_component(&mut self, negation: Option<&Formula>, plans: &mut PlanSearch) -> Result<Option<Finding>, Stop> {
         let mut premises = self.problem(negation)?;
-        let Ok((theory, numbers)) = self.axiomatized(&mut premises)? else { return Ok(None) };
+        let Ok((theory, numbers)) = self.axiomatized(&mut premises, plans)? else { return Ok(None) };
         let (symbols, parts) = (theory.symbols().iter().copied().collect(), theory.parts());
         let mut solver = Solver::new(&mut self.terms, self.shared.data.clone());
         solver.add_component(&mut self.terms, Component { procedure: Arc::new(theory), symbols, parts, numbers })?;
@@ -93,14 +104,10 @@ impl State {
         })
     }
 
-    fn by_saturation<const SELECTS: bool>(
-        &mut self,
-        negation: Option<&Formula>,
-        _: Order,
-    ) -> Result<Option<Finding>, Stop> {
+    fn by_saturation(&mut self, negation: Option<&Formula>, selects: bool) -> Result<Option<Finding>, Stop> {
         let premises = self.problem(negation)?;
         let formulas = Vec::from_iter(premises.iter().map(|own| own.0));
-        Ok(match saturate(&mut self.terms, &self.shared.data, &formulas, SELECTS)? {
+        Ok(match saturate(&mut self.terms, &self.shared.data, &formulas, selects)? {
             Some(Outcome::Refuted(used, lines)) => {
                 let core = Vec::from_iter(used.into_iter().filter_map(|position| premises[position].1));
                 Some(Finding::Refuted { is_irredundant: core.is_empty(), core, lines })
@@ -137,15 +144,16 @@ impl State {
     }
 
     pub(super) fn in_turns(&mut self, negation: Option<&Formula>, order: Order) -> Result<Finding, Stop> {
-        let mut methods: Vec<Method> = vec![
-            Self::by_completion,
-            Self::by_saturation::<true>,
-            Self::by_component,
-            Self::by_instances,
-            Self::by_saturation::<false>,
-            Self::by_small_model,
+        let mut methods = vec![
+            Method::Completion,
+            Method::Saturation { selects: true },
+            Method::Component,
+            Method::Instances,
+            Method::Saturation { selects: false },
+            Method::SmallModel,
         ];
-        let mut work = FIRST_TURN;
+        // Every turn starts from the same signature, so what meta-saturation has found stays valid.
+        let (mut work, mut plans) = (FIRST_TURN, PlanSearch::default());
         while !methods.is_empty() {
             if work > PATIENCE && !self.terms.budget.has_deadline() {
                 return Err(Stop::Allowance);
@@ -153,7 +161,13 @@ impl State {
             for method in std::mem::take(&mut methods) {
                 let checkpoint = self.checkpoint();
                 self.terms.budget.allowance = self.terms.budget.work().saturating_add(work);
-                let outcome = method(self, negation, order);
+                let outcome = match method {
+                    Method::Completion => self.by_completion(negation, order),
+                    Method::Saturation { selects } => self.by_saturation(negation, selects),
+                    Method::Component => self.by_component(negation, &mut plans),
+                    Method::Instances => self.by_instances(negation),
+                    Method::SmallModel => self.by_small_model(negation),
+                };
                 self.terms.budget.allowance = u64::MAX;
                 self.restore(checkpoint);
                 match outcome {

@@ -119,8 +119,11 @@ impl Session {
         }
     }
 
-    /// It has no finding if an assumption has variables.
+    /// It has no finding if an assumption has variables, or if the rules of a user's theory matter.
     fn by_search(&mut self, negation: Option<&Formula>) -> Result<Option<Finding>, Stop> {
+        if self.state.needs_user_theories(negation) {
+            return Ok(None);
+        }
         let Some(negation) = negation else { return self.with_searcher(|solver, state| state.conclude(solver)) };
         let Some(mut solver) = self.with_searcher(|solver, _| Ok(solver.clone()))? else { return Ok(None) };
         let negation = self.state.as_term(negation)?;
@@ -133,9 +136,7 @@ impl Session {
         let negation = goal.map(|goal| self.state.skolemized(goal)).transpose()?;
         let has_words =
             |state: &State| state.terms.signature.symbols().any(|symbol| state.terms.shape(symbol) == Shape::Sequence);
-        let found =
-            if self.state.needs_user_theories(negation.as_ref()) { None } else { self.by_search(negation.as_ref())? };
-        match found {
+        match self.by_search(negation.as_ref())? {
             Some(Finding::Unknown(_)) if has_words(&self.state) => {}
             Some(finding) => return Ok(finding),
             None => {}
@@ -146,8 +147,7 @@ impl Session {
     /// A model of the assumptions in which a goal is false.
     pub(crate) fn model(&mut self, goal: Option<&Formula>) -> Result<Option<Box<Model>>, Stop> {
         let negation = goal.map(|goal| self.state.skolemized(goal)).transpose()?;
-        let found =
-            if self.state.needs_user_theories(negation.as_ref()) { None } else { self.by_search(negation.as_ref())? };
+        let found = self.by_search(negation.as_ref())?;
         Ok(if let Some(Finding::Satisfied(Last::Model(model))) = found { Some(model) } else { None })
     }
 }

@@ -7,7 +7,7 @@ use eqkit_analysis::order::{Family, Space};
 use eqkit_analysis::{Equation, NormalForms, Workspace};
 use eqkit_decide::{Formula, Literals};
 use eqkit_rewrite::Rule;
-use eqkit_term::{SortKind, Stop, Term};
+use eqkit_term::{Set, SortKind, Stop, Term};
 
 use super::combined::Finding;
 use super::complete::Ending;
@@ -136,10 +136,10 @@ impl State {
 
     /// The rules that do not hold in the theories anyway.
     fn without_laws(&mut self, workspace: &mut Workspace, rules: &[Equation]) -> Result<Vec<(Term, Term)>, Stop> {
-        let mut written = Vec::new();
+        let (mut written, mut seen) = (Vec::new(), Set::default());
         for rule in rules {
             let [left, right] = workspace.export(&mut self.terms, rule.sides())?;
-            if self.normalize(left)? != self.normalize(right)? && !written.contains(&(left, right)) {
+            if self.normalize(left)? != self.normalize(right)? && seen.insert((left, right)) {
                 written.push((left, right));
             }
         }
@@ -173,6 +173,8 @@ impl State {
         for case in negation.cloned().unwrap_or_default().cases() {
             let (mut traced, mut workspace) = (common.clone(), workspace.clone());
             self.terms.tick(case.equations.len() + case.disequations.len())?;
+            // Each case counts its work in a copy of the budget, and a short one never looks at the clock.
+            self.terms.budget.check(workspace.terms.bytes())?;
             traced.add(self, &mut workspace, &case, None)?;
             let outcome = complete(&mut workspace.terms, &traced.problem);
             let terms = &workspace.terms;

@@ -8,7 +8,6 @@ use eqkit_term::{Builtin, Sort, SortKind, Stop, Substitution, Term};
 
 use super::combined::Finding;
 use super::explain::Last;
-use crate::Order;
 use crate::names::symbol_info;
 use crate::state::State;
 
@@ -69,7 +68,7 @@ impl State {
         Ok(Some(ground))
     }
 
-    pub(super) fn by_small_model(&mut self, negation: Option<&Formula>, _: Order) -> Result<Option<Finding>, Stop> {
+    pub(super) fn by_small_model(&mut self, negation: Option<&Formula>) -> Result<Option<Finding>, Stop> {
         if self.has_declared_theories() || self.terms.signature.has_arrays() {
             return Ok(None);
         }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use eqkit_term::{Builtin, Map, Stop, Symbol, Term};
-use eqkit_theory::{Commutative, Multiset, Terms};
+use eqkit_term::{Builtin, Map, Set, Stop, Symbol, Term};
+use eqkit_theory::{Commutative, Multiset, Shape, Terms};
 
 use super::combined::Premise;
 use crate::state::State;
@@ -28,6 +28,35 @@ fn law(terms: &Terms, formula: Term) -> Option<(Symbol, bool)> {
     }
 }
 
+/// By root, its copy with other symbols, which may be associative.
+fn renamed(terms: &mut Terms, roots: &[Term], symbols: &Map<Symbol, Symbol>) -> Result<Map<Term, Term>, Stop> {
+    let subterms = terms.subterms(roots.iter().copied(), |_| true);
+    let new_root = |terms: &Terms, term| terms.head(term).and_then(|root| symbols.get(&root).copied());
+    // A sum that is only a part of one other gets no copy, since those of a long chain would take quadratic space.
+    let (mut needed, mut seen) = (Set::from_iter(roots.iter().copied()), Set::default());
+    for &term in &subterms {
+        let is_sum = new_root(terms, term).is_some_and(|root| terms.shape(root) == Shape::Multiset);
+        let is_inner = |part| is_sum && terms.head(part) == terms.head(term);
+        needed.extend(terms.arguments(term).iter().filter(|&&part| !is_inner(part) || !seen.insert(part)));
+    }
+    let mut copies = Map::<Term, Term>::default();
+    for term in subterms.into_iter().filter(|term| needed.contains(term)) {
+        let (mut arguments, mut open) = (Vec::new(), vec![term]);
+        while let Some(part) = open.pop() {
+            match copies.get(&part) {
+                Some(&copy) => arguments.push(copy),
+                None => open.extend(terms.arguments(part).iter().rev()),
+            }
+        }
+        let copy = match new_root(terms, term) {
+            Some(symbol) => terms.apply(symbol, &arguments)?,
+            None => terms.rebuild(term, &arguments)?,
+        };
+        copies.insert(term, copy);
+    }
+    Ok(copies)
+}
+
 impl State {
     /// Takes out such axioms, and returns their numbers. The other formulas get new symbols that have the theories.
     pub(super) fn build_in_laws(&mut self, premises: &mut Vec<Premise>) -> Result<Vec<usize>, Stop> {
@@ -47,15 +76,7 @@ impl State {
         let is_built_in =
             |premise: &mut Premise| law(&self.terms, premise.0).is_some_and(|law| symbols.contains_key(&law.0));
         let numbers = premises.extract_if(.., is_built_in).filter_map(|premise| premise.1).collect();
-        let mut copies = Map::<Term, Term>::default();
-        for term in self.terms.subterms(premises.iter().map(|premise| premise.0), |_| true) {
-            let arguments = Vec::from_iter(self.terms.arguments(term).iter().map(|argument| copies[argument]));
-            let copy = match self.terms.head(term).and_then(|root| symbols.get(&root)) {
-                Some(&symbol) => self.terms.apply(symbol, &arguments)?,
-                None => self.terms.rebuild(term, &arguments)?,
-            };
-            copies.insert(term, copy);
-        }
+        let copies = renamed(&mut self.terms, &Vec::from_iter(premises.iter().map(|premise| premise.0)), &symbols)?;
         premises.iter_mut().for_each(|premise| premise.0 = copies[&premise.0]);
         Ok(numbers)
     }

@@ -42,6 +42,14 @@ pub struct Pairs<'s> {
 
 const CONDITIONS: Reason = Reason::Incomplete("the conditions of rules are not taken into account");
 
+/// The analyses give up only on rules that are too large.
+fn reason_of(stop: Stop) -> Reason {
+    match stop {
+        Stop::Allowance => Reason::Incomplete("the rules are too large to compare all their subterms"),
+        _ => Reason::of_stop(stop),
+    }
+}
+
 impl State {
     /// The rules without their conditions, and why they do not say all about the rewrite relation.
     fn analyzed_rules(&mut self) -> Result<(Workspace, Vec<Equation>, Option<Reason>), Reason> {
@@ -79,7 +87,7 @@ impl State {
 
     fn critical_pairs(&mut self) -> Result<(Vec<[Term; 3]>, Option<Reason>), Reason> {
         let (mut workspace, rules, doubt) = self.analyzed_rules()?;
-        let pairs = critical_pairs(&mut workspace.terms, &rules).map_err(Reason::of_stop)?;
+        let pairs = critical_pairs(&mut workspace.terms, &rules).map_err(reason_of)?;
         let exported = pairs
             .iter()
             .map(|pair| workspace.export(&mut self.terms, [pair.peak, pair.reducts.left, pair.reducts.right]));
@@ -133,7 +141,7 @@ impl Session {
         method: impl FnOnce(&State, &mut Workspace, Vec<Equation>) -> Result<Verdict, Stop>,
     ) -> Judgement {
         let verdict = self.state.analyzed_rules().and_then(|(mut workspace, rules, doubt)| {
-            doubt.map_or_else(|| method(&self.state, &mut workspace, rules).map_err(Reason::of_stop), Err)
+            doubt.map_or_else(|| method(&self.state, &mut workspace, rules).map_err(reason_of), Err)
         });
         Judgement(verdict.and_then(|verdict| {
             let (result, lines) = match verdict {
