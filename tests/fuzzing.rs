@@ -31,3 +31,11 @@ fn a_file_that_is_cut_short_or_lacks_a_piece_is_no_crash() {
         }
     }
 }
+
+#[test]
+fn a_query_with_an_error_leaves_no_symbol_behind() {
+    for query in ["apply absent to f(a)", "search f(a) => X if Y = a"] {
+        let mut session = eqkit::Session::new();
+        assert!(session.run(query, |_| {}).is_err() && session.names().is_empty(), "{query}");
+    }
+}

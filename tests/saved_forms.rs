@@ -115,7 +115,7 @@ fn joined_files_keep_their_byte_order_marks() {
 #[test]
 fn names_may_be_in_any_script() {
     for sample in SAMPLES.iter().filter(|sample| sample.ending != "embedded") {
-        for name in ["φου", "фу", "函数", "fe\u{301}e", "फ़ू", "f₁"] {
+        for name in ["φου", "фу", "函数", "fq\u{301}e", "फ़ू", "f₁"] {
             let answers = outcome(sample.ending, &sample.text.replace("foo", name).replace('X', "Ж"));
             let lines = |text: &str| text.lines().map(String::from).collect::<std::collections::BTreeSet<_>>();
             assert_eq!(lines(&answers.replace(name, "foo").replace('Ж', "X")), lines(&clean(sample)), "{name}");

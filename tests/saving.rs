@@ -23,7 +23,7 @@ fn same(script: &str, queries: &str) -> Vec<String> {
 const ALL_KINDS: &str = include_str!("stored/format-1.eq");
 const QUERIES: &str = "reduce size(cons(a, cons(`B`, nil)))\nreduce dec(enc(u(a, e), b), b)\napply drain to u(a, a, b)
     prove c != red\nprove extract(flags, 0, 0) = 0b1\nreduce pick(u(a, b))\nunify u(X, Y) = u(a, b)\nreduce p";
-const ANSWERS: [&str; 8] = ["2", "a", "b", "valid not red", "valid 2", "b", "{X = u(a, b), Y = e} Limit", "p"];
+const ANSWERS: [&str; 8] = ["2", "a", "b; Limit", "valid not red", "valid 2", "b", "{X = u(a, b), Y = e} Limit", "p"];
 
 /// This file is never changed, since users have ones like it.
 #[test]

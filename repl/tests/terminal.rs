@@ -7,7 +7,7 @@ use std::process::Command;
 use rexpect::session::{PtySession, spawn_command};
 
 /// Only a hang waits this long.
-const PATIENCE_MS: u64 = 120_000;
+const PATIENCE_MS: u64 = 60_000;
 
 struct Repl(PtySession);
 

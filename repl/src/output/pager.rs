@@ -27,7 +27,7 @@ impl Pager {
 
     /// Starts a new list. The query and the prompt take two rows.
     pub fn start(&mut self) {
-        let (columns, rows) = self.editor.dimensions().unwrap_or((80, 24));
+        let (columns, rows) = self.editor.dimensions().filter(|size| size.1 < u16::MAX).unwrap_or((80, 24));
         self.size = (usize::from(columns).max(1), usize::from(rows).saturating_sub(2).max(1));
         (self.used_rows, self.wants_all) = (0, false);
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use eqkit_decide::Formula;
 use eqkit_rewrite::strategy::{Engine, Graph, Library, Move, Strategy};
 use eqkit_rewrite::{Condition, Rule};
 use eqkit_term::{Stop, Term};
@@ -76,6 +77,19 @@ pub struct Redexes<'s> {
 }
 
 impl State {
+    /// The library, once all that it calls is known to be in it.
+    pub(crate) fn checked_library(&self, strategy: Option<&Strategy>) -> Result<Library, Error> {
+        let library = self.library();
+        self.check_calls(&library, strategy).map(|()| library)
+    }
+
+    pub(crate) fn search_conditions(&mut self, pattern: Term, formulas: &[Formula]) -> Result<Vec<Condition>, Error> {
+        let test = Rule { conditions: self.conditions(formulas)?, ..Rule::new(pattern, pattern) };
+        let Some(variable) = self.unbound_variable(&test, &[]) else { return Ok(test.conditions) };
+        let message = format!("the variable `{}` does not occur in the pattern", self.terms.display(variable));
+        Err(Error::new(ErrorKind::Invalid, message))
+    }
+
     pub(super) fn labels(&self, library: &Library) -> Vec<String> {
         library.rules.iter().map(|own| own.name.clone().unwrap_or_else(|| self.rule_text(&own.rule))).collect()
     }
@@ -156,12 +170,6 @@ impl Session {
         })
     }
 
-    /// The library, once all that it calls is known to be in it.
-    pub(super) fn checked_library(&self, strategy: Option<&Strategy>) -> Result<Library, Error> {
-        let library = self.state.library();
-        self.state.check_calls(&library, strategy).map(|()| library)
-    }
-
     /// Why rules that match only modulo the built-in theories may have missed a step.
     fn matching_doubt(&self, patterns: impl IntoIterator<Item = Term>) -> Option<Reason> {
         let is_affected = self.state.shared.convergent.as_ref()?.occurs_in(&self.state.terms, patterns);
@@ -173,9 +181,9 @@ impl Session {
         Results { state: &self.state, graph, labels: self.state.labels(library), reason }
     }
 
-    pub(crate) fn run_apply(&mut self, strategy: &Strategy, term: Term) -> Result<Results<'_>, Error> {
-        let (library, most, mut graph) = (self.checked_library(Some(strategy))?, self.options.limit, Graph::default());
-        let outcome = self.with_engine(&library, |engine| {
+    pub(crate) fn run_apply(&mut self, library: &Library, strategy: &Strategy, term: Term) -> Results<'_> {
+        let (most, mut graph) = (self.options.limit, Graph::default());
+        let outcome = self.with_engine(library, |engine| {
             let term = if library.names_a_rule(strategy) { term } else { engine.reduce(term)? };
             engine.apply(strategy, term, |result| {
                 graph.found.push(graph.nodes.len());
@@ -183,31 +191,25 @@ impl Session {
                 Some(graph.nodes.len()) != most
             })
         });
-        Ok(self.results_of(&library, Arc::new(graph), outcome))
+        self.results_of(library, Arc::new(graph), outcome)
     }
 
     pub(crate) fn run_search(
         &mut self,
+        library: &Library,
         start: Term,
         pattern: Term,
         conditions: &[Condition],
-    ) -> Result<Results<'_>, Error> {
-        let test = Rule { conditions: conditions.to_vec(), ..Rule::new(pattern, pattern) };
-        if let Some(variable) = self.state.unbound_variable(&test, &[]) {
-            let message =
-                format!("the variable `{}` does not occur in the pattern", self.state.terms.display(variable));
-            return Err(Error::new(ErrorKind::Invalid, message));
-        }
-        let (library, most, mut graph) =
-            (self.checked_library(None)?, self.options.limit.unwrap_or(usize::MAX), Graph::default());
-        let outcome = self.with_engine(&library, |engine| {
+    ) -> Results<'_> {
+        let (most, mut graph) = (self.options.limit.unwrap_or(usize::MAX), Graph::default());
+        let outcome = self.with_engine(library, |engine| {
             engine.explore((start, true), &mut graph, most, |engine, term| engine.satisfies(term, pattern, conditions))
         });
         let outcome =
             outcome.and_then(|()| self.matching_doubt([pattern]).map_or(Ok(graph.expanded == graph.nodes.len()), Err));
         let graph = Arc::new(graph);
         self.caches.last = Some(Last::Paths(graph.clone()));
-        Ok(self.results_of(&library, graph, outcome))
+        self.results_of(library, graph, outcome)
     }
 
     fn moves(&mut self, library: &Library, term: Term) -> (Vec<Move>, Option<Reason>) {
@@ -217,10 +219,9 @@ impl Session {
         (moves, outcome.err())
     }
 
-    pub(crate) fn run_redexes(&mut self, term: Term) -> Result<Redexes<'_>, Error> {
-        let library = self.checked_library(None)?;
+    pub(crate) fn run_redexes(&mut self, library: &Library, term: Term) -> Redexes<'_> {
         self.caches.walk.clear();
-        Ok(self.walk_to(&library, term))
+        self.walk_to(library, term)
     }
 
     fn walk_to(&mut self, library: &Library, term: Term) -> Redexes<'_> {
@@ -235,7 +236,7 @@ impl Session {
     pub(crate) fn run_take(&mut self, number: &str) -> Result<Redexes<'_>, Error> {
         let invalid = |message: &str| Error::new(ErrorKind::Invalid, message);
         let term = *self.caches.walk.last().ok_or_else(|| invalid("`take` needs a `redexes` before it"))?;
-        let library = self.checked_library(None)?;
+        let library = self.state.checked_library(None)?;
         self.begin();
         let next = match (number.parse::<usize>(), &self.caches.walk[..]) {
             (Ok(0), &[.., earlier, _]) => {

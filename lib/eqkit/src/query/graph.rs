@@ -2,10 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use eqkit_rewrite::strategy::Graph;
+use eqkit_rewrite::strategy::{Graph, Library};
 use eqkit_term::{Map, Stop, Term, View};
 
-use crate::error::Result;
 use crate::state::State;
 use crate::{Answer, Reason, Session};
 
@@ -37,7 +36,7 @@ impl<T: fmt::Display> fmt::Display for Quoted<T> {
 }
 
 impl State {
-    fn term_graph(&self, root: Term, dot: &mut String) -> std::result::Result<(), Stop> {
+    fn term_graph(&self, root: Term, dot: &mut String) -> Result<(), Stop> {
         let (terms, mut numbers) = (&self.terms, Map::default());
         *dot += "digraph term {\n  ordering=out;\n";
         for (number, term) in terms.subterms([root], |_| true).into_iter().enumerate() {
@@ -59,7 +58,7 @@ impl State {
     }
 
     /// Normal forms have a double border, and terms that were not followed a dashed one.
-    fn reduction_graph(&self, graph: &Graph, labels: &[String], dot: &mut String) -> std::result::Result<(), Stop> {
+    fn reduction_graph(&self, graph: &Graph, labels: &[String], dot: &mut String) -> Result<(), Stop> {
         *dot += "digraph reducts {\n  node [shape=box];\n";
         for (number, &(term, _)) in graph.nodes.iter().enumerate() {
             let style = match graph.edges.binary_search_by_key(&number, |edge| edge.0) {
@@ -76,20 +75,19 @@ impl State {
 }
 
 impl Session {
-    pub(crate) fn run_graph(&mut self, term: Term, has_steps: bool) -> Result<Answer<'_>> {
+    pub(crate) fn run_graph(&mut self, term: Term, steps: Option<&Library>) -> Answer<'_> {
         let (mut dot, mut reason) = (String::new(), None);
-        let written = if has_steps {
-            let (library, most, mut graph) =
-                (self.checked_library(None)?, self.options.limit.unwrap_or(DRAWN), Graph::default());
+        let written = if let Some(library) = steps {
+            let (most, mut graph) = (self.options.limit.unwrap_or(DRAWN), Graph::default());
             let outcome =
-                self.with_engine(&library, |engine| engine.explore((term, false), &mut graph, most, |_, _| Ok(true)));
+                self.with_engine(library, |engine| engine.explore((term, false), &mut graph, most, |_, _| Ok(true)));
             reason = outcome.err().or((graph.expanded < graph.nodes.len()).then_some(Reason::Limit));
             graph.edges.sort_unstable();
             graph.edges.dedup();
-            self.state.reduction_graph(&graph, &self.state.labels(&library), &mut dot)
+            self.state.reduction_graph(&graph, &self.state.labels(library), &mut dot)
         } else {
             self.state.term_graph(term, &mut dot)
         };
-        Ok(Answer::Graph { dot: Some(dot + "}\n"), reason: written.err().map(Reason::of_stop).or(reason) })
+        Answer::Graph { dot: Some(dot + "}\n"), reason: written.err().map(Reason::of_stop).or(reason) }
     }
 }

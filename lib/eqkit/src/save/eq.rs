@@ -105,8 +105,7 @@ impl Writer {
             lines.extend(draft.use_statement(draft.shared.default_sort));
         }
         let is_plain = |&own: &_| draft.terms.signature.sort_kind(own) != SortKind::Data;
-        lines
-            .extend(sorts.into_iter().filter(is_plain).map(|own| format!("sort {}", draft.sort_text(own))));
+        lines.extend(sorts.into_iter().filter(is_plain).map(|own| format!("sort {}", draft.sort_text(own))));
         let data_types = draft.user_theories.iter().filter(|own| own.data.is_some());
         lines.extend(data_types.map(|own| draft.user_theory_statement(own)));
         lines.extend(draft.op_statements(&symbols));

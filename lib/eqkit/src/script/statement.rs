@@ -3,9 +3,14 @@
 use eqkit_grammar::{Command, Expr, Kind, Statement, Tree};
 use eqkit_term::Term;
 
-use crate::elaborate::{Elaborated, Request, elaborate};
+use crate::elaborate::{Request, elaborate};
 use crate::error::Result;
+use crate::state::State;
 use crate::{Answer, Error, ErrorKind, Query, Session};
+
+fn term_of(tree: &Tree<'_>, root: Expr) -> impl FnOnce(&mut State) -> Result<Term> {
+    move |state| Ok(elaborate(state, tree, Request::default())?.term(root))
+}
 
 impl Session {
     pub(super) fn execute<'a>(&'a mut self, statement: &'a Statement<'_>) -> Result<Option<Answer<'a>>> {
@@ -22,30 +27,40 @@ impl Session {
             Command::Complete => Answer::Complete(self.complete()),
             Command::Apply { strategy, term } => {
                 let strategy = self.state.strategy(tree, *strategy, &[])?;
-                return self.asking(Query::Apply, tree, Request::default(), |own, built| {
-                    own.run_apply(&strategy, built.term(*term)).map(Answer::Apply)
+                let library = self.state.checked_library(Some(&strategy))?;
+                return self.asking(Query::Apply, term_of(tree, *term), |own, term| {
+                    Answer::Apply(own.run_apply(&library, &strategy, term))
                 });
             }
             Command::Search { start, pattern, conditions } => {
-                let request = Request { formulas: conditions, alike: &[(*start, *pattern)], ..Request::default() };
-                return self.asking(Query::Search, tree, request, |own, built| {
+                let library = self.state.checked_library(None)?;
+                let build = |state: &mut State| {
+                    let request = Request { formulas: conditions, alike: &[(*start, *pattern)], ..Request::default() };
+                    let built = elaborate(state, tree, request)?;
                     let formulas = Vec::from_iter(conditions.iter().map(|&condition| built.formula(condition)));
-                    let conditions = own.state.conditions(&formulas)?;
-                    own.run_search(built.term(*start), built.term(*pattern), &conditions).map(Answer::Search)
+                    Ok((
+                        built.term(*start),
+                        built.term(*pattern),
+                        state.search_conditions(built.term(*pattern), &formulas)?,
+                    ))
+                };
+                return self.asking(Query::Search, build, |own, (start, pattern, conditions)| {
+                    Answer::Search(own.run_search(&library, start, pattern, &conditions))
                 });
             }
             Command::Redexes(term) => {
-                return self.asking(Query::Redexes, tree, Request::default(), |own, built| {
-                    own.run_redexes(built.term(*term)).map(Answer::Redexes)
+                let library = self.state.checked_library(None)?;
+                return self.asking(Query::Redexes, term_of(tree, *term), |own, term| {
+                    Answer::Redexes(own.run_redexes(&library, term))
                 });
             }
             Command::Take(number) => {
                 Answer::Redexes(self.run_take(number.text).map_err(|error| error.at(&number.span))?)
             }
             Command::Graph { term, has_steps, .. } => {
-                return self.asking(Query::Graph, tree, Request::default(), |own, built| {
-                    own.run_graph(built.term(*term), *has_steps)
-                });
+                let library = has_steps.then(|| self.state.checked_library(None)).transpose()?;
+                return self
+                    .asking(Query::Graph, term_of(tree, *term), |own, term| own.run_graph(term, library.as_ref()));
             }
             Command::Pairs => Answer::Pairs(self.pairs()),
             Command::Terminates => Answer::Terminates(self.terminates()),
@@ -92,33 +107,37 @@ impl Session {
             is_logical: query == Query::Prove,
             ..Request::default()
         };
-        self.asking(query, tree, request, |own, built| {
-            let pairs = |wanted: &str| -> Vec<(Term, Term)> {
-                let sides = roots.iter().filter(|&&root| sign(root) == Some(wanted)).map(|&root| tree.operands(root));
-                sides.map(|sides| (built.term(sides[0]), built.term(sides[1]))).collect()
-            };
-            Ok(match query {
-                Query::Reduce => Answer::Reduce(own.run_reduce(built.term(roots[0]))),
-                Query::Profile => Answer::Profile(own.run_profile(built.term(roots[0]))),
-                Query::Equal => Answer::Equal(own.run_equal(pairs("=")[0].0, pairs("=")[0].1)),
-                Query::Match => Answer::Match(own.run_match(pairs("="))),
-                Query::Unify => Answer::Unify(own.run_unify(pairs("="), pairs("!="), &own.options.clone())),
-                _ => Answer::Prove(own.run_prove(built.formula(roots[0]))),
-            })
-        })
+        self.asking(
+            query,
+            |state| elaborate(state, tree, request),
+            |own, built| {
+                let pairs = |wanted: &str| -> Vec<(Term, Term)> {
+                    let sides =
+                        roots.iter().filter(|&&root| sign(root) == Some(wanted)).map(|&root| tree.operands(root));
+                    sides.map(|sides| (built.term(sides[0]), built.term(sides[1]))).collect()
+                };
+                match query {
+                    Query::Reduce => Answer::Reduce(own.run_reduce(built.term(roots[0]))),
+                    Query::Profile => Answer::Profile(own.run_profile(built.term(roots[0]))),
+                    Query::Equal => Answer::Equal(own.run_equal(pairs("=")[0].0, pairs("=")[0].1)),
+                    Query::Match => Answer::Match(own.run_match(pairs("="))),
+                    Query::Unify => Answer::Unify(own.run_unify(pairs("="), pairs("!="), &own.options.clone())),
+                    _ => Answer::Prove(own.run_prove(built.formula(roots[0]))),
+                }
+            },
+        )
     }
 
-    /// Builds the terms of a query, and answers it.
-    fn asking<'a>(
+    /// Builds the terms of a query, and answers it. All that can fail is in `build`, which is then taken back.
+    fn asking<'a, T>(
         &'a mut self,
         query: Query,
-        tree: &Tree<'_>,
-        request: Request<'_>,
-        answer: impl FnOnce(&'a mut Self, &Elaborated<'_, '_>) -> Result<Answer<'a>>,
+        build: impl FnOnce(&mut State) -> Result<T>,
+        answer: impl FnOnce(&'a mut Self, T) -> Answer<'a>,
     ) -> Result<Option<Answer<'a>>> {
         self.begin();
-        match self.attempt(|state| elaborate(state, tree, request)) {
-            Ok(built) => answer(self, &built).map(Some),
+        match self.attempt(build) {
+            Ok(built) => Ok(Some(answer(self, built))),
             Err(error) => error.reason().map(|reason| Some(Answer::Stopped(query, reason))).ok_or(error),
         }
     }

@@ -4,7 +4,7 @@ use eqkit_rewrite::strategy::Strategy;
 
 use crate::{
     Analysis, Completion, Decision, Equality, Error, Explanation, Formula, Judgement, Lint, Options, Pairs, Profile,
-    Reason, Reduction, Results, Satisfiability, Session, Solutions, Term, TermRef, Validity,
+    Reason, Redexes, Reduction, Results, Satisfiability, Session, Solutions, Term, TermRef, Validity,
 };
 
 impl Session {
@@ -73,15 +73,24 @@ impl Session {
     pub fn results(&mut self, strategy: &str, term: Term) -> Result<Results<'_>, Error> {
         let (term, mut call) = (self.state.resolve(term)?, Strategy::default());
         call.call(strategy, Vec::new());
+        let library = self.state.checked_library(Some(&call))?;
         self.begin();
-        self.run_apply(&call, term)
+        Ok(self.run_apply(&library, &call, term))
     }
 
     /// The terms that steps reach from `start` and that match `pattern`, nearest first.
     pub fn search(&mut self, start: Term, pattern: Term) -> Result<Results<'_>, Error> {
         let (start, pattern) = self.state.resolve_pairs(&[(start, pattern)])?[0];
+        let library = self.state.checked_library(None)?;
         self.begin();
-        self.run_search(start, pattern, &[])
+        Ok(self.run_search(&library, start, pattern, &[]))
+    }
+
+    /// The ways to rewrite a term once, by rules and by steps.
+    pub fn redexes(&mut self, term: Term) -> Result<Redexes<'_>, Error> {
+        let (term, library) = (self.state.resolve(term)?, self.state.checked_library(None)?);
+        self.begin();
+        Ok(self.run_redexes(&library, term))
     }
 
     /// The critical pairs of the rules.
