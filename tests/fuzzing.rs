@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use eqkit::ErrorKind;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use crate::fuzz;
-use crate::support::seeded;
+use crate::support::{answers, error, seeded};
 
 proptest! {
     #![proptest_config(seeded(500))]
@@ -38,4 +39,15 @@ fn a_query_with_an_error_leaves_no_symbol_behind() {
         let mut session = eqkit::Session::new();
         assert!(session.run(query, |_| {}).is_err() && session.names().is_empty(), "{query}");
     }
+}
+
+#[test]
+fn a_numeral_that_is_an_ordinary_symbol_has_one_sort() {
+    assert_eq!(error("op t : Bool\nreduce f(t ^ 2, b / 2)").kind(), ErrorKind::Sort);
+}
+
+#[test]
+fn a_conditional_ends_before_the_sign_of_a_binding() {
+    let rule = "step f(X) -> X where if X = a then b else c := X";
+    assert_eq!(answers(&format!("{rule}\nshow rules")), [rule]);
 }

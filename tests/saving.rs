@@ -56,6 +56,9 @@ fn sorts_that_nothing_implies_are_written() {
 #[test]
 fn names_that_the_language_cannot_tell_apart_are_changed() {
     assert_eq!(same("rule f(X) -> X\nop X : Term", "reduce f(a)\nreduce f(X)"), ["a", "X"]);
+    assert_eq!(same("op b : Bits(2)\nrule f(X) -> g(concat(k, X), k = b)", "equal f(a) = a"), ["false"]);
+    assert_eq!(same("rule h(X) -> X div X\nuse int", "reduce h(2)"), ["div(2, 2)"]);
+    assert_eq!(same("use int\nrule h(X) -> X div X\nop div : Int, Int -> Int", "reduce h(2)"), ["1"]);
     for (name, text) in
         [("s.smt2", include_str!("fuzz/samples/sample.smt2")), ("s.p", include_str!("fuzz/samples/sample.p"))]
     {

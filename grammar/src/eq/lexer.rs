@@ -119,6 +119,8 @@ impl Token<'_> {
             Self::Close
                 | Self::CloseBrace
                 | Self::Comma
+                | Self::Colon
+                | Self::Becomes
                 | Self::Arrow
                 | Self::If
                 | Self::Priority

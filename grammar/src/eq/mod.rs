@@ -115,7 +115,7 @@ impl Conditionals {
     }
 
     fn read(&mut self, token: Token<'_>, span: &Span, depth: usize, line: &mut Vec<Spanned<'_>>) {
-        if token.ends_expression() || token == Token::Colon {
+        if token.ends_expression() {
             self.close(depth, line);
         }
         match (token, self.0.last_mut()) {

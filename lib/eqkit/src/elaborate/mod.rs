@@ -138,9 +138,9 @@ impl Elaborator<'_, '_> {
         Error::new(kind, message).at(&self.tree.node(expr).head.span)
     }
 
-    /// The sort of a node, once inference is over.
+    /// The sort of a node, once inference is over. An open one becomes the default for good.
     fn sort(&mut self, expr: Expr) -> Sort {
-        self.slots.sort(Slot(expr.0)).unwrap_or(self.state.shared.default_sort)
+        self.slots.offer(Slot(expr.0), self.state.shared.default_sort)
     }
 }
 

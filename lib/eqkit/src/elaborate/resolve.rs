@@ -27,7 +27,7 @@ impl Elaborator<'_, '_> {
                     let symbol = self.new_symbols[position].1.unwrap_or_else(|| self.introduce(expr));
                     Head::Symbol(*self.new_symbols[position].1.insert(symbol))
                 }
-                Head::Overloaded => self.overloaded(expr)?,
+                Head::Overloaded => self.overloaded(expr).inspect(|_| _ = self.sort(expr))?,
                 head @ (Head::Nothing | Head::Logical) if self.is_comparison(expr) => {
                     let sort = self.sort(self.tree.operands(expr)[0]);
                     let error = self.error(expr, ErrorKind::Sort, format!("`{}` compares numbers", node.head.text));
@@ -116,7 +116,9 @@ impl Elaborator<'_, '_> {
     }
 
     fn overloaded(&mut self, expr: Expr) -> Result<Head> {
-        let (node, sort) = (self.tree.node(expr), self.sort(expr));
+        // The sort stays open for now, since a symbol that this statement has introduced may settle it.
+        let (node, sort) =
+            (self.tree.node(expr), self.slots.sort(Slot(expr.0)).unwrap_or(self.state.shared.default_sort));
         if is_truth_value(node.head.text) {
             if let Some(symbol) = self.state.truth_value(sort, node.head.text == "true") {
                 return Ok(Head::Symbol(symbol));

@@ -5,9 +5,7 @@ use eqkit_term::{Map, Name, SortKind, Symbol, Term, View};
 
 use super::part::Part;
 use super::rename::free_name;
-use crate::elaborate::operation;
 use crate::error::Result;
-use crate::names::looks_like_variable;
 use crate::state::{Assumption, State};
 use crate::{Error, ErrorKind};
 
@@ -87,14 +85,16 @@ impl Writer {
         let draft = &mut self.draft;
         let declared = draft.names.symbols.sorted().into_iter().filter(|own| own.1.is_declared);
         symbols.extend(declared.map(|own| own.1.symbol));
+        let operations =
+            Vec::from_iter(symbols.extract_if(.., |own| draft.terms.signature.symbol(*own).builtin.is_some()));
         symbols.retain(|&symbol| {
             let info = draft.terms.signature.symbol(symbol);
-            info.builtin.is_none() && info.theory.is_none_or(|id| !draft.terms.theory(id).ground().has_own_sorts())
+            info.theory.is_none_or(|id| !draft.terms.theory(id).ground().has_own_sorts())
         });
         symbols.sort_unstable();
         symbols.dedup();
         let sorts = draft.rename_sorts();
-        draft.rename_symbols(&symbols);
+        draft.rename_symbols(&symbols, &operations);
 
         let first = draft.terms.signature.sorts().next().unwrap_or(draft.shared.default_sort);
         let mut lines = Vec::from_iter(draft.use_statement(first));
@@ -180,13 +180,9 @@ fn unreadable(statement: &str, cause: Option<Error>) -> Error {
 impl State {
     fn op_statements(&self, symbols: &[Symbol]) -> Vec<String> {
         let mut groups: Vec<(String, String)> = Vec::new();
-        for &symbol in symbols.iter().filter(|&&own| !self.shared.data.declares(own)) {
+        for &symbol in symbols.iter().filter(|&&own| !self.shared.data.declares(own) && !self.stays_undeclared(own)) {
             let (info, rank) = (self.terms.signature.symbol(symbol), self.rank(symbol));
-            // Declaring one of these would change what its name means in later statements.
-            let is_ambiguous = (info.arguments.is_empty() && looks_like_variable(info.name.text()))
-                || operation(info.name.text(), info.arguments.len()).is_some();
             match groups.last_mut().filter(|last| last.1 == rank && last.0.len() < LINE) {
-                _ if is_ambiguous && self.is_named(symbol) && !self.is_declared(symbol) => {}
                 Some(last) => last.0.extend([", ", info.name.spelling()]),
                 None => groups.push((info.name.spelling().into(), rank)),
             }

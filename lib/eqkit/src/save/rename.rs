@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use eqkit_term::{Map, Set, Sort, Symbol, Term, View};
+use eqkit_term::{Map, Set, Sort, SortKind, Symbol, Term, View};
 
 use crate::declare::is_arithmetical;
-use crate::elaborate::is_truth_value;
+use crate::elaborate::{is_truth_value, operation};
 use crate::names::{key, looks_like_variable, spelled, symbol_info};
 use crate::state::{DEFAULT_SORT, State};
 
@@ -37,13 +37,23 @@ impl State {
     }
 
     /// Whether its name leads to it, and not to another symbol or to none.
-    pub(super) fn is_named(&self, symbol: Symbol) -> bool {
+    fn is_named(&self, symbol: Symbol) -> bool {
         let info = self.terms.signature.symbol(symbol);
         self.names.symbols.get(key(info.name.text(), info.arguments.len())).is_some_and(|own| own.symbol == symbol)
     }
 
-    /// Those that their names lead to keep them.
-    pub(super) fn rename_symbols(&mut self, symbols: &[Symbol]) {
+    /// Whether declaring it would change what its name means in later statements.
+    pub(super) fn stays_undeclared(&self, symbol: Symbol) -> bool {
+        let info = self.terms.signature.symbol(symbol);
+        let hides_operation =
+            self.terms.arithmetic(info.result).is_some() || self.truth_value(info.result, true).is_some();
+        let is_ambiguous = (info.arguments.is_empty() && looks_like_variable(info.name.text()))
+            || (operation(info.name.text(), info.arguments.len()).is_some() && !hides_operation);
+        is_ambiguous && self.is_named(symbol) && !self.is_declared(symbol)
+    }
+
+    /// Those that their names lead to keep them, unless they would hide one of the built-in `operations`.
+    pub(super) fn rename_symbols(&mut self, symbols: &[Symbol], operations: &[Symbol]) {
         let (named, hidden): (Vec<Symbol>, Vec<Symbol>) = symbols.iter().partition(|&&symbol| self.is_named(symbol));
         let mut taken = Set::<String>::default();
         for symbol in named.into_iter().chain(hidden) {
@@ -52,6 +62,9 @@ impl State {
                 let is_closed = info.arguments.iter().all(|&sort| sort == info.result);
                 (is_arithmetical(name) && is_closed && self.terms.arithmetic(info.result).is_some())
                     || (is_truth_value(name) && self.truth_value(info.result, true).is_some())
+                    || (operation(name, info.arguments.len()).is_some()
+                        && operations.iter().any(|&own| self.terms.signature.symbol(own).name.text() == name)
+                        && !self.stays_undeclared(symbol))
             };
             let is_free = |name: &str| !is_built_in(name) && taken.insert(key(name, info.arguments.len()).into());
             let name = free_name(info.name.text(), &['`'], is_free);
@@ -59,6 +72,15 @@ impl State {
                 let new = symbol_info(&name, info.arguments.clone(), info.result, true);
                 let info = self.terms.bank.signature.symbol_mut(symbol);
                 (info.name, info.notation) = (new.name, new.notation);
+            }
+            // Without quotes these are built in on known bit-vectors and arrays.
+            let signature = &mut self.terms.bank.signature;
+            let is_structured =
+                |&sort: &Sort| matches!(signature.sort_kind(sort), SortKind::Bits(_) | SortKind::Array(..));
+            if ["concat", "extract", "select", "store"].contains(&&*name)
+                && signature.symbol(symbol).arguments.iter().any(is_structured)
+            {
+                signature.symbol_mut(symbol).name = spelled(&name, false);
             }
         }
     }
