@@ -8,6 +8,7 @@ mod boudet;
 mod graph;
 mod matcher;
 mod minimal;
+mod peel;
 mod purify;
 mod snapshot;
 mod solution;

@@ -129,11 +129,13 @@ impl Matcher {
             if terms.head(pattern) != terms.head(subject) && terms.is_rigid(pattern) {
                 return Ok(false);
             }
-            if terms.theory_of(pattern).is_some() {
-                self.deferred.push(goal);
-            } else {
+            if terms.theory_of(pattern).is_none() {
                 let pairs = terms.arguments(pattern).iter().zip(terms.arguments(subject));
                 self.goals.extend(pairs.rev().map(|(&part, &value)| Goal::Match(part, value)));
+            } else if let Some((part, value)) = terms.isolate(pattern, subject)? {
+                self.goals.push(Goal::Match(part, value));
+            } else {
+                self.deferred.push(goal);
             }
         }
         Ok(true)

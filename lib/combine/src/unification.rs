@@ -8,6 +8,7 @@ use eqkit_theory::{Gap, Terms};
 use crate::Solutions;
 use crate::baader_schulz::BaaderSchulz;
 use crate::boudet::Boudet;
+use crate::peel::peel;
 use crate::purify::purify;
 
 /// How the unification procedures of the theories are combined.
@@ -69,7 +70,10 @@ pub struct Unification {
 
 impl Unification {
     /// Purifies the problem. The search starts when the first solution is asked for.
-    pub fn new(terms: &mut Terms, problem: Problem, settings: Settings) -> Result<Self, Stop> {
+    pub fn new(terms: &mut Terms, mut problem: Problem, settings: Settings) -> Result<Self, Stop> {
+        if settings.method == Method::Auto && terms.tracer.is_none() {
+            problem.equations = peel(terms, &problem.equations)?;
+        }
         let mut unification = Self { problem, settings, depth: 2, search: None, seen: None, values: Vec::new() };
         unification.start(terms)?;
         Ok(unification)

@@ -9,6 +9,9 @@ use crate::classes::Author;
 use crate::reason::{Cause, Reason};
 use crate::{DataTypes, Formula, Solver, Verdict};
 
+/// Between terms above this size, a replacement is not spelled out level by level, as the text would be quadratic.
+const SPELLED_OUT: u32 = 64;
+
 /// Where a literal comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
@@ -76,7 +79,7 @@ pub fn derive(
         Some(goal) => solver.search_without(terms, goal, Some(&mut recorder))?,
         None => solver.search(terms, Some(&mut recorder))?,
     };
-    Ok(matches!(verdict, Verdict::Unsatisfiable(_)).then(|| recorder.into_needed_steps()))
+    matches!(verdict, Verdict::Unsatisfiable(_)).then(|| recorder.into_needed_steps(terms)).transpose()
 }
 
 impl Step {
@@ -223,12 +226,51 @@ impl Recorder {
         }
     }
 
-    fn into_needed_steps(mut self) -> Vec<Step> {
+    /// The premises of a step, if it only replaces equals by equals in a large term.
+    fn lifted(&self, terms: &mut Terms, step: usize) -> Result<Option<&[usize]>, Stop> {
+        let Step::Chain(start, links) = &self.steps[step] else { return Ok(None) };
+        let [link] = &links[..] else { return Ok(None) };
+        let is_lifted = terms.size(*start) > SPELLED_OUT
+            && (link.theory.is_none() || self.replaces_arguments(terms, [*start, link.term], &link.premises)?);
+        Ok(is_lifted.then_some(&link.premises))
+    }
+
+    /// Whether the premises turn the arguments of one term into those of the other.
+    fn replaces_arguments(&self, terms: &mut Terms, [from, to]: [Term; 2], premises: &[usize]) -> Result<bool, Stop> {
+        let equations = premises.iter().filter_map(|&premise| match &self.steps[premise] {
+            Step::Given { sides, is_equality: true, .. } => Some(*sides),
+            Step::Chain(start, links) => Some((*start, links.last()?.term)),
+            _ => None,
+        });
+        let other: Map<Term, Term> = equations.flat_map(|(s, t)| [(s, t), (t, s)]).collect();
+        let arguments = Vec::from_iter(terms.arguments(from).iter().map(|part| *other.get(part).unwrap_or(part)));
+        Ok(terms.rebuild(from, &arguments)? == to)
+    }
+
+    /// Makes a replacement cite what is at the bottom of the steps that lift it.
+    fn shorten(&mut self, terms: &mut Terms, step: usize) -> Result<(), Stop> {
+        let Some(premises) = self.lifted(terms, step)? else { return Ok(()) };
+        let (mut open, mut seen, mut sources) = (premises.to_vec(), Set::default(), Vec::new());
+        while let Some(premise) = open.pop() {
+            terms.tick(1)?;
+            if seen.insert(premise) {
+                self.lifted(terms, premise)?.map_or_else(|| sources.push(premise), |below| open.extend(below));
+            }
+        }
+        sources.sort_unstable();
+        if let Step::Chain(_, links) = &mut self.steps[step] {
+            (links[0].theory, links[0].premises) = (None, sources);
+        }
+        Ok(())
+    }
+
+    fn into_needed_steps(mut self, terms: &mut Terms) -> Result<Vec<Step>, Stop> {
         let mut is_needed = vec![false; self.steps.len()];
         is_needed[self.steps.len() - 1] = true;
-        for (position, step) in self.steps.iter_mut().enumerate().rev() {
+        for position in (0..self.steps.len()).rev() {
             if is_needed[position] {
-                step.premises_mut().into_iter().for_each(|premise| is_needed[*premise] = true);
+                self.shorten(terms, position)?;
+                self.steps[position].premises_mut().into_iter().for_each(|premise| is_needed[*premise] = true);
             }
         }
         let (mut kept, mut numbers) = (Vec::new(), Vec::new());
@@ -237,6 +279,6 @@ impl Recorder {
             step.premises_mut().into_iter().for_each(|premise| *premise = numbers[*premise]);
             kept.extend(is_needed.then_some(step));
         }
-        kept
+        Ok(kept)
     }
 }

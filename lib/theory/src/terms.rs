@@ -129,6 +129,12 @@ impl Terms {
         }
     }
 
+    /// The root symbol, if no theory claims it.
+    #[inline]
+    pub fn free_head(&self, term: Term) -> Option<Symbol> {
+        self.head(term).filter(|&symbol| self.signature.symbol(symbol).theory.is_none())
+    }
+
     /// The orders in which the root takes its arguments, if its theory does no more than that.
     #[inline]
     pub fn permutations(&self, theory: TheoryId) -> Option<Permutations> {
@@ -145,6 +151,15 @@ impl Terms {
     pub fn is_rigid(&self, term: Term) -> bool {
         let keeps_root = |id: TheoryId| self.members[id.0 as usize].keeps_root;
         self.is_ground(term) || (!self.is_variable(term) && self.theory_of(term).is_none_or(keeps_root))
+    }
+
+    /// See [`Theory::isolate`]. Only a theory that is not regular can move a part to the other side.
+    #[inline]
+    pub fn isolate(&mut self, left: Term, right: Term) -> Result<Option<(Term, Term)>, Stop> {
+        match self.theory_of(left).filter(|&id| !self.properties(id).regular) {
+            Some(id) => self.theory(id).clone().isolate(self, left, right),
+            None => Ok(None),
+        }
     }
 
     /// Counts work, and fails when the query must stop.

@@ -112,6 +112,11 @@ pub trait Theory: Send + Sync {
         Ok(None)
     }
 
+    /// An equivalent equation whose left side is the one part of `left` that has variables, if the rest can change sides.
+    fn isolate(&self, _terms: &mut Terms, _left: Term, _right: Term) -> Result<Option<(Term, Term)>, Stop> {
+        Ok(None)
+    }
+
     /// A complete set of unifiers. A theory with [`permutations`](Self::permutations) needs none.
     fn unifiers(&self, _terms: &mut Terms, _problem: PureProblem) -> Result<Box<dyn Unifiers>, Stop> {
         Ok(unification::none(Some(Gap::Unsupported("a theory has no unification procedure"))))

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use eqkit_term::Stop;
+use eqkit_theory::Terms;
 
 /// For each of 32 lanes of atoms, four bits that count an exponent in unary. A divisor has no bit
 /// that its multiple lacks, and with few atoms and small exponents the converse holds too.
@@ -216,10 +217,11 @@ impl PartialOrd for Monomial {
 /// Of the critical pairs of one rule, each given by what its peak has beyond that rule's left side,
 /// those whose peak has no other's inside it (Gebauer and Möller).
 #[inline]
-pub(super) fn minimal_peaks(pairs: impl Iterator<Item = (Monomial, u32)>) -> Vec<(Monomial, u32)> {
+pub(super) fn minimal_peaks(terms: &mut Terms, pairs: impl Iterator<Item = (Monomial, u32)>) -> Result<Vec<(Monomial, u32)>, Stop> {
     // Most peaks exceed one that has a single atom more, so those are looked for first.
     let (mut minimal, mut singles) = (Vec::<(Monomial, u32)>::new(), [0; 4]);
     for (excess, other) in pairs {
+        terms.tick(if let Sparse(powers) = &excess { powers.len() + minimal.len() / 8 } else { 1 })?;
         if let Packed(words) = &excess {
             if pairwise(words, &singles, |a, b| a & b) != [0; 4] {
                 continue;
@@ -233,7 +235,7 @@ pub(super) fn minimal_peaks(pairs: impl Iterator<Item = (Monomial, u32)>) -> Vec
             minimal.push((excess, other));
         }
     }
-    minimal
+    Ok(minimal)
 }
 
 #[cfg(test)]

@@ -100,7 +100,7 @@ impl Basis {
         context.terms.tick(self.members.len())?;
         // The search for minimal peaks is quadratic, and a member that overlaps no other has no pairs.
         let has_overlap = self.members.iter().any(|member| member.leading.without(&leading) != member.leading);
-        let mut pairs = if has_overlap { minimal_peaks((0..).zip(&self.members).map(excess)) } else { Vec::new() };
+        let mut pairs = if has_overlap { minimal_peaks(context.terms, (0..).zip(&self.members).map(excess))? } else { Vec::new() };
         pairs.retain(|(excess, other)| *excess != self.members[*other as usize].leading);
         for (excess, other) in pairs {
             self.toggle((leading.degree() + excess.degree(), index(self.members.len()), other));

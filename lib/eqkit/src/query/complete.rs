@@ -139,7 +139,7 @@ impl Session {
             }
             Err(reason) => (Convergence::Unknown, None, Some(reason)),
         };
-        self.caches.last = remark.map(|remark| Last::Lines(vec![remark]));
+        self.caches.last = remark.map(|remark| Last::Lines(vec![remark])).or(reason.map(Last::Unknown));
         let view = |(left, right)| (self.state.view(left), self.state.view(right));
         Completion { result, rules: rules.into_iter().map(view).collect(), unoriented: unoriented.map(view), reason }
     }

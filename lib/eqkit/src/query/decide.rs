@@ -182,10 +182,11 @@ impl Session {
         [refuted, satisfied, unknown]: [V; 3],
     ) -> Decision<V> {
         let plain = Decision::plain;
+        let undecided = |reason| (plain(unknown, Some(reason)), Last::Unknown(reason));
         let (decision, last) = match self.find(goal).unwrap_or_else(|stop| Finding::Unknown(Reason::of_stop(stop))) {
-            Finding::Unknown(reason) => return plain(unknown, Some(reason)),
+            Finding::Unknown(reason) => undecided(reason),
             Finding::Satisfied(_) if self.state.shared.is_partial => {
-                return plain(unknown, Some(Reason::Incomplete("a part of the input is left out")));
+                undecided(Reason::Incomplete("a part of the input is left out"))
             }
             Finding::Satisfied(last) => (plain(satisfied, None), last),
             Finding::Refuted { core, is_irredundant, lines } => {

@@ -22,6 +22,7 @@ pub(crate) enum Last {
     Model(Box<Model>),
     Lines(Vec<String>),
     Paths(Arc<Graph>),
+    Unknown(Reason),
 }
 
 /// Where a literal of a proof comes from.
@@ -119,7 +120,7 @@ impl<'s> Explanation<'s> {
         &self.model
     }
 
-    /// Why the proof could not be rebuilt.
+    /// Why there is no explanation, or only a part of one.
     pub fn reason(&self) -> Option<Reason> {
         self.reason
     }
@@ -146,7 +147,7 @@ impl fmt::Display for Explanation<'_> {
         self.remark.iter().try_for_each(|remark| writeln!(f, "{remark}"))?;
         self.model.iter().try_for_each(|(term, value)| writeln!(f, "  {} = {}", term.brief(), value.brief()))?;
         self.reason.iter().try_for_each(|reason| {
-            writeln!(f, "{}: {reason}", if self.remark.is_some() { "and more" } else { "no proof" })
+            writeln!(f, "{}: {reason}", if self.remark.is_some() { "and more" } else { "no explanation" })
         })?;
         // A direct proof ends with the goal itself, which needs no refutation.
         let shown = match &self.steps[..] {
@@ -235,6 +236,7 @@ impl Session {
         let (core, goal) = match last {
             Last::Proof(core, goal) => (core, goal),
             Last::Lines(lines) | Last::Core(_, lines) => return Ok(self.in_words(lines, None)),
+            Last::Unknown(reason) => return Ok(Explanation::empty(&self.state, Some(reason))),
             Last::Paths(graph) => {
                 let mut text = String::new();
                 let reason = self.state.paths(&graph, &mut text).err().map(Reason::of_stop);

@@ -122,8 +122,7 @@ impl Session {
             terminates(&mut workspace.terms, &rules, &space, false)
         });
         if judgement.result() == Some(false) && self.state.has_conditions() {
-            self.caches.last = None;
-            return Judgement(Err(CONDITIONS));
+            return self.undecided(CONDITIONS);
         }
         judgement
     }
@@ -131,7 +130,7 @@ impl Session {
     pub(crate) fn run_confluent(&mut self) -> Judgement {
         let space = self.state.space(self.options.order);
         if self.state.has_conditions() {
-            return Judgement(Err(CONDITIONS));
+            return self.undecided(CONDITIONS);
         }
         self.judge(|_, workspace, rules| is_confluent(&mut workspace.terms, &rules, &space))
     }
@@ -143,14 +142,18 @@ impl Session {
         let verdict = self.state.analyzed_rules().and_then(|(mut workspace, rules, doubt)| {
             doubt.map_or_else(|| method(&self.state, &mut workspace, rules).map_err(reason_of), Err)
         });
-        Judgement(verdict.and_then(|verdict| {
-            let (result, lines) = match verdict {
-                Verdict::Yes(lines) => (Ok(true), lines),
-                Verdict::No(lines) => (Ok(false), lines),
-                Verdict::Unknown(lines) => (Err(Reason::Incomplete("no method applies")), lines),
-            };
-            self.caches.last = Some(Last::Lines(lines));
-            result
-        }))
+        let (result, lines) = match verdict {
+            Ok(Verdict::Yes(lines)) => (Ok(true), lines),
+            Ok(Verdict::No(lines)) => (Ok(false), lines),
+            Ok(Verdict::Unknown(lines)) => (Err(Reason::Incomplete("no method applies")), lines),
+            Err(reason) => return self.undecided(reason),
+        };
+        self.caches.last = Some(Last::Lines(lines));
+        Judgement(result)
+    }
+
+    fn undecided(&mut self, reason: Reason) -> Judgement {
+        self.caches.last = Some(Last::Unknown(reason));
+        Judgement(Err(reason))
     }
 }

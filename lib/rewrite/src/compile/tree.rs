@@ -12,6 +12,8 @@ use crate::code::{Address, Op, Register, header};
 
 /// Up to this many cases are tested one after the other.
 const TESTED: usize = 3;
+/// A ground pattern above this size is compared by its id, so that a mismatch does not cost its depth.
+const WALKED: u32 = 64;
 
 /// What is left of matching one rule.
 #[derive(Clone)]
@@ -19,7 +21,7 @@ pub(super) struct Row<'r> {
     pub clause: &'r Clause,
     /// Patterns with a free root; the last is tested first.
     tests: Vec<(Register, Term)>,
-    /// Variables, and patterns with the root of a theory.
+    /// Variables, large ground terms, and patterns with the root of a theory.
     pub leaves: Vec<(Register, Term)>,
     /// Whether the whole subject is still to be matched, modulo the theory of the rule's root.
     pub needs_root: bool,
@@ -75,8 +77,9 @@ impl Compiler<'_> {
     fn open(&self, row: &mut Row<'_>, pattern: Term, fields: Register) {
         let start = row.tests.len();
         for (register, &part) in (fields..).zip(self.terms.arguments(pattern)) {
-            let is_free = self.terms.head(part).is_some() && self.terms.theory_of(part).is_none();
-            if is_free { &mut row.tests } else { &mut row.leaves }.push((register, part));
+            let is_free = self.terms.free_head(part).is_some();
+            let is_walked = !self.terms.is_ground(part) || self.terms.size(part) <= WALKED;
+            if is_free && is_walked { &mut row.tests } else { &mut row.leaves }.push((register, part));
         }
         row.tests[start..].reverse();
     }

@@ -11,7 +11,9 @@ use crate::redex::Searcher;
 
 /// Modulo A or AC the splitting need not end, so it is given this many cases for each rule.
 const CASES: usize = 200;
-/// And this many matchers of one rule are looked at, for conditions that complement each other.
+/// A case costs the size of the rules, so there are fewer for left sides that are larger than this.
+const FULL_SIZE: usize = 2048;
+/// This many matchers of one rule are looked at, for conditions that complement each other.
 const MATCHERS: usize = 16;
 
 pub(super) enum Cover {
@@ -116,8 +118,10 @@ impl Linter<'_> {
     fn split(&mut self, start: Term, rules: &[usize], claim: Claim) -> Result<Outcome, Stop> {
         let is_strict = claim == Claim::Certain;
         let (mut open, mut seen, mut used) = (VecDeque::from([start]), Set::default(), Vec::new());
+        let largest = rules.iter().map(|&rule| self.terms.size(self.rules[rule].0.left) as usize).max().unwrap_or(0);
+        let most = (CASES * FULL_SIZE / largest.max(FULL_SIZE)).max(2) * (1 + rules.len());
         while let Some(case) = open.pop_front() {
-            if seen.len() > CASES * (1 + rules.len()) {
+            if seen.len() > most {
                 return Ok(Outcome::Unknown);
             }
             if !seen.insert(case) || (!is_strict && self.inner_redex(case, usize::MAX, claim)?.is_some()) {

@@ -110,8 +110,11 @@ impl<'a> Heap<'a> {
         (self.words[value as usize] == OPAQUE).then(|| Term::from_word(self.words[value as usize + 1]))
     }
 
-    /// Whether a node is this number, or this ground term of a theory.
+    /// Whether a node is this ground term.
     pub fn is(&mut self, terms: &mut Terms, value: Value, term: Term) -> Result<bool, Stop> {
+        if let Some(symbol) = terms.free_head(term) {
+            return Ok(self.words[value as usize] == header(symbol) && self.export(terms, value)? == term);
+        }
         if let Some((_, bag)) = self.bag(value) {
             return Ok(bag.distinct as usize == terms.arguments(term).len() && self.export(terms, value)? == term);
         }
@@ -194,9 +197,7 @@ impl<'a> Heap<'a> {
         let mut open = vec![root];
         while let Some(&term) = open.last() {
             terms.tick(1)?;
-            let symbol = terms
-                .head(term)
-                .filter(|_| terms.theory_of(term).is_none() && terms.builtin(term) != Some(Builtin::If));
+            let symbol = terms.free_head(term).filter(|_| terms.builtin(term) != Some(Builtin::If));
             let arguments = if symbol.is_some() { terms.arguments(term) } else { &[] };
             let waiting = open.len();
             open.extend(arguments.iter().filter(|argument| get(&self.imported, argument.to_word()).is_none()));

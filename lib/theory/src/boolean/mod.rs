@@ -71,6 +71,10 @@ impl Theory for BooleanRing {
         }
     }
 
+    fn isolate(&self, terms: &mut Terms, left: Term, right: Term) -> Result<Option<(Term, Term)>, Stop> {
+        self.sums.isolate(terms, left, right)
+    }
+
     fn ground(&self) -> Ground {
         Ground::Boolean(*self)
     }

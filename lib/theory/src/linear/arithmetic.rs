@@ -6,7 +6,7 @@
 use eqkit_arith::{Rational, Ring};
 use eqkit_term::{Bank, Sort, Stop, Symbol, Term, View};
 
-use super::{Module, Summands, product, reweighted, solve, total};
+use super::{Module, Summands, isolate, product, reweighted, solve, total};
 use crate::law::{Law, axioms};
 use crate::{Axiom, Ground, Multiset, PureProblem, Shape, Terms, Theory, Unifiers};
 
@@ -148,6 +148,10 @@ impl Theory for Arithmetic {
             arguments.iter().zip(exponents.to_vec()).map(|(&base, exponent)| self.power(terms, base, exponent));
         let factors = powers.collect::<Result<_, _>>()?;
         self.multiply_all(terms, factors)
+    }
+
+    fn isolate(&self, terms: &mut Terms, left: Term, right: Term) -> Result<Option<(Term, Term)>, Stop> {
+        isolate(*self, terms, left, right)
     }
 
     fn ground(&self) -> Ground {

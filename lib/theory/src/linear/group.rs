@@ -3,7 +3,7 @@
 use eqkit_arith::{Rational, Ring};
 use eqkit_term::{Bank, Stop, Symbol, Term, View};
 
-use super::{Module, Summands, reweighted, solve};
+use super::{Module, Summands, isolate, reweighted, solve};
 use crate::law::{Law, axioms};
 use crate::{Axiom, Ground, Multiset, PureProblem, Shape, Terms, Theory, Unifiers};
 
@@ -84,6 +84,10 @@ impl Theory for Group {
 
     fn rebuild(&self, terms: &mut Terms, term: Term, arguments: &[Term]) -> Result<Term, Stop> {
         self.combine(terms, reweighted(terms, term, arguments))
+    }
+
+    fn isolate(&self, terms: &mut Terms, left: Term, right: Term) -> Result<Option<(Term, Term)>, Stop> {
+        isolate(*self, terms, left, right)
     }
 
     fn ground(&self) -> Ground {

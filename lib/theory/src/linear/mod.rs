@@ -51,6 +51,20 @@ fn total(module: impl Module, terms: &mut Terms, summands: Summands) -> Result<T
     Ok(module.build(&mut terms.bank, collected))
 }
 
+/// Solves `left = right` for the one summand of `left` that has variables, if its coefficient has an inverse.
+fn isolate(module: impl Module, terms: &mut Terms, left: Term, right: Term) -> Result<Option<(Term, Term)>, Stop> {
+    let mut summands = module.summands(&mut terms.bank, left);
+    terms.tick(summands.len())?;
+    summands.retain(|summand| !terms.is_ground(summand.0));
+    let [(part, coefficient)] = &summands[..] else { return Ok(None) };
+    let inverse = module.ring().quotient(&Rational::ONE, coefficient);
+    if *part == left || !product(terms, &inverse, coefficient)?.is_one() {
+        return Ok(None);
+    }
+    let value = module.combine(terms, [(left, -&inverse), (right, inverse), (*part, Rational::ONE)])?;
+    Ok(Some((*part, value)))
+}
+
 /// A product that is paid for by its size, and refused if it would take long to finish.
 fn product(terms: &mut Terms, a: &Rational, b: &Rational) -> Result<Rational, Stop> {
     if !a.is_tractable_with(b) {

@@ -196,10 +196,7 @@ impl Binomials {
         }
         self.compose(context, id)?;
         let left = self.rules.get(id).left.clone();
-        let mut overlaps = 0;
-        let pairs = minimal_peaks(self.rules.overlaps(&left).inspect(|_| overlaps += 1));
-        context.terms.tick(overlaps)?;
-        for (excess, other) in pairs {
+        for (excess, other) in minimal_peaks(context.terms, self.rules.overlaps(&left))? {
             let peak = left.degree() + excess.degree();
             let sugar = |rule: &Rule| rule.sugar + peak - rule.left.degree();
             self.toggle(Task {

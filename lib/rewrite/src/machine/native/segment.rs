@@ -34,7 +34,7 @@ pub(super) struct Segment<'a> {
 
 fn is_native(program: &Program, terms: &Terms, op: Op) -> bool {
     match op {
-        Op::Is { term, .. } => !matches!(terms.view(term), View::Bag(..)),
+        Op::Is { term, .. } => !matches!(terms.view(term), View::Bag(..)) && terms.free_head(term).is_none(),
         Op::Calculate { calculation, .. } => !matches!(
             &program.calculations[calculation as usize].operation,
             Operation::Product(exponents) if exponents.iter().any(|&exponent| exponent > HIGHEST_POWER)
