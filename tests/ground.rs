@@ -92,6 +92,13 @@ proptest! {
     }
 
     #[test]
+    fn proofs_about_large_terms_replay((header, (equations, probes)) in in_union(FINITARY, 3, problem)) {
+        let buried = |probe: &Tree| (0..70).fold(probe.clone(), |inner, _| node("wrap", [inner]));
+        let goal = ((buried(&probes[3]), buried(&probes[4])), true);
+        prop_assert_ne!(audited(&header, &holding(&equations), &goal)?, "unknown");
+    }
+
+    #[test]
     fn order_and_scopes_change_no_answer((header, (equations, probes)) in in_union(FINITARY, 3, problem)) {
         let (mut literals, goals) = (holding(&equations), pairs(&probes));
         let expected = verdicts(&mut assuming(&header, &literals), &goals);

@@ -156,3 +156,57 @@ fn deep_constructor_terms_and_rules_are_no_obstacle() {
     let chain = nest("f(", "X", ")");
     assert_eq!(answers(&format!("assume g(X) = {chain}\ncomplete"))[0].matches("->").count(), 1);
 }
+
+#[test]
+fn layers_of_sums_and_free_symbols_come_off_one_by_one() {
+    for (header, sum) in [("use int", "1 + "), ("use rat", "a - 2 * "), ("theory XOR(+, 0)", "a + ")] {
+        let layers = |inner: &str| format!("{}{inner}{}", format!("f({sum}").repeat(10_000), ")".repeat(10_000));
+        let [open, other, ground] = ["X", "g(Y)", "g(b)"].map(layers);
+        let queries = format!(
+            "match {open} = {ground}\nunify {ground} = {open}\nunify {open} = {other}\nunify {open} = {}\n\
+             rule h({open}) -> X\nreduce h({ground})",
+            layers("g(X)")
+        );
+        assert_eq!(answers(&format!("{header}\n{queries}")), ["{X = g(b)}", "{X = g(b)}", "{X = g(Y)}", "", "g(b)"]);
+    }
+}
+
+#[test]
+fn a_summand_is_isolated_only_if_its_coefficient_has_an_inverse() {
+    let queries = "match 3 - X = a\nmatch 2 * X + 1 = 7\nmatch -2 * X + 1 = 4\nmatch f(X) + a = 2 * f(b) + a";
+    assert_eq!(answers(&format!("use int\n{queries}")), ["{X = -a + 3}", "{X = 3}", "", ""]);
+    assert_eq!(answers(&format!("use rat\n{queries}")), ["{X = -a + 3}", "{X = 3}", "{X = -3/2}", ""]);
+}
+
+#[test]
+fn a_large_ground_pattern_is_not_walked_at_each_level() {
+    let [left, other] = ["a", "b"].map(|inner| nest("s(", inner, ")"));
+    for native in ["on", "off"] {
+        let script = format!("set native {native}\nrule {left} -> e\nreduce s({left})\nreduce {other}");
+        assert_eq!(answers(&script), ["s(e)", &other]);
+    }
+}
+
+#[test]
+fn the_proof_for_a_deep_term_is_short() {
+    for (header, layer, end) in [("", "f(", ")"), ("theory AC(u)", "u(c, f(", "))"), ("use int", "f(1 + ", ")")] {
+        let [left, right] = ["a", "b"].map(|inner| format!("{}{inner}{}", layer.repeat(3_000), end.repeat(3_000)));
+        let proof = &answers(&format!("{header}\nassume a = b\nprove {left} = {right}\nwhy"))[1];
+        assert!(proof.contains("assumption 1") && proof.len() < 4 * left.len() + 20_000, "{header}: {}", proof.len());
+    }
+}
+
+#[test]
+fn why_repeats_the_reason_for_an_unknown_answer() {
+    for query in ["terminates", "confluent", "complete"] {
+        let why = &answers(&format!("rule f(X) -> f(X) if X = a\n{query}\nwhy"))[1];
+        assert!(why.starts_with("no explanation: ") && why.contains("condition"), "{why}");
+    }
+}
+
+#[test]
+fn a_long_sum_in_a_boolean_ring_is_not_squared() {
+    let sum = list(20_000, |i| format!("c{i}"));
+    let script = format!("theory BR(x, m, z, o)\nassume x({sum}, a) = e\nprove x({sum}, b) = e\nprove x({sum}, e) = a");
+    assert_eq!(answers(&script), ["invalid", "valid 1"]);
+}

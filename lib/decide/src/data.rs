@@ -79,6 +79,12 @@ impl DataTypes {
     pub fn selected(&self, terms: &Terms, term: Term) -> Option<Term> {
         terms.head(term).filter(|symbol| self.selectors.contains(symbol)).map(|_| terms.arguments(term)[0])
     }
+
+    /// Whether a term is a selector on its own constructor, which the laws of the type settle.
+    pub fn is_projection(&self, terms: &Terms, term: Term) -> bool {
+        let built = self.selected(terms, term).and_then(|whole| self.constructor_of(terms, whole));
+        built.zip(terms.head(term)).is_some_and(|(built, head)| built.selectors.contains(&head))
+    }
 }
 
 impl Constructor {

@@ -220,9 +220,22 @@ impl Bank {
         self.numbers.extend_from_slice(numbers);
         self.digit_bytes += numbers.iter().map(Rational::heap_bytes).sum::<usize>();
         let term = Term(index(self.nodes.len()));
+        if self.table.len() == self.table.capacity() {
+            self.table = HashTable::with_capacity(2 * self.nodes.len());
+            self.fill_table();
+        }
         self.nodes.push(node);
         self.table.insert_unique(spread(hash), term, |other| spread(self.nodes[other.0 as usize].hash));
         term
+    }
+
+    /// Enters all nodes into an empty table. In their own order that is much quicker than the table's rehashing.
+    #[cold]
+    fn fill_table(&mut self) {
+        let hash = |term: &Term| spread(self.nodes[term.0 as usize].hash);
+        for term in self.terms() {
+            self.table.insert_unique(hash(&term), term, hash);
+        }
     }
 
     #[inline]
@@ -401,10 +414,7 @@ impl Bank {
                 self.counts.shrink_to_fit();
                 self.numbers.shrink_to_fit();
             }
-            let hash = |term: &Term| spread(self.nodes[term.0 as usize].hash);
-            for term in (0..mark.nodes).map(Term) {
-                self.table.insert_unique(hash(&term), term, hash);
-            }
+            self.fill_table();
         }
     }
 }

@@ -217,7 +217,10 @@ impl PartialOrd for Monomial {
 /// Of the critical pairs of one rule, each given by what its peak has beyond that rule's left side,
 /// those whose peak has no other's inside it (Gebauer and Möller).
 #[inline]
-pub(super) fn minimal_peaks(terms: &mut Terms, pairs: impl Iterator<Item = (Monomial, u32)>) -> Result<Vec<(Monomial, u32)>, Stop> {
+pub(super) fn minimal_peaks(
+    terms: &mut Terms,
+    pairs: impl Iterator<Item = (Monomial, u32)>,
+) -> Result<Vec<(Monomial, u32)>, Stop> {
     // Most peaks exceed one that has a single atom more, so those are looked for first.
     let (mut minimal, mut singles) = (Vec::<(Monomial, u32)>::new(), [0; 4]);
     for (excess, other) in pairs {

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use eqkit_arith::{Rational, Ring};
-use eqkit_term::{Stop, index};
+use eqkit_term::{Map, Stop, index};
 
 use super::monomial::minimal_peaks;
 use super::{Context, Monomial};
@@ -28,19 +28,41 @@ pub(super) struct Basis {
     field: Ring,
     /// Members never change. One whose leading monomial a later one divides is only passed over.
     members: Vec<Member>,
+    /// The members whose leading monomial has an atom, oldest first. One that is a constant is under `None`.
+    by_atom: Map<Option<u32>, Vec<u32>>,
     pairs: BTreeSet<Pair>,
     /// The pairs that were added or taken.
     toggled: Vec<Pair>,
 }
 
+fn keys(leading: &Monomial) -> impl Iterator<Item = Option<u32>> {
+    leading.powers().map(|power| Some(power.0)).chain((leading.degree() == 0).then_some(None))
+}
+
 impl Basis {
     pub fn new(field: Ring) -> Self {
-        Self { field, members: Vec::new(), pairs: BTreeSet::new(), toggled: Vec::new() }
+        Self { field, members: Vec::new(), by_atom: Map::default(), pairs: BTreeSet::new(), toggled: Vec::new() }
     }
 
     pub fn add_to(&self, sum: &mut Polynomial, monomial: Monomial, weight: &Rational) {
         let total = self.field.reduce(&sum.remove(&monomial).unwrap_or(Rational::ZERO) + weight);
         sum.extend((!total.is_zero()).then_some((monomial, total)));
+    }
+
+    /// The lists that have all members whose leading monomial shares an atom with this one, or is a constant.
+    fn near<'a>(&'a self, monomial: &'a Monomial) -> impl Iterator<Item = &'a Vec<u32>> {
+        monomial.powers().map(|power| Some(power.0)).chain([None]).filter_map(|key| self.by_atom.get(&key))
+    }
+
+    /// The newest member whose leading monomial divides this one.
+    fn divisor(&self, context: &mut Context<'_>, monomial: &Monomial) -> Result<Option<u32>, Stop> {
+        let mut newest = None;
+        for list in self.near(monomial) {
+            context.terms.tick(1 + list.len() / 16)?;
+            let mut newer = list.iter().rev().copied().take_while(|&id| Some(id) > newest);
+            newest = newer.find(|&id| self.members[id as usize].leading.divides(monomial)).or(newest);
+        }
+        Ok(newest)
     }
 
     /// Adds `weight * monomial` after rewriting it once with a member.
@@ -66,8 +88,8 @@ impl Basis {
     ) -> Result<Polynomial, Stop> {
         let mut normal = Polynomial::new();
         while let Some((monomial, weight)) = rest.pop_last() {
-            context.terms.tick(1 + self.members.len() / 16)?;
-            match self.members.iter().rev().find(|member| member.leading.divides(&monomial)) {
+            context.terms.tick(1)?;
+            match self.divisor(context, &monomial)?.map(|id| &self.members[id as usize]) {
                 Some(member) => {
                     context.terms.tick((1 + member.tail.len()) * (1 + weight.bits() as usize / 8))?;
                     used.push(member.reason);
@@ -96,19 +118,30 @@ impl Basis {
             return Ok(None);
         };
         monic.values_mut().for_each(|weight| *weight = self.field.quotient(weight, &scale));
-        let excess = |(id, member): (u32, &Member)| (member.leading.without(&leading), id);
-        context.terms.tick(self.members.len())?;
-        // The search for minimal peaks is quadratic, and a member that overlaps no other has no pairs.
-        let has_overlap = self.members.iter().any(|member| member.leading.without(&leading) != member.leading);
-        let mut pairs = if has_overlap { minimal_peaks(context.terms, (0..).zip(&self.members).map(excess))? } else { Vec::new() };
-        pairs.retain(|(excess, other)| *excess != self.members[*other as usize].leading);
-        for (excess, other) in pairs {
+        for (excess, other) in self.partners(context, &leading)? {
             self.toggle((leading.degree() + excess.degree(), index(self.members.len()), other));
         }
         let (mut tail, reason) = (monic.clone(), context.classes.reasons.joint(&used));
         tail.pop_last();
+        keys(&leading).for_each(|key| self.by_atom.entry(key).or_default().push(index(self.members.len())));
         self.members.push(Member { leading, tail, reason });
         Ok(Some((monic, reason)))
+    }
+
+    /// The members that a new one must be paired with, each with what its leading monomial has beyond the new one.
+    fn partners(&self, context: &mut Context<'_>, leading: &Monomial) -> Result<Vec<(Monomial, u32)>, Stop> {
+        let own = |id: u32| &self.members[id as usize].leading;
+        let mut others = Vec::from_iter(self.near(leading).flatten().copied());
+        match leading.as_atom() {
+            // In a Boolean ring, a sum of idempotent atoms is idempotent.
+            Some(atom) if self.field == Ring::Bits => others.retain(|&id| own(id).powers().ne([(atom, 2)])),
+            // The members that do not overlap it have no pairs, but make some of the others redundant.
+            None if !others.is_empty() => others = (0..index(self.members.len())).collect(),
+            _ => {}
+        }
+        let mut pairs = minimal_peaks(context.terms, others.into_iter().map(|id| (own(id).without(leading), id)))?;
+        pairs.retain(|(excess, id)| excess != own(*id));
+        Ok(pairs)
     }
 
     /// The S-polynomial of the least pair.
@@ -125,9 +158,8 @@ impl Basis {
     /// The leading monomials of the reduced basis.
     pub fn leading_monomials(&self, context: &mut Context<'_>) -> Result<Vec<Monomial>, Stop> {
         let mut needed = Vec::new();
-        for (position, Member { leading, .. }) in self.members.iter().enumerate() {
-            context.terms.tick(1 + self.members.len() / 16)?;
-            if !self.members[position + 1..].iter().any(|later| later.leading.divides(leading)) {
+        for (id, Member { leading, .. }) in (0..).zip(&self.members) {
+            if self.divisor(context, leading)? == Some(id) {
                 needed.push(leading.clone());
             }
         }
@@ -139,7 +171,9 @@ impl Basis {
     }
 
     pub fn undo(&mut self, (members, toggled): (usize, usize)) {
-        self.members.truncate(members);
+        for member in self.members.drain(members..) {
+            keys(&member.leading).for_each(|key| _ = self.by_atom.entry(key).or_default().pop());
+        }
         for pair in self.toggled.split_off(toggled) {
             _ = self.pairs.remove(&pair) || self.pairs.insert(pair);
         }

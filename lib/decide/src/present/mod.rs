@@ -19,7 +19,7 @@ use crate::reason::Reason;
 use crate::{Solver, Verdict};
 
 /// Ranking is quadratic in the classes of a linear theory. After this much work, the named system has to do.
-const RANKING: u64 = 1 << 27;
+const RANKING: u64 = 1 << 24;
 
 /// The outcome of completion.
 pub enum System {
@@ -214,12 +214,9 @@ impl Solver {
                 continue;
             }
             let (left, right) = (self.application(terms, node, shown)?, shown[&self.classes.find(node)]);
-            let built = self.data.selected(terms, left).and_then(|whole| self.data.constructor_of(terms, whole));
-            let is_projection =
-                built.is_some_and(|built| terms.head(left).is_some_and(|head| built.selectors.contains(&head)));
             let is_expansion =
                 matches!(self.data.constructors(terms.sort(right)), [only] if only.expand(terms, right)? == left);
-            rules.extend((!is_projection && !is_expansion).then_some((left, right)));
+            rules.extend((!self.data.is_projection(terms, left) && !is_expansion).then_some((left, right)));
         }
         Ok(rules)
     }

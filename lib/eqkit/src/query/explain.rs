@@ -274,6 +274,7 @@ impl Session {
     fn in_words(&self, mut lines: Vec<String>, model: Option<&Model>) -> Explanation<'_> {
         lines.extend(model.map(|_| "a model:".into()));
         let mut entries = model.map_or(Vec::new(), |model| model.entries().to_vec());
+        entries.retain(|entry| !self.state.shared.data.is_projection(&self.state.terms, entry.0));
         entries.sort_by_key(|entry| self.state.terms.head(entry.0));
         let model = entries
             .into_iter()
