@@ -141,3 +141,19 @@ fn a_recursion_that_ends_is_no_loop() {
     }
     assert!(has_finding("rule f(z) -> done\nrule f(X) -> f(s(X))", FindingKind::Loop));
 }
+
+#[test]
+fn conditions_complement_each_other_among_any_number() {
+    let rules: String = (0..40).map(|i| format!("rule f(X) -> {i} if g{i}(X) > 0\n")).collect();
+    assert!(has_finding(&format!("use int\n{rules}"), FindingKind::Uncovered));
+    assert!(!has_finding(&format!("use int\n{rules}rule f(X) -> 0 if g7(X) <= 0"), FindingKind::Uncovered));
+}
+
+#[test]
+fn a_search_for_earlier_rules_that_gives_up_says_so() {
+    let deep = format!("{}X{}", "s(".repeat(300), ")".repeat(300));
+    let rules = format!("rule f({deep}, Y) -> z\nrule f(X, z) -> z\nrule f(X, s(Y)) -> z\nrule f(X, Y) -> z");
+    let mut session = session(&format!("{DATA}{rules}"));
+    let lint = session.lint();
+    assert!(lint.reason().is_some() || lint.findings().iter().any(|own| own.kind() == FindingKind::Unreachable));
+}

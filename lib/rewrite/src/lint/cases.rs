@@ -98,12 +98,8 @@ impl Linter<'_> {
         }
         let (general, rules) = (self.most_general(root, 1)?, self.by_root[&root].clone());
         Ok(match self.split(general, &rules, Claim::Typical)? {
-            Outcome::Covered(_) => None,
+            Outcome::Covered(_) | Outcome::Unknown => None,
             Outcome::Open(case, is_conditional) => Some(Finding::Uncovered(case, is_conditional)),
-            Outcome::Unknown => {
-                self.searcher.gap.get_or_insert(Gap::Unsupported("the cases of a symbol did not come to an end"));
-                None
-            }
         })
     }
 
@@ -122,6 +118,7 @@ impl Linter<'_> {
         let most = (CASES * FULL_SIZE / largest.max(FULL_SIZE)).max(2) * (1 + rules.len());
         while let Some(case) = open.pop_front() {
             if seen.len() > most {
+                self.searcher.gap.get_or_insert(Gap::Unsupported("the cases of a symbol did not come to an end"));
                 return Ok(Outcome::Unknown);
             }
             if !seen.insert(case) || (!is_strict && self.inner_redex(case, usize::MAX, claim)?.is_some()) {

@@ -1,13 +1,11 @@
 //! What can be told about conditions without evaluating rules.
 
-use eqkit_term::{Builtin, Stop, Term, View};
+use eqkit_sat::{Literal, Solver};
+use eqkit_term::{Builtin, Map, Stop, Term, View};
 use eqkit_theory::Terms;
 
 use super::Claim;
 use crate::{Condition, Relation};
-
-/// With more questions than this, nothing is entailed.
-const QUESTIONS: usize = 8;
 
 /// How the first of two terms can compare with the second: a bit each for below, equal, above, and different
 /// without an answer. A term that is `false` counts as below or above `true`.
@@ -73,28 +71,36 @@ impl Literals {
         if others.iter().any(Self::is_true) {
             return Ok(true);
         }
-        let outcomes: usize = if claim == Claim::Certain { 4 } else { 3 };
-        let mut questions = self.clone();
-        for literal in others.iter().flat_map(|other| &other.0) {
-            if questions.0.len() <= QUESTIONS {
-                questions.restrict(literal.0, ANY);
-            }
-        }
-        let outcome = |world: usize, pair| {
-            let position = questions.0.iter().position(|question| question.0 == pair).unwrap_or(0);
-            1 << (world / outcomes.pow(position as u32) % outcomes)
+        // The search is for an outcome of each pair under which these hold and none of the others does.
+        let possible = if claim == Claim::Certain { ANY } else { ANY - STUCK };
+        let (mut solver, mut questions) = (Solver::default(), Map::default());
+        let mut one_of = |solver: &mut Solver, pair, outcomes: Outcomes| {
+            let answers = *questions.entry(pair).or_insert_with(|| exactly_one(solver, possible));
+            selected(answers, outcomes & possible)
         };
-        let hold =
-            |literals: &Self, world| literals.0.iter().all(|&(pair, allowed)| allowed & outcome(world, pair) != 0);
-        if questions.0.len() > QUESTIONS {
-            return Ok(false);
+        for &(pair, allowed) in &self.0 {
+            let holds = Vec::from_iter(one_of(&mut solver, pair, allowed));
+            solver.add(&holds);
         }
-        for world in 0..outcomes.pow(questions.0.len() as u32) {
-            terms.tick(1 + others.len())?;
-            if hold(self, world) && !others.iter().any(|other| hold(other, world)) {
-                return Ok(false);
-            }
+        for other in others {
+            let fails = Vec::from_iter(other.0.iter().flat_map(|&(pair, allowed)| one_of(&mut solver, pair, !allowed)));
+            solver.add(&fails);
         }
-        Ok(true)
+        terms.tick(others.len())?;
+        solver.solve(|work| terms.tick(work)).map(|has_counterexample| !has_counterexample)
     }
+}
+
+fn selected(answers: [Literal; 4], outcomes: Outcomes) -> impl Iterator<Item = Literal> {
+    (0..4).filter(move |bit| outcomes >> bit & 1 == 1).map(move |bit| answers[bit])
+}
+
+/// A variable for each outcome of one comparison.
+fn exactly_one(solver: &mut Solver, possible: Outcomes) -> [Literal; 4] {
+    let answers = [(); 4].map(|()| solver.variable());
+    solver.add(&Vec::from_iter(selected(answers, possible)));
+    for (place, &answer) in answers.iter().enumerate() {
+        answers[..place].iter().for_each(|&other| solver.add(&[!answer, !other]));
+    }
+    answers
 }
