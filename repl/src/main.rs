@@ -21,9 +21,6 @@ use eqkit::Source;
 use crate::arguments::Arguments;
 use crate::console::{Console, remark};
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let mut console = Console::new(arguments.json, arguments.options());
