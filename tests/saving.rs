@@ -81,6 +81,26 @@ fn a_completed_system_is_made_again() {
 }
 
 #[test]
+fn a_completed_system_keeps_the_ordering_that_made_it() {
+    assert_eq!(same("rule f(g(X)) -> g(g(f(X)))\ncomplete\nset order kbo", "reduce f(g(a))"), ["g(g(f(a)))"]);
+    assert_eq!(same("rule f(X) -> g(X)\ncomplete\nprecedence g > f", "reduce f(a)\nshow rules")[0], "g(a)");
+    let script = "set order lpo\nprecedence f > g > b\nassume f(a) = g(b, b, b)\ncomplete\nset order auto";
+    assert_eq!(same(script, "reduce f(a)\nshow options")[0], "g(b, b, b)");
+
+    let (mut first, mut options) = (Session::new(), eqkit::Options::default());
+    options.order = eqkit::Order::Lpo;
+    first.set_options(options);
+    let expected = ask(&mut first, "assume f(a) = g(b, b, b)\ncomplete");
+    assert_eq!(ask(&mut Session::new(), &first.save(Format::Eq).unwrap()), expected);
+}
+
+#[test]
+fn a_pair_that_becomes_an_equation_is_warned_of() {
+    let heard = crate::files::loaded("p.trs", "(VAR x y) (RULES f(x) -> g(f(x), y))", "save \"p.eq\"");
+    assert!(heard.last().unwrap().contains("is saved as an equation"), "{heard:?}");
+}
+
+#[test]
 fn what_cannot_load_back_is_not_written() {
     let mutual = "(declare-datatypes ((A 0) (B 0)) (((a (b B))) ((leaf) (node (inner A)))))";
     for text in [mutual, "(assert (= \"a\" \"b\"))"] {

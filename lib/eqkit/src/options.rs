@@ -77,6 +77,12 @@ fn name_of<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> &'static st
     choices.iter().find(|choice| choice.1 == value).map_or("auto", |choice| choice.0)
 }
 
+impl Order {
+    pub(crate) fn statement(self) -> String {
+        format!("set order {}", name_of(self, &ORDERS))
+    }
+}
+
 impl Options {
     /// The names that [`set`](Self::set) takes.
     pub const NAMES: &[&str] = &["method", "minimal", "limit", "timeout", "memory", "order", "memo", "native", "trace"];
@@ -126,7 +132,7 @@ impl Options {
             format!("set limit {}", self.limit.map_or("none".into(), |limit| limit.to_string())),
             format!("set timeout {}", self.timeout.map_or("none".into(), |time| time.as_secs_f64().to_string())),
             format!("set memory {}", self.memory),
-            format!("set order {}", name_of(self.order, &ORDERS)),
+            self.order.statement(),
             format!("set memo {}", switch(self.memo)),
             format!("set native {}", name_of(self.native, &NATIVE)),
             format!("set trace {}", switch(self.trace)),

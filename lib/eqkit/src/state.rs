@@ -16,7 +16,7 @@ use eqkit_theory::Terms;
 
 use crate::error::Result;
 use crate::names::Names;
-use crate::{Error, ErrorKind, TermRef};
+use crate::{Error, ErrorKind, Order, TermRef};
 
 /// The name of the sort of all that is not declared.
 pub(crate) const DEFAULT_SORT: &str = "Term";
@@ -54,6 +54,8 @@ pub(crate) struct Completed {
     pub normal_forms: Option<Arc<NormalForms>>,
     /// How many of the user's rules it replaces.
     pub replaces: usize,
+    /// The option and the number of precedence chains under which it was made.
+    pub ordering: (Order, usize),
 }
 
 /// The parts that a scope saves whole.

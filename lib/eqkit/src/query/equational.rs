@@ -97,7 +97,7 @@ impl State {
         if traced.is_partial {
             return Err(Reason::Incomplete("beside variables, only equations and ground disequations are completed"));
         }
-        let (rules, order) = match complete(&mut workspace.terms, &traced.problem) {
+        let (rules, found_order) = match complete(&mut workspace.terms, &traced.problem) {
             Outcome::Saturated { rules, order, .. } => (rules, order.describe(&workspace.terms)),
             Outcome::Proved(_, lines) => return Ok(Ending::Inconsistent(lines.join("\n"))),
             Outcome::Collapsed(_, sort) => {
@@ -129,9 +129,10 @@ impl State {
             uses_solver: false,
             normal_forms: has_laws.then(|| Arc::new(NormalForms { workspace, rules, sources: roots })),
             replaces: self.rules.len(),
+            ordering: (order, self.precedence.len()),
         }));
         self.pin();
-        Ok(Ending::Rules(written, format!("the critical pairs join, and every rule decreases in {order}")))
+        Ok(Ending::Rules(written, format!("the critical pairs join, and every rule decreases in {found_order}")))
     }
 
     /// The rules that do not hold in the theories anyway.

@@ -7,7 +7,7 @@ use super::part::Part;
 use super::rename::free_name;
 use crate::error::Result;
 use crate::state::{Assumption, State};
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Order};
 
 const HEADER: &str = "# An eqkit session, in format 1.\n";
 /// Symbols of one rank share an `op` until it is this long.
@@ -33,7 +33,7 @@ fn refusal(what: &str) -> Error {
     Error::new(ErrorKind::Unsupported, format!("an `.eq` file cannot hold {what}"))
 }
 
-/// `options` are statements. They come last, so that no limit hinders the loading, but for the one that `complete` needs.
+/// `options` are statements. They come last, so that no limit hinders the loading.
 pub(super) fn text(state: &State, options: &[String]) -> Result<String> {
     if state.shared.is_partial {
         return Err(refusal("a problem of which a part was left out"));
@@ -57,14 +57,19 @@ pub(super) fn text(state: &State, options: &[String]) -> Result<String> {
     let (assumptions, later_assumptions) = state.assumptions.split_at(assumptions);
     rules.iter().try_for_each(|own| writer.part(Part::Rule(own.clone())))?;
     state.steps.iter().try_for_each(|own| writer.part(Part::Step(own.clone())))?;
-    state.control_statements().iter().try_for_each(|own| writer.statement(own))?;
+    let control = state.control_statements();
+    let later_chains = completed.as_ref().map_or(0, |own| state.precedence.len() - own.ordering.1);
+    let (control, later_control) = control.split_at(control.len() - later_chains);
+    control.iter().try_for_each(|own| writer.statement(own))?;
     assumptions.iter().try_for_each(|own| writer.assumption(own))?;
-    let (order, others): (Vec<&str>, _) =
-        options.iter().map(String::as_str).partition(|own| own.starts_with("set order"));
-    writer.text.extend(order.into_iter().chain(completed.map(|_| "complete")).flat_map(|line| [line, "\n"]));
+    if let Some((order, _)) = completed.map(|own| own.ordering) {
+        writer.text.extend((order != Order::Auto).then(|| order.statement() + "\n"));
+        writer.text.push_str("complete\n");
+    }
+    later_control.iter().try_for_each(|own| writer.statement(own))?;
     later_rules.iter().try_for_each(|own| writer.part(Part::Rule(own.clone())))?;
     later_assumptions.iter().try_for_each(|own| writer.assumption(own))?;
-    writer.text.extend(others.into_iter().flat_map(|line| [line, "\n"]));
+    writer.text.extend(options.iter().flat_map(|line| [line, "\n"]));
     Ok(writer.text)
 }
 

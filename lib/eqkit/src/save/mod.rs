@@ -26,7 +26,10 @@ impl Session {
         self.begin();
         match format {
             Format::Eq => {
-                let (mut options, initial) = (self.options.statements(), self.initial_options.statements());
+                let (mut options, mut initial) = (self.options.statements(), self.initial_options.clone());
+                // The file sets this one before it completes.
+                initial.order = self.state.shared.completed.as_ref().map_or(initial.order, |own| own.ordering.0);
+                let initial = initial.statements();
                 options.retain(|statement| !initial.contains(statement));
                 eq::text(&self.state, &options)
             }

@@ -194,6 +194,14 @@ impl Runner<'_> {
                 self.write(path, &text.map_err(|error| error.at(&path.span))?)?;
                 if format == Some(Format::Eq) {
                     self.note_saved(path.text);
+                    if self.session.state.assumptions.iter().any(|own| own.is_improper_rule) {
+                        let warning =
+                            Error::new(ErrorKind::Unsupported, "a pair that cannot be a rule is saved as an equation")
+                                .with_hint(
+                                    "once the file is loaded, `terminates` and `confluent` judge the rules without it",
+                                );
+                        self.host.warn(&warning.at(&path.span).within(source));
+                    }
                 }
             }
             &Command::Pair(left, right) => {
