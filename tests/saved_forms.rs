@@ -254,3 +254,19 @@ fn premises_are_copied_only_up_to_a_limit() {
     let answers = outcome("casl", &format!("spec M = pred p : () . {conjunction} => {conjunction}"));
     assert!(answers.contains("symbols of premises"), "{answers:.200}");
 }
+
+#[test]
+fn a_mark_that_only_picks_a_glyph_is_no_part_of_a_name() {
+    for mark in ['\u{34F}', '\u{FE0F}', '\u{3164}'] {
+        assert_eq!(crate::support::answers(&format!("equal a{mark}{mark}b = ab")), ["true"]);
+    }
+}
+
+#[test]
+fn every_line_end_counts_in_a_position() {
+    for end in ["\n", "\r\n", "\r", "\u{2028}", "\u{2029}"] {
+        let error = crate::support::error(&["reduce a", "reduce f(,)", "reduce b"].join(end));
+        let place = error.location().unwrap();
+        assert_eq!((place.line(), place.column(), place.excerpt()), (2, 10, "reduce f(,)"));
+    }
+}

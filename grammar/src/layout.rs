@@ -8,7 +8,21 @@ pub fn normalized(mut text: String) -> String {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() }
+    if text.is_ascii() {
+        return text;
+    }
+    let mut is_in_word = false;
+    text.retain(|sign| {
+        let is_kept = !(is_in_word && is_unseen_letter(sign));
+        is_in_word = !is_kept || sign.is_alphanumeric() || matches!(sign, '_' | '\'');
+        is_kept
+    });
+    if is_nfc(&text) { text } else { text.nfc().collect() }
+}
+
+/// Unicode counts these as parts of words, but they show as nothing: a joiner, selectors of glyphs, and fillers.
+fn is_unseen_letter(sign: char) -> bool {
+    matches!(sign, '\u{34F}' | '\u{FE00}'..='\u{FE0F}' | '\u{3164}' | '\u{FFA0}')
 }
 
 /// Editors leave these unseen: byte-order marks, soft hyphens, and hints on line breaks and direction.
@@ -16,7 +30,8 @@ pub(crate) fn has_no_width(sign: char) -> bool {
     matches!(sign, '\u{AD}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{FEFF}')
 }
 
-pub(crate) fn is_line_end(sign: char) -> bool {
+/// Whether a character ends a line.
+pub fn is_line_end(sign: char) -> bool {
     matches!(sign, '\n' | '\r' | '\u{2028}' | '\u{2029}')
 }
 

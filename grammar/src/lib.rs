@@ -17,7 +17,7 @@ pub mod tptp;
 pub mod trs;
 
 pub use error::{Fault, ReadError, Remedy, SyntaxError};
-pub use layout::normalized;
+pub use layout::{is_line_end, normalized};
 pub use syntax::{
     Command, Constructor, Expr, Kind, Node, Rule, SortName, Span, Statement, Strategy, Tree, Where, Word,
 };

@@ -33,17 +33,25 @@ pub fn decode(bytes: Vec<u8>) -> io::Result<String> {
     }
     let marked = Encoding::for_bom(&bytes).map(|found| found.0);
     if let Some(wide) = marked.or_else(|| unmarked_utf16(&bytes)).filter(|&encoding| encoding != UTF_8) {
-        return Ok(wide.decode(&bytes).0.into_owned());
+        return match wide.decode(&bytes) {
+            (text, _, false) => Ok(text.into_owned()),
+            (text, ..) => {
+                let line = text.split('\u{FFFD}').next().unwrap_or("").split('\n').count();
+                Err(io::Error::new(io::ErrorKind::InvalidData, format!("its UTF-16 is broken in line {line}")))
+            }
+        };
     }
-    // Line by line, so that one line from an older editor does not garble the others.
-    Ok(String::from_utf8(bytes).unwrap_or_else(|mixed| {
-        let lines = mixed.as_bytes().strip_prefix(b"\xEF\xBB\xBF").unwrap_or(mixed.as_bytes());
-        let legacy = |line| WINDOWS_1252.decode_without_bom_handling(line).0;
-        lines
-            .split_inclusive(|&byte| byte == b'\n')
-            .map(|line| str::from_utf8(line).map_or_else(|_| legacy(line), Into::into))
-            .collect()
-    }))
+    Ok(String::from_utf8(bytes).unwrap_or_else(|mixed| with_legacy_bytes(mixed.as_bytes())))
+}
+
+/// Windows-1252 can look like UTF-8 by chance, so a text counts as a mix only if its mark or a whole line says so.
+fn with_legacy_bytes(bytes: &[u8]) -> String {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let is_unicode = |line: &[u8]| !line.is_ascii() && str::from_utf8(line).is_ok();
+    if !bytes.starts_with("\u{FEFF}".as_bytes()) && !bytes.split(|&byte| byte == b'\n').any(is_unicode) {
+        return legacy(bytes).into_owned();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
 }
 
 #[cfg(test)]
@@ -71,7 +79,14 @@ mod tests {
     }
 
     #[test]
+    fn an_old_byte_does_not_garble_its_line() {
+        assert_eq!(decode(b"men\xC3\xBA # caf\xE9\nmen\xC3\xBA".to_vec()).unwrap(), "menú # café\nmenú");
+        assert_eq!(decode(b"\xC9\xA0= caf\xE9".to_vec()).unwrap(), "É\u{A0}= café");
+    }
+
+    #[test]
     fn what_cannot_be_read_is_named() {
+        assert!(decode(b"\xFF\xFE\n\0\0\xD8a\0".to_vec()).unwrap_err().to_string().contains("broken in line 2"));
         assert!(decode(b"\xFF\xFE\0\0a\0\0\0".to_vec()).unwrap_err().to_string().contains("UTF-32"));
         assert!(read_rest(Vec::new(), io::repeat(b' ')).unwrap_err().to_string().contains("256 MiB"));
     }

@@ -21,24 +21,34 @@ pub fn read_beside(path: &str, from: &str) -> io::Result<Source> {
     let is_tptp = matches!(Format::of_file(from), Some(Format::Tptp | Format::TptpAxioms));
     let mut others = roots.filter(|_| is_tptp).map(|root| root.join(path));
     let first = beside(path, from);
-    let is_absent = |error: &io::Error| error.kind() == io::ErrorKind::NotFound;
-    read(&first).or_else(|error| match others.find(|other| other.exists()).or_else(|| in_other_case(&first)) {
-        Some(other) if is_absent(&error) => read(&other),
-        _ => Err(error),
+    // Windows and macOS ignore case.
+    let in_other_case = || respelled(&first, |name| name.to_lowercase());
+    match read(&first) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            read(&others.find(|other| other.exists()).unwrap_or_else(in_other_case))
+        }
+        outcome => outcome,
+    }
+}
+
+/// A path with each part that does not exist replaced by the one entry of its folder that has the same key.
+fn respelled(path: &Path, key: fn(String) -> String) -> PathBuf {
+    let key = |name: &OsStr| eqkit_grammar::normalized(key(name.to_string_lossy().into_owned()));
+    path.iter().fold(PathBuf::new(), |folder, name| {
+        if folder.join(name).exists() {
+            return folder.join(name);
+        }
+        let entries = fs::read_dir(Path::new(".").join(&folder)).into_iter().flatten().flatten();
+        match &Vec::from_iter(entries.map(|entry| entry.file_name()).filter(|own| key(own) == key(name)))[..] {
+            [only] => folder.join(only),
+            _ => folder.join(name),
+        }
     })
 }
 
-/// The one file whose name differs only in case or in the spelling of accents, which Windows and macOS ignore.
-fn in_other_case(path: &Path) -> Option<PathBuf> {
-    let (folder, name) = (path.parent()?, path.file_name()?);
-    let entries = fs::read_dir(Path::new(".").join(folder)).ok()?.flatten().map(|entry| entry.file_name());
-    let key = |name: &OsStr| eqkit_grammar::normalized(name.to_string_lossy().to_lowercase());
-    let [only] = <[_; 1]>::try_from(Vec::from_iter(entries.filter(|own| key(own) == key(name)))).ok()?;
-    Some(folder.join(only))
-}
-
+/// A script spells accents in one way, and a file system in any.
 fn beside(path: &str, from: &str) -> PathBuf {
-    Path::new(from).parent().unwrap_or(Path::new("")).join(path)
+    respelled(&Path::new(from).parent().unwrap_or(Path::new("")).join(path), |name| name)
 }
 
 /// Writes a draft next to the file and then renames it, so that a failure leaves the old file as it was.
@@ -47,6 +57,9 @@ pub fn write_beside(path: &str, from: &str, text: &str) -> io::Result<()> {
     let old = fs::metadata(&target).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return fs::write(target, text);
+    }
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
     }
     let draft = target.with_added_extension(format!("{}.draft", std::process::id()));
     let mut file = fs::File::create_new(&draft)?;

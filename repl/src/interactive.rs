@@ -12,6 +12,8 @@ use crate::console::{Console, remark};
 use crate::editor::Assistant;
 use crate::help::TOUR;
 
+const PROMPT: &str = "eqkit> ";
+
 type Editor = rustyline::Editor<Assistant, FileHistory>;
 
 /// `EQKIT_HISTORY` names another file, or none if it is empty.
@@ -36,8 +38,9 @@ pub fn run(session: &mut Session, console: &mut Console) -> rustyline::Result<()
     ));
     loop {
         editor.set_helper(Some(Assistant::new(session.names())));
-        let line = match editor.readline("eqkit> ") {
-            Ok(line) => line,
+        let line = match editor.readline(PROMPT) {
+            // A line that is pasted from the manual has its prompt.
+            Ok(line) => line.split_inclusive('\n').map(|own| own.strip_prefix(PROMPT).unwrap_or(own)).collect(),
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
             Err(error) => return Err(error),

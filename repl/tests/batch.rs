@@ -149,6 +149,28 @@ fn a_file_is_found_under_a_name_in_another_case() {
 }
 
 #[test]
+fn a_path_is_found_however_its_accents_are_encoded() {
+    let folder = tempfile::tempdir().unwrap();
+    let inner = folder.path().join("cafe\u{301}");
+    std::fs::create_dir(&inner).unwrap();
+    std::fs::write(inner.join("e\u{301}.eq"), "rule a -> b").unwrap();
+    let path = inner.join("e\u{301}.eq").display().to_string();
+    assert_eq!(run(&[], &format!("load \"{path}\"\nrule b -> c\nsave \"{path}\"")).0, Some(0));
+    assert_eq!(objects(&[&path, "-e", "reduce a"], "")[0]["result"], "c");
+    assert_eq!(inner.read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn a_read_only_file_is_not_replaced() {
+    let file = tempfile::Builder::new().suffix(".eq").tempfile().unwrap();
+    let mut permissions = file.as_file().metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    file.as_file().set_permissions(permissions).unwrap();
+    assert!(run(&[], &format!("save \"{}\"", file.path().display())).2.contains("read-only"));
+    assert_eq!(std::fs::read_to_string(file.path()).unwrap(), "");
+}
+
+#[test]
 fn the_program_describes_itself() {
     assert_eq!(run(&["--version"], "").1, format!("eqkit {}\n", env!("CARGO_PKG_VERSION")));
     let help = run(&["--help"], "").1;

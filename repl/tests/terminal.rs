@@ -49,6 +49,7 @@ fn a_person_can_work_in_the_repl() {
     let mut repl = Repl::start(folder.path());
     repl.exchange("load \"spin\t\"\r", "true");
     repl.exchange("redu\t longn\t(\ra)\r", "found(a)");
+    repl.exchange("eqkit> reduce longname(pasted)\r", "found(pasted)");
     repl.exchange("reduce f(a))\r", "closes nothing");
 
     repl.exchange("rule typed -> ahead\rreduce typed\r", "1 step");

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use eqkit_grammar::is_line_end;
+
 /// A text to run. The ending of its name picks the format, which is `.eq` if no other has that ending.
 ///
 /// A name in angle brackets, such as `<stdin>`, is that of no file, so `reload` does not ask for it.
@@ -86,11 +88,11 @@ impl Source {
 
     pub(crate) fn locate(&self, span: Range<usize>) -> Location {
         let text = self.text();
-        let start = text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
-        let excerpt = text[start..].lines().next().unwrap_or("");
+        let start = text[..span.start].trim_end_matches(|sign| !is_line_end(sign)).len();
+        let excerpt = text[start..].split(is_line_end).next().unwrap_or("");
         Location {
             file: self.name.clone(),
-            line: self.first_line.saturating_add(text[..start].matches('\n').count()),
+            line: self.first_line.saturating_add(text[..start].matches(is_line_end).count()),
             marked: span.start - start..(span.end - start).min(excerpt.len()),
             excerpt: excerpt.to_owned(),
         }
