@@ -4,6 +4,7 @@
 
 use eqkit_term::{Set, Stop, Substitution, Term};
 use eqkit_theory::{Gap, Terms};
+use smallvec::SmallVec;
 
 use crate::Solutions;
 use crate::baader_schulz::BaaderSchulz;
@@ -64,7 +65,7 @@ pub struct Unification {
     depth: u32,
     search: Option<Box<dyn Solutions>>,
     /// The solutions so far, if a deeper search would find them again.
-    seen: Option<Set<Vec<Term>>>,
+    seen: Option<Set<SmallVec<[Term; 8]>>>,
     values: Vec<Term>,
 }
 
@@ -120,7 +121,8 @@ impl Solutions for Unification {
             if let Some(values) = search.next(terms)? {
                 self.values.clear();
                 self.values.extend_from_slice(values);
-                if self.seen.as_mut().is_none_or(|seen| seen.insert(self.values.clone())) && self.keeps_apart(terms)? {
+                let is_new = self.seen.as_mut().map_or(Ok(true), |seen| terms.budget.insert(seen, values.into()))?;
+                if is_new && self.keeps_apart(terms)? {
                     return Ok(Some(&self.values));
                 }
             } else if self.can_deepen() {

@@ -9,7 +9,8 @@ use eqkit_arith::Rational;
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
-use crate::{Set, Signature, Sort, Symbol, VariableName, index};
+use crate::budget::LARGE_TABLE;
+use crate::{Budget, Set, Signature, Sort, Stop, Symbol, VariableName, index};
 
 /// A term of a [`Bank`]. The order is that of creation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -227,6 +228,22 @@ impl Bank {
         self.nodes.push(node);
         self.table.insert_unique(spread(hash), term, |other| spread(self.nodes[other.0 as usize].hash));
         term
+    }
+
+    /// Grows a large table shortly before it is full, in a way that can be stopped.
+    pub fn make_room(&mut self, budget: &Budget) -> Result<(), Stop> {
+        let count = self.nodes.len();
+        if count < LARGE_TABLE || self.table.capacity() - count > count / 32 {
+            return Ok(());
+        }
+        let mut larger = HashTable::with_capacity(count + count / 2);
+        let hash = |term: &Term| spread(self.nodes[term.0 as usize].hash);
+        for (round, term) in self.terms().enumerate() {
+            budget.pace(round)?;
+            larger.insert_unique(hash(&term), term, hash);
+        }
+        self.table = larger;
+        Ok(())
     }
 
     /// Enters all nodes into an empty table. In their own order that is much quicker than the table's rehashing.

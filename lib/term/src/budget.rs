@@ -1,9 +1,12 @@
 //! Limits on the time and memory of a query, and the flag that cancels it.
 
 use std::fmt;
+use std::hash::Hash;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+
+use crate::Set;
 
 /// Why a procedure gave up before its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -73,6 +76,10 @@ pub struct Limits {
 
 /// Units of work between two looks at the clock.
 const FUEL: usize = 2048;
+/// Rounds of a tight loop between two looks at the clock.
+const ROUNDS: usize = 4096;
+/// A table with this many entries takes some milliseconds to grow.
+pub(crate) const LARGE_TABLE: usize = 1 << 18;
 /// The gauge may be a system call, so it is read rarely, and never in a short query.
 const GAUGE_PERIOD: Duration = Duration::from_millis(10);
 /// How long past its deadline a query may print what it has found.
@@ -140,6 +147,33 @@ impl Budget {
     /// Fails if there is a request to cancel.
     pub fn heed(&self) -> Result<(), Stop> {
         if self.cancel.0.load(Ordering::Relaxed) { Err(Stop::Cancelled) } else { Ok(()) }
+    }
+
+    /// Looks at the flag and the clock in every so many rounds of a loop that tidies a store. That counts as no work,
+    /// so the size of a table cannot change an answer.
+    #[inline]
+    pub fn pace(&self, round: usize) -> Result<(), Stop> {
+        if round % ROUNDS == ROUNDS - 1 { self.poll() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn poll(&self) -> Result<(), Stop> {
+        self.heed()?;
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Stop::Timeout) } else { Ok(()) }
+    }
+
+    /// Inserts into a set that may be so large that its growth must be stoppable. Returns whether the key is new.
+    #[inline]
+    pub fn insert<K: Clone + Eq + Hash>(&self, set: &mut Set<K>, key: K) -> Result<bool, Stop> {
+        if set.len() >= LARGE_TABLE && set.len() == set.capacity() {
+            let mut larger = Set::with_capacity_and_hasher(2 * set.len(), Default::default());
+            for (round, old) in set.iter().enumerate() {
+                self.pace(round)?;
+                larger.insert(old.clone());
+            }
+            *set = larger;
+        }
+        Ok(set.insert(key))
     }
 
     /// Leaves a time out of the query's own.
@@ -221,5 +255,20 @@ impl Budget {
         }
         self.fuel = FUEL;
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_growth_of_a_large_set_can_be_stopped_and_loses_nothing() {
+        let (budget, mut set) = (Budget::default(), Set::default());
+        budget.cancel_handle().cancel();
+        let refused = (0..4 * LARGE_TABLE).find(|&key| budget.insert(&mut set, key).is_err()).unwrap();
+        budget.rearm();
+        assert_eq!(budget.insert(&mut set, refused), Ok(true));
+        assert!(set.len() == refused + 1 && (0..=refused).all(|key| set.contains(&key)));
     }
 }

@@ -2,7 +2,7 @@
 
 use eqkit_arith::Rational;
 
-use crate::{Bank, Mark, Sort, Symbol, Term, VariableName, View};
+use crate::{Bank, Budget, Mark, Sort, Stop, Symbol, Term, VariableName, View};
 
 /// The new ids after [`Bank::compact`]. They are in the same order as the old ones.
 pub struct Renumbering {
@@ -28,13 +28,20 @@ enum Root {
 
 impl Bank {
     /// Of the terms after `since`, which is not below the floor, keeps only the subterms of `roots`.
-    pub fn compact(&mut self, since: Mark, roots: impl IntoIterator<Item = Term>) -> Renumbering {
+    /// If it is stopped, none of them may be used any more.
+    pub fn compact(
+        &mut self,
+        since: Mark,
+        roots: impl IntoIterator<Item = Term>,
+        budget: &Budget,
+    ) -> Result<Renumbering, Stop> {
         let first = since.next_term();
         let offset = |term: Term| term.to_word().checked_sub(first.to_word()).map(|offset| offset as usize);
         let mut is_live = vec![false; self.mark().terms_since(since)];
         roots.into_iter().filter_map(offset).for_each(|root| is_live[root] = true);
         let (mut kept, mut arguments) = (Vec::new(), Vec::new());
         for (position, word) in (first.to_word()..self.mark().next_term().to_word()).enumerate().rev() {
+            budget.pace(position)?;
             if !is_live[position] {
                 continue;
             }
@@ -53,7 +60,8 @@ impl Bank {
         }
         self.truncate(since);
         let mut renumbering = Renumbering { first, terms: vec![None; is_live.len()] };
-        for (position, root, start) in kept.into_iter().rev() {
+        for (round, (position, root, start)) in kept.into_iter().rev().enumerate() {
+            budget.pace(round)?;
             let own = &mut arguments[start..];
             own.iter_mut().for_each(|old| *old = renumbering.get(*old).expect("arguments are kept, and come first"));
             renumbering.terms[position] = Some(match root {
@@ -66,6 +74,6 @@ impl Bank {
             });
             arguments.truncate(start);
         }
-        renumbering
+        Ok(renumbering)
     }
 }

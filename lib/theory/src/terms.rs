@@ -165,7 +165,14 @@ impl Terms {
     /// Counts work, and fails when the query must stop.
     #[inline]
     pub fn tick(&mut self, work: usize) -> Result<(), Stop> {
-        if self.budget.is_due(work) { self.budget.check(self.bank.bytes()) } else { Ok(()) }
+        if self.budget.is_due(work) { self.check(0) } else { Ok(()) }
+    }
+
+    /// Looks at the budget, with the bytes that the caller holds beside the terms.
+    #[cold]
+    pub fn check(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.budget.check(self.bank.bytes().saturating_add(bytes))?;
+        self.bank.make_room(&self.budget)
     }
 
     /// Runs an attempt that may take about this much work, and gives `None` if that is not enough.

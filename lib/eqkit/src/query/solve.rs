@@ -52,9 +52,29 @@ impl fmt::Debug for Solution<'_> {
     }
 }
 
+/// Solutions of one length, in one block so that millions are freed at once.
+#[derive(Default)]
+struct Rows {
+    values: Vec<Term>,
+    count: usize,
+}
+
+impl Rows {
+    fn push<'a>(&mut self, row: impl IntoIterator<Item = &'a Term>) {
+        self.values.extend(row);
+        self.count += 1;
+    }
+
+    fn get(&self, position: usize) -> Option<&[Term]> {
+        let width = self.values.len().checked_div(self.count)?;
+        (position < self.count).then(|| &self.values[position * width..][..width])
+    }
+}
+
 enum Supply {
     Lazy(Box<dyn combine::Solutions>),
-    Collected(std::vec::IntoIter<Vec<Term>>),
+    /// With the position of the next one.
+    Collected(Rows, usize),
 }
 
 /// The answer to `match` or `unify`. With [`Options::minimal`] off, each solution is computed when it
@@ -92,7 +112,10 @@ impl Solutions<'_> {
 
     fn advance(&mut self) -> bool {
         let search = match &mut self.supply {
-            Supply::Collected(rows) => return rows.next().map(|row| self.values = row).is_some(),
+            Supply::Collected(rows, next) => {
+                *next += 1;
+                return rows.get(*next - 1).map(|row| row.clone_into(&mut self.values)).is_some();
+            }
             Supply::Lazy(search) => search,
         };
         match if self.remaining == 0 { Ok(None) } else { search.next(&mut self.state.terms) } {
@@ -135,25 +158,28 @@ struct Search {
 
 impl Search {
     /// Collects a minimal set, and returns it with the reason why it is not complete.
-    fn collect(&mut self, terms: &mut Terms, limit: usize) -> (Vec<Vec<Term>>, Option<Reason>) {
-        let (mut plain, mut set) = (Vec::new(), MinimalSet::new(terms, self.theory.is_none()));
+    fn collect(&mut self, terms: &mut Terms, limit: usize) -> (Rows, Option<Reason>) {
+        let (mut plain, mut set) = (Rows::default(), MinimalSet::new(terms, self.theory.is_none()));
+        let mut row = Vec::new();
         let mut run = || -> Result<Option<Reason>, Stop> {
-            while plain.len() + set.count() < limit {
+            while plain.count + set.count() < limit {
                 let Some(values) = self.solutions.next(terms)? else { return Ok(shortfall(&*self.solutions, true)) };
-                let row = [values, &self.constants].concat();
+                row.clear();
+                row.extend(values.iter().chain(&self.constants));
                 if self.solutions.is_minimal() {
-                    plain.push(row);
+                    plain.push(&row);
                     continue;
                 }
-                plain.drain(..).for_each(|row| set.push(terms, row));
-                set.insert(terms, row, |terms, general, special| {
+                let earlier = std::mem::take(&mut plain);
+                (0..).map_while(|position| earlier.get(position)).for_each(|own| set.push(terms, own.to_vec()));
+                set.insert(terms, row.clone(), |terms, general, special| {
                     is_more_general(terms, self.theory.as_ref(), general, special)
                 })?;
             }
             Ok(shortfall(&*self.solutions, false))
         };
         let reason = run().unwrap_or_else(|stop| Some(Reason::of_stop(stop)));
-        plain.extend(set.into_rows());
+        set.into_rows().for_each(|row| plain.push(&row));
         (plain, reason)
     }
 }
@@ -261,9 +287,9 @@ impl State {
             Ok(search) if !options.minimal => (Supply::Lazy(search.solutions), None),
             Ok(mut search) => {
                 let (rows, reason) = search.collect(&mut self.terms, remaining);
-                (Supply::Collected(rows.into_iter()), reason)
+                (Supply::Collected(rows, 0), reason)
             }
-            Err(stop) => (Supply::Collected(Vec::new().into_iter()), Some(Reason::of_stop(stop))),
+            Err(stop) => (Supply::Collected(Rows::default(), 0), Some(Reason::of_stop(stop))),
         };
         Solutions {
             state: self,

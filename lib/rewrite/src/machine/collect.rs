@@ -1,6 +1,6 @@
 //! Garbage collection: of the nursery, of the old nodes with the trees of bags, and of the bank.
 
-use eqkit_term::{Mark, Stop, Term, index};
+use eqkit_term::{Budget, Mark, Stop, Term, index};
 
 use super::Machine;
 use super::heap::{BAG_TREE, DRAFT, Heap, LINK, NONE, NURSERY, Value, draft, get, set};
@@ -44,10 +44,9 @@ impl Machine<'_> {
         self.settled = depth;
         let roots = [&mut self.stack[settled..], &mut self.registers[..live], &mut self.results, &mut self.grounds];
         if !is_major {
-            heap.collect_nursery(roots.into_iter().flatten());
-            return Ok(());
+            return heap.collect_nursery(roots.into_iter().flatten());
         }
-        heap.collect_all(roots.into_iter().flatten(), depth);
+        heap.collect_all(roots.into_iter().flatten(), depth, &self.terms.budget)?;
         let heap_bytes = size_of_val(&heap.words[..]) + size_of_val(&self.stack[..]);
         if heap.bags.bytes() > self.thresholds.trees || has_spare_terms {
             let mut places = heap.old_words(&[BAG], BAG_TREE).into_iter().peekable();
@@ -57,14 +56,14 @@ impl Machine<'_> {
             self.thresholds.trees = 3 * heap.bags.bytes() + heap_bytes + SPARE_TREES;
         }
         if has_spare_terms {
-            self.collect_terms(live);
+            self.collect_terms(live)?;
             self.thresholds.terms = 3 * self.terms.bytes() + heap_bytes + self.heap.bags.bytes() + SPARE_TERMS;
         }
         self.terms.budget.check(0)
     }
 
     /// It follows a major collection, so that every node and tree is in use.
-    fn collect_terms(&mut self, live: usize) {
+    fn collect_terms(&mut self, live: usize) -> Result<(), Stop> {
         let heap = &mut self.heap;
         let places = heap.old_words(&[OPAQUE, NUMBER], 1);
         let is_draft = |word: &&mut u32| **word & (LINK | DRAFT) == DRAFT;
@@ -73,7 +72,7 @@ impl Machine<'_> {
             .chain(places.iter().map(|&place| heap.words[place]))
             .chain(heap.interned.iter().copied().filter(|&word| word != NONE));
         let roots = words.map(Term::from_word).chain(self.tasks.iter().map(|task| task.0)).chain(heap.bags.terms());
-        let renumbering = self.terms.bank.compact(self.thresholds.start, roots);
+        let renumbering = self.terms.bank.compact(self.thresholds.start, roots, &self.terms.budget)?;
         let new = |word| renumbering.get(Term::from_word(word)).expect("a root is kept");
         drafts.into_iter().for_each(|word| *word = draft(new(*word & !DRAFT)));
         places.into_iter().for_each(|place| heap.words[place] = new(heap.words[place]).to_word());
@@ -89,6 +88,7 @@ impl Machine<'_> {
         }
         let normal = (0..).zip(std::mem::take(&mut heap.normal)).filter(|entry| entry.1);
         normal.filter_map(|(word, _)| renumbering.get(Term::from_word(word))).for_each(|term| heap.set_normal(term));
+        Ok(())
     }
 }
 
@@ -103,7 +103,12 @@ impl Heap<'_> {
         places
     }
 
-    fn collect_all<'r>(&mut self, roots: impl Iterator<Item = &'r mut Value>, depth: usize) {
+    fn collect_all<'r>(
+        &mut self,
+        roots: impl Iterator<Item = &'r mut Value>,
+        depth: usize,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let start = self.nursery.start;
         let room = (4 * (self.limit - start)).min(NURSERY.end);
         self.nursery.end = self.nursery.end - self.limit + start + room;
@@ -112,66 +117,80 @@ impl Heap<'_> {
         let from_interned = std::mem::take(&mut self.interned);
         self.words.resize(self.nursery.end, 0);
         self.imported.clear();
-        self.copy(roots, |heap, value| {
-            let address = value as usize;
-            if address < start || value >= DRAFT {
-                return value;
-            }
-            if from[address] & LINK == 0 {
-                let moved = heap.words.len();
-                from[address..][..heap.size(from[address])].iter().for_each(|&word| heap.words.push(word));
-                from[address] = LINK | index(moved);
-                if let Some(term) = get(&from_interned, value) {
-                    set(&mut heap.interned, index(moved), term, NONE);
-                    // A bag may be a draft, which an import must not be.
-                    if heap.words[moved] != BAG {
-                        set(&mut heap.imported, term, index(moved), NONE);
+        self.copy(
+            roots,
+            |round| budget.pace(round),
+            |heap, value| {
+                let address = value as usize;
+                if address < start || value >= DRAFT {
+                    return value;
+                }
+                if from[address] & LINK == 0 {
+                    let moved = heap.words.len();
+                    from[address..][..heap.size(from[address])].iter().for_each(|&word| heap.words.push(word));
+                    from[address] = LINK | index(moved);
+                    if let Some(term) = get(&from_interned, value) {
+                        set(&mut heap.interned, index(moved), term, NONE);
+                        // A bag may be a draft, which an import must not be.
+                        if heap.words[moved] != BAG {
+                            set(&mut heap.imported, term, index(moved), NONE);
+                        }
                     }
                 }
-            }
-            from[address] & !LINK
-        });
+                from[address] & !LINK
+            },
+        )?;
         let live = self.words.len() - self.nursery.end + depth + self.normal.len();
         self.capacity = if room < NURSERY.end { 0 } else { self.words.len() + 2 * live + 16 * room };
+        Ok(())
     }
 
     /// Old nodes need no look, and neither does the part of the stack that is as old.
-    fn collect_nursery<'r>(&mut self, roots: impl Iterator<Item = &'r mut Value>) {
+    fn collect_nursery<'r>(&mut self, roots: impl Iterator<Item = &'r mut Value>) -> Result<(), Stop> {
         let (nursery, has_interned) = (self.nursery.clone(), self.interned.len() > self.nursery.start);
-        self.copy(roots, |heap, value| {
-            let address = value as usize;
-            if !nursery.contains(&address) {
-                return value;
-            }
-            if heap.words[address] & LINK == 0 {
-                let moved = index(heap.words.len());
-                for word in address..address + heap.size(heap.words[address]) {
-                    heap.words.push(heap.words[word]);
+        self.copy(
+            roots,
+            |_| Ok(()),
+            |heap, value| {
+                let address = value as usize;
+                if !nursery.contains(&address) {
+                    return value;
                 }
-                heap.words[address] = LINK | moved;
-                if has_interned && let Some(term) = get(&heap.interned, value) {
-                    set(&mut heap.interned, moved, term, NONE);
+                if heap.words[address] & LINK == 0 {
+                    let moved = index(heap.words.len());
+                    for word in address..address + heap.size(heap.words[address]) {
+                        heap.words.push(heap.words[word]);
+                    }
+                    heap.words[address] = LINK | moved;
+                    if has_interned && let Some(term) = get(&heap.interned, value) {
+                        set(&mut heap.interned, moved, term, NONE);
+                    }
                 }
-            }
-            heap.words[address] & !LINK
-        });
+                heap.words[address] & !LINK
+            },
+        )?;
         self.interned.iter_mut().take(nursery.end).skip(nursery.start).for_each(|entry| *entry = NONE);
         self.top = nursery.start;
+        Ok(())
     }
 
-    /// Cheney's scan: moves the roots, and then the arguments of whatever has moved.
+    /// Cheney's scan: moves the roots, and then the arguments of whatever has moved. A stop leaves the heap useless.
     fn copy<'r>(
         &mut self,
         roots: impl Iterator<Item = &'r mut Value>,
+        pace: impl Fn(usize) -> Result<(), Stop>,
         mut forward: impl FnMut(&mut Self, Value) -> Value,
-    ) {
-        let mut scan = self.words.len();
-        roots.for_each(|root| *root = forward(self, *root));
+    ) -> Result<(), Stop> {
+        let (mut scan, mut round) = (self.words.len(), 0);
+        roots.enumerate().try_for_each(|(round, root)| pace(round).map(|()| *root = forward(self, *root)))?;
         while let Some(&header) = self.words.get(scan) {
+            round += 1;
+            pace(round)?;
             for field in scan + 1..scan + 1 + self.arities[header as usize] as usize {
                 self.words[field] = forward(self, self.words[field]);
             }
             scan += self.size(header);
         }
+        Ok(())
     }
 }

@@ -167,7 +167,7 @@ impl Machine<'_> {
     fn pause(&mut self, live: usize) -> Result<(), Stop> {
         let bytes = self.heap.bytes() + size_of_val(&self.stack[..]) + size_of_val(&self.tasks[..]);
         self.terms.budget.steps = self.steps;
-        self.terms.budget.check(bytes.saturating_add(self.terms.bytes() + self.retained.memo.allocation_size()))?;
+        self.terms.check(bytes.saturating_add(self.retained.memo.allocation_size()))?;
         self.retained.tier.warm(FUEL - std::mem::replace(&mut self.fuel, FUEL));
         if self.is_full() { self.collect(live) } else { Ok(()) }
     }

@@ -156,7 +156,9 @@ impl<'a, 'e> Engine<'a, 'e> {
         mut found: impl FnMut(Term) -> bool,
     ) -> Result<bool, Stop> {
         let mut seen = Set::default();
-        self.run(Task::Apply(Closure::of(strategy), term), |_, result| Ok(!seen.insert(result) || found(result)))
+        self.run(Task::Apply(Closure::of(strategy), term), |engine, result| {
+            Ok(!engine.terms.budget.insert(&mut seen, result)? || found(result))
+        })
     }
 
     /// The normal form.
@@ -179,7 +181,7 @@ impl<'a, 'e> Engine<'a, 'e> {
             if self.terms.budget.is_due(1) {
                 let own = size_of_val(&self.frames[..]) + 256 * self.choices.len() + self.visited.allocation_size();
                 self.terms.budget.steps = self.steps;
-                self.terms.budget.check(self.terms.bytes().saturating_add(own + size_of_val(&self.arguments[..])))?;
+                self.terms.check(own + size_of_val(&self.arguments[..]))?;
             }
             task = match task {
                 Task::Return(result) if self.next == 0 && !found(self, result)? => {
@@ -267,7 +269,7 @@ impl<'a, 'e> Engine<'a, 'e> {
                 return Ok(self.first_operand(term)?.map_or(Task::Fail, descend));
             }
             // Each loop adds to the set, so its size is a new number.
-            Node::Repeat(_) | Node::Iterate(_) => return Ok(self.round(closure, self.visited.len(), term)),
+            Node::Repeat(_) | Node::Iterate(_) => return self.round(closure, self.visited.len(), term),
             Node::Parameter(position) => return Ok(Task::Apply(self.arguments[closure.2 + position], term)),
             Node::Call(ref name, ref arguments) => {
                 let Some(strategy) = self.library.strategies.get(&**name) else {
@@ -294,27 +296,27 @@ impl<'a, 'e> Engine<'a, 'e> {
     }
 
     /// A loop that comes to a term again has nothing new to find.
-    fn round(&mut self, closure: Closure<'a>, number: usize, term: Term) -> Task<'a> {
+    fn round(&mut self, closure: Closure<'a>, number: usize, term: Term) -> Result<Task<'a>, Stop> {
         let (Node::Repeat(body) | Node::Iterate(body)) = closure.0.nodes[closure.1] else {
             unreachable!("only a loop has rounds")
         };
-        if !self.visited.insert((number, term)) {
-            return Task::Fail;
+        if !self.terms.budget.insert(&mut self.visited, (number, term))? {
+            return Ok(Task::Fail);
         }
         if self.stuck.contains(&closure.key(term)) {
-            return Task::Return(term);
+            return Ok(Task::Return(term));
         }
         let (outer, step) = (self.next, Task::Apply(closure.at(body), term));
         if let Node::Iterate(_) = closure.0.nodes[closure.1] {
             self.push(Frame::Again(closure, number));
             self.offer(step);
             self.next = outer;
-            return Task::Return(term);
+            return Ok(Task::Return(term));
         }
         self.offer(Task::Stuck(closure, term));
         self.push(Frame::Again(closure, number));
         self.push(Frame::Commit(self.choices.len() - 1));
-        step
+        Ok(step)
     }
 
     fn first_operand(&mut self, parent: Term) -> Result<Option<Operand>, Stop> {
@@ -361,7 +363,7 @@ impl<'a, 'e> Engine<'a, 'e> {
             Frame::Commit(height) if height + 1 == self.choices.len() => drop(self.choices.pop()),
             Frame::Commit(height) => self.choices[height].task = Task::Fail,
             Frame::Cut(height) => self.choices.truncate(height),
-            Frame::Again(closure, number) => return Ok(self.round(closure, number, result)),
+            Frame::Again(closure, number) => return self.round(closure, number, result),
             Frame::Each(operand, closure, _) if operand.place + 1 < operand.count => {
                 return Ok(self.visit(Operand { place: operand.place + 1, ..operand }, closure, Some((result, own))));
             }
@@ -414,7 +416,7 @@ impl<'a, 'e> Engine<'a, 'e> {
         }
         if self.reducing.is_none() {
             let normal = if self.settled.is_normal(self.terms, term) { term } else { self.compute(term)? };
-            self.settled.insert(normal);
+            self.settled.insert(self.terms, normal)?;
             return Ok(Task::Return(normal));
         }
         self.push(Frame::NormalFormOf(term));

@@ -43,9 +43,10 @@ impl Engine<'_, '_> {
         for (place, subterm) in positions.subterms() {
             let mut seen = eqkit_term::Set::default();
             self.run(Task::Fire(rules.clone(), 0, subterm, false), |engine, reduct| {
-                let Some((rule, matcher)) = engine.fired.take().filter(|fired| seen.insert((fired.0, reduct))) else {
+                let Some((rule, matcher)) = engine.fired.take() else { return Ok(true) };
+                if !engine.terms.budget.insert(&mut seen, (rule, reduct))? {
                     return Ok(true);
-                };
+                }
                 let (declared, terms) = (&engine.library.rules[rule], &mut *engine.terms);
                 let bindings = terms
                     .variables(declared.terms())

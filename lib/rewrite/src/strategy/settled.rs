@@ -1,7 +1,7 @@
 //! Terms that are known to be normal. A traversal rebuilds every parent of a change, and to hand each
 //! to the reducer whole would take quadratic time.
 
-use eqkit_term::{Builtin, Set, Symbol, Term};
+use eqkit_term::{Builtin, Set, Stop, Symbol, Term};
 use eqkit_theory::Terms;
 
 use super::Library;
@@ -25,8 +25,8 @@ impl Settled {
     }
 
     /// Notes a normal form.
-    pub fn insert(&mut self, term: Term) {
-        self.normal.extend(self.defined.is_some().then_some(term));
+    pub fn insert(&mut self, terms: &Terms, term: Term) -> Result<(), Stop> {
+        if self.defined.is_some() { terms.budget.insert(&mut self.normal, term).map(drop) } else { Ok(()) }
     }
 
     /// Notes that the arguments of a normal term are normal. The branches of a conditional need not be.
