@@ -10,7 +10,7 @@ use hashbrown::HashTable;
 use smallvec::SmallVec;
 
 use crate::budget::LARGE_TABLE;
-use crate::{Budget, Set, Signature, Sort, Stop, Symbol, VariableName, index};
+use crate::{Budget, Set, Signature, Sort, Stop, Symbol, VariableName, free_aside, index};
 
 /// A term of a [`Bank`]. The order is that of creation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -124,6 +124,13 @@ fn mix(hash: u64, word: u64) -> u64 {
 #[inline]
 fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
+}
+
+/// Moves the items to a block of their size, and returns the old block.
+fn refit<T>(items: &mut Vec<T>) -> Vec<T> {
+    let mut old = std::mem::replace(items, Vec::with_capacity(items.len()));
+    items.append(&mut old);
+    old
 }
 
 impl Bank {
@@ -408,7 +415,7 @@ impl Bank {
         if mark.nodes as usize >= self.nodes.len() {
             return;
         }
-        let (kept, dropped) = (mark.nodes as usize, self.mark().terms_since(mark));
+        let (kept, dropped, bytes) = (mark.nodes as usize, self.mark().terms_since(mark), self.bytes());
         let rebuild = dropped > kept && dropped * 16 > self.table.capacity();
         if !rebuild {
             for (term, node) in (mark.nodes..).map(Term).zip(self.nodes.iter().skip(kept)) {
@@ -423,13 +430,12 @@ impl Bank {
         self.digit_bytes -= self.numbers.iter().skip(mark.numbers as usize).map(Rational::heap_bytes).sum::<usize>();
         self.numbers.truncate(mark.numbers as usize);
         if rebuild {
-            self.table.clear();
             if dropped > WORTH_RETURNING {
-                self.table = HashTable::with_capacity(kept);
-                self.nodes.shrink_to_fit();
-                self.arguments.shrink_to_fit();
-                self.counts.shrink_to_fit();
-                self.numbers.shrink_to_fit();
+                let table = std::mem::replace(&mut self.table, HashTable::with_capacity(kept));
+                let Self { nodes, arguments, counts, numbers, .. } = self;
+                free_aside(bytes, (table, refit(nodes), refit(arguments), refit(counts), refit(numbers)));
+            } else {
+                self.table.clear();
             }
             self.fill_table();
         }

@@ -7,6 +7,7 @@ mod bank;
 mod budget;
 mod builtin;
 mod compact;
+mod free;
 mod order;
 mod print;
 mod signature;
@@ -16,6 +17,7 @@ pub use bank::{Bank, Mark, Term, View};
 pub use budget::{Budget, Cancel, Limits, MemoryGauge, Observer, Progress, Stop};
 pub use builtin::Builtin;
 pub use compact::Renumbering;
+pub use free::free_aside;
 pub use print::{LARGEST_SHOWN, Printed, precedence};
 pub use signature::{
     Associativity, BitsSort, Name, Notation, Signature, SignatureMark, Sort, SortKind, Symbol, SymbolInfo, TheoryId,

@@ -139,7 +139,8 @@ impl Heap<'_> {
                 }
                 from[address] & !LINK
             },
-        )?;
+        )
+        .inspect_err(|_| self.from_space = from)?;
         let live = self.words.len() - self.nursery.end + depth + self.normal.len();
         self.capacity = if room < NURSERY.end { 0 } else { self.words.len() + 2 * live + 16 * room };
         Ok(())

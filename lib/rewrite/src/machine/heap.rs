@@ -35,6 +35,8 @@ pub(super) struct Heap<'a> {
     program: &'a Program,
     pub bags: Bags<'a>,
     pub words: Vec<u32>,
+    /// What a collection was copying from when it was stopped.
+    pub from_space: Vec<u32>,
     /// The next free word of the nursery.
     pub top: usize,
     /// A collection is due past this word, which leaves room for what is allocated until then.
@@ -83,9 +85,23 @@ impl<'a> Heap<'a> {
         let (top, limit) = (symbols.len(), symbols.len() + NURSERY.start);
         let mut words: Vec<u32> = (0..index(top)).collect();
         words.resize(limit + slack, 0);
-        let (interned, imported, normal) = Default::default();
+        let (from_space, interned, imported, normal) = Default::default();
         let (bags, nursery) = (Bags::new(&program.lookups), top..words.len());
-        Self { program, bags, nursery, words, top, limit, capacity: 0, symbols, arities, interned, imported, normal }
+        Self {
+            program,
+            bags,
+            nursery,
+            words,
+            from_space,
+            top,
+            limit,
+            capacity: 0,
+            symbols,
+            arities,
+            interned,
+            imported,
+            normal,
+        }
     }
 
     /// What it takes to hold the heap and to copy it; `usize::MAX` when addresses are running out.

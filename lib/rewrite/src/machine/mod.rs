@@ -15,7 +15,7 @@ mod search;
 mod sums;
 
 use eqkit_combine::Settings;
-use eqkit_term::{Map, Stop, Term};
+use eqkit_term::{Map, Stop, Term, free_aside};
 use eqkit_theory::{Gap, Terms};
 
 use self::collect::Thresholds;
@@ -65,7 +65,12 @@ pub(crate) fn normalize(
     // A short run never pauses, so its calls and its tables count towards the caller's next look at the budget.
     let unpaid = (FUEL - machine.fuel) as usize + program.functions.len() + program.registers + program.allocation;
     machine.terms.budget.is_due(unpaid / 64);
-    Run { result, steps: machine.steps, gap: machine.gap }
+    let Machine { heap, stack, steps, gap, .. } = machine;
+    if result.is_err() {
+        let blocks = [heap.words, heap.from_space, heap.interned, stack];
+        free_aside(blocks.iter().map(|block| size_of_val(&block[..])).sum(), blocks);
+    }
+    Run { result, steps, gap }
 }
 
 struct Machine<'a> {
