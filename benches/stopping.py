@@ -21,6 +21,7 @@ BRAID = "assume a(b(a(X))) = b(a(b(X))); assume m(m(X, Y), Z) = m(X, m(Y, Z))"
 SCRIPTS: list[str] = [
     "rule spin(X) -> spin(X); reduce spin(a)",
     "rule grow(X) -> g(grow(s(X))); reduce grow(a)",
+    "use int; rule list(X, N) -> list(c(N, X), N + 1); reduce list(z, 0)",
     "theory AC(u); rule u(f(X), Y) -> u(f(s(X)), X, Y); profile u(f(a), b)",
     f"theory BR(u, v, z, o); equal v({', '.join(f'u(a{i}, b{i})' for i in range(30))}) = z",
     f"theory AC(u); match u({operands('X', 5)}) = u({operands('c', 30)})",

@@ -3,7 +3,8 @@
 use eqkit_term::{Budget, Mark, Stop, Term, index};
 
 use super::Machine;
-use super::heap::{BAG_TREE, DRAFT, Heap, LINK, NONE, NURSERY, Value, draft, get, set};
+use super::heap::{BAG_TREE, DRAFT, Heap, LINK, NURSERY, Value, draft};
+use super::table::Table;
 use crate::code::{BAG, NUMBER, OPAQUE};
 
 /// How many bytes of garbage the trees and the bank may gather, beyond a multiple of what is in use.
@@ -70,7 +71,7 @@ impl Machine<'_> {
         let drafts: Vec<&mut u32> = self.stack.iter_mut().chain(&mut self.registers[..live]).filter(is_draft).collect();
         let words = (drafts.iter().map(|word| **word & !DRAFT))
             .chain(places.iter().map(|&place| heap.words[place]))
-            .chain(heap.interned.iter().copied().filter(|&word| word != NONE));
+            .chain(heap.interned.words());
         let roots = words.map(Term::from_word).chain(self.tasks.iter().map(|task| task.0)).chain(heap.bags.terms());
         let renumbering = self.terms.bank.compact(self.thresholds.start, roots, &self.terms.budget)?;
         let new = |word| renumbering.get(Term::from_word(word)).expect("a root is kept");
@@ -79,13 +80,13 @@ impl Machine<'_> {
         self.tasks.iter_mut().for_each(|task| task.0 = new(task.0.to_word()));
         heap.bags.renumber(&renumbering);
         let imported = std::mem::take(&mut heap.imported);
-        for (address, word) in (0..).zip(&mut heap.interned).filter(|entry| *entry.1 != NONE) {
-            let was_imported = get(&imported, *word) == Some(address);
-            *word = new(*word).to_word();
-            if was_imported {
-                set(&mut heap.imported, *word, address, NONE);
+        heap.interned.update(|address, old| {
+            let word = new(old).to_word();
+            if imported.get(old) == Some(address) {
+                heap.imported.set(word, address);
             }
-        }
+            word
+        });
         let normal = (0..).zip(std::mem::take(&mut heap.normal)).filter(|entry| entry.1);
         normal.filter_map(|(word, _)| renumbering.get(Term::from_word(word))).for_each(|term| heap.set_normal(term));
         Ok(())
@@ -116,7 +117,7 @@ impl Heap<'_> {
         let mut from = std::mem::replace(&mut self.words, (0..index(start)).collect());
         let from_interned = std::mem::take(&mut self.interned);
         self.words.resize(self.nursery.end, 0);
-        self.imported.clear();
+        self.imported = Table::default();
         self.copy(
             roots,
             |round| budget.pace(round),
@@ -129,11 +130,11 @@ impl Heap<'_> {
                     let moved = heap.words.len();
                     from[address..][..heap.size(from[address])].iter().for_each(|&word| heap.words.push(word));
                     from[address] = LINK | index(moved);
-                    if let Some(term) = get(&from_interned, value) {
-                        set(&mut heap.interned, index(moved), term, NONE);
+                    if let Some(term) = from_interned.get(value) {
+                        heap.interned.set(index(moved), term);
                         // A bag may be a draft, which an import must not be.
                         if heap.words[moved] != BAG {
-                            set(&mut heap.imported, term, index(moved), NONE);
+                            heap.imported.set(term, index(moved));
                         }
                     }
                 }
@@ -148,7 +149,7 @@ impl Heap<'_> {
 
     /// Old nodes need no look, and neither does the part of the stack that is as old.
     fn collect_nursery<'r>(&mut self, roots: impl Iterator<Item = &'r mut Value>) -> Result<(), Stop> {
-        let (nursery, has_interned) = (self.nursery.clone(), self.interned.len() > self.nursery.start);
+        let (nursery, has_interned) = (self.nursery.clone(), self.interned.end() > self.nursery.start);
         self.copy(
             roots,
             |_| Ok(()),
@@ -163,15 +164,15 @@ impl Heap<'_> {
                         heap.words.push(heap.words[word]);
                     }
                     heap.words[address] = LINK | moved;
-                    if has_interned && let Some(term) = get(&heap.interned, value) {
-                        set(&mut heap.interned, moved, term, NONE);
+                    if has_interned && let Some(term) = heap.interned.get(value) {
+                        heap.interned.set(moved, term);
                     }
                 }
                 heap.words[address] & !LINK
             },
         )?;
-        self.interned.iter_mut().take(nursery.end).skip(nursery.start).for_each(|entry| *entry = NONE);
-        self.top = nursery.start;
+        self.interned.remove(nursery);
+        self.top = self.nursery.start;
         Ok(())
     }
 

@@ -9,6 +9,7 @@ use eqkit_term::{Builtin, Stop, Symbol, Term, View, index};
 use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
+use super::table::Table;
 use crate::code::{BAG, BAG_WORDS, NUMBER, NUMBER_WORDS, OPAQUE, Program, header};
 use crate::multiset::{Bag, Bags, Tree};
 
@@ -18,7 +19,6 @@ pub(super) type Value = u32;
 pub(super) const DRAFT: u32 = 1 << 30;
 /// Marks a return address on the stack, and a node that the collector has moved.
 pub(super) const LINK: u32 = 1 << 31;
-pub(super) const NONE: u32 = u32::MAX;
 
 /// The words of a bag that hold its tree, and whether it is a draft.
 pub(super) const BAG_TREE: usize = 2;
@@ -48,9 +48,9 @@ pub(super) struct Heap<'a> {
     symbols: Vec<Option<Symbol>>,
     pub arities: Vec<u32>,
     /// By address, the term of each node that was interned.
-    pub interned: Vec<u32>,
+    pub interned: Table,
     /// By term, an old node for it.
-    pub imported: Vec<Value>,
+    pub imported: Table,
     /// By term, whether it is known to be normal.
     pub normal: Vec<bool>,
 }
@@ -63,17 +63,6 @@ fn number(model: Term, word: i64) -> [u32; NUMBER_WORDS] {
 pub(super) fn as_word(terms: &Terms, term: Term) -> Option<i64> {
     let View::Number(value) = terms.view(term) else { return None };
     terms.arithmetic(terms.sort(term)).and(value.to_i64())
-}
-
-pub(super) fn set<T: Copy>(table: &mut Vec<T>, position: u32, value: T, blank: T) {
-    if table.len() <= position as usize {
-        table.resize(position as usize + 64, blank);
-    }
-    table[position as usize] = value;
-}
-
-pub(super) fn get(table: &[u32], position: u32) -> Option<u32> {
-    table.get(position as usize).copied().filter(|&entry| entry != NONE)
 }
 
 impl<'a> Heap<'a> {
@@ -109,7 +98,7 @@ impl<'a> Heap<'a> {
         if self.words.len().max(self.normal.len()) > DRAFT as usize / 2 {
             return usize::MAX / 2;
         }
-        4 * (2 * self.words.len() + self.interned.len() + self.imported.len()) + self.bags.bytes()
+        4 * (2 * self.words.len() + self.interned.end() + self.imported.end()) + self.bags.bytes()
     }
 
     pub fn is_normal(&self, term: Term) -> bool {
@@ -117,7 +106,11 @@ impl<'a> Heap<'a> {
     }
 
     pub fn set_normal(&mut self, term: Term) {
-        set(&mut self.normal, term.to_word(), true, false);
+        let position = term.to_word() as usize;
+        if self.normal.len() <= position {
+            self.normal.resize(position + 64, false);
+        }
+        self.normal[position] = true;
     }
 
     /// The term in a node of a variable or a theory.
@@ -206,7 +199,7 @@ impl<'a> Heap<'a> {
     /// The node of a normal term.
     #[inline]
     pub fn import(&mut self, terms: &mut Terms, term: Term) -> Result<Value, Stop> {
-        get(&self.imported, term.to_word()).map_or_else(|| self.import_new(terms, term), Ok)
+        self.imported.get(term.to_word()).map_or_else(|| self.import_new(terms, term), Ok)
     }
 
     fn import_new(&mut self, terms: &mut Terms, root: Term) -> Result<Value, Stop> {
@@ -216,8 +209,8 @@ impl<'a> Heap<'a> {
             let symbol = terms.free_head(term).filter(|_| terms.builtin(term) != Some(Builtin::If));
             let arguments = if symbol.is_some() { terms.arguments(term) } else { &[] };
             let waiting = open.len();
-            open.extend(arguments.iter().filter(|argument| get(&self.imported, argument.to_word()).is_none()));
-            if open.len() > waiting || open.pop().is_some_and(|term| get(&self.imported, term.to_word()).is_some()) {
+            open.extend(arguments.iter().filter(|argument| self.imported.get(argument.to_word()).is_none()));
+            if open.len() > waiting || open.pop().is_some_and(|term| self.imported.get(term.to_word()).is_some()) {
                 continue;
             }
             let mut address = index(self.words.len());
@@ -229,13 +222,13 @@ impl<'a> Heap<'a> {
                 Some(symbol) if arguments.is_empty() => address = header(symbol),
                 Some(symbol) => {
                     self.words.push(header(symbol));
-                    self.words.extend(arguments.iter().map(|argument| self.imported[argument.to_word() as usize]));
+                    self.words.extend(arguments.iter().filter_map(|argument| self.imported.get(argument.to_word())));
                 }
             }
-            set(&mut self.imported, term.to_word(), address, NONE);
-            set(&mut self.interned, address, term.to_word(), NONE);
+            self.imported.set(term.to_word(), address);
+            self.interned.set(address, term.to_word());
         }
-        Ok(self.imported[root.to_word() as usize])
+        Ok(self.imported.get(root.to_word()).expect("the root is imported last"))
     }
 
     /// The term of a value.
@@ -243,7 +236,7 @@ impl<'a> Heap<'a> {
         if root & DRAFT != 0 {
             return Ok(Term::from_word(root & !DRAFT));
         }
-        let term = match get(&self.interned, root) {
+        let term = match self.interned.get(root) {
             Some(word) => Term::from_word(word),
             None => self.intern(terms, root)?,
         };
@@ -263,12 +256,12 @@ impl<'a> Heap<'a> {
             value = loop {
                 let (start, node) = (open[open.len() - 2] as usize, open[open.len() - 1]);
                 if let Some(&field) = self.fields(node).get(arguments.len() - start) {
-                    let Some(word) = get(&self.interned, field) else { break field };
+                    let Some(word) = self.interned.get(field) else { break field };
                     arguments.push(Term::from_word(word));
                     continue;
                 }
                 let term = self.term_of(terms, node, &arguments[start..])?;
-                set(&mut self.interned, node, term.to_word(), NONE);
+                self.interned.set(node, term.to_word());
                 open.truncate(open.len() - 2);
                 if open.is_empty() {
                     return Ok(term);

@@ -13,6 +13,7 @@ mod numbers;
 mod rare;
 mod search;
 mod sums;
+mod table;
 
 use eqkit_combine::Settings;
 use eqkit_term::{Map, Stop, Term, free_aside};
@@ -67,8 +68,8 @@ pub(crate) fn normalize(
     machine.terms.budget.is_due(unpaid / 64);
     let Machine { heap, stack, steps, gap, .. } = machine;
     if result.is_err() {
-        let blocks = [heap.words, heap.from_space, heap.interned, stack];
-        free_aside(blocks.iter().map(|block| size_of_val(&block[..])).sum(), blocks);
+        let words = heap.words.len() + heap.from_space.len() + stack.len();
+        free_aside(4 * words, (heap.words, heap.from_space, heap.interned, stack));
     }
     Run { result, steps, gap }
 }
