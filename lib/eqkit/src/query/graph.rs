@@ -84,7 +84,9 @@ impl Session {
             reason = outcome.err().or((graph.expanded < graph.nodes.len()).then_some(Reason::Limit));
             graph.edges.sort_unstable();
             graph.edges.dedup();
-            self.state.reduction_graph(&graph, &self.state.labels(library), &mut dot)
+            let written = self.state.reduction_graph(&graph, &self.state.labels(library), &mut dot);
+            eqkit_term::free_aside(4 * size_of_val(&graph.nodes[..]), graph);
+            written
         } else {
             self.state.term_graph(term, &mut dot)
         };
