@@ -14,10 +14,14 @@ pub fn normalized(mut text: String) -> String {
     let mut is_in_word = false;
     text.retain(|sign| {
         let is_kept = !(is_in_word && is_unseen_letter(sign));
-        is_in_word = !is_kept || sign.is_alphanumeric() || matches!(sign, '_' | '\'');
+        is_in_word = !is_kept || is_wordlike(sign);
         is_kept
     });
     if is_nfc(&text) { text } else { text.nfc().collect() }
+}
+
+fn is_wordlike(sign: char) -> bool {
+    sign.is_alphanumeric() || matches!(sign, '_' | '\'')
 }
 
 /// Unicode counts these as parts of words, but they show as nothing: a joiner, selectors of glyphs, and fillers.
@@ -57,7 +61,6 @@ pub(crate) fn blank_at(source: &str, position: usize) -> Option<usize> {
     if !has_no_width(first) {
         return first.is_whitespace().then_some(first.len_utf8());
     }
-    let is_wordlike = |sign: char| sign.is_alphanumeric() || matches!(sign, '_' | '\'');
     (!before.ends_with(is_wordlike) || !after.starts_with(is_wordlike)).then_some(rest.len() - after.len())
 }
 

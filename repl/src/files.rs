@@ -53,7 +53,8 @@ fn beside(path: &str, from: &str) -> PathBuf {
 
 /// Writes a draft next to the file and then renames it, so that a failure leaves the old file as it was.
 pub fn write_beside(path: &str, from: &str, text: &str) -> io::Result<()> {
-    let target = fs::canonicalize(beside(path, from)).unwrap_or_else(|_| beside(path, from));
+    let named = beside(path, from);
+    let target = fs::canonicalize(&named).unwrap_or(named);
     let old = fs::metadata(&target).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return fs::write(target, text);

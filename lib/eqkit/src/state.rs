@@ -54,8 +54,10 @@ pub(crate) struct Completed {
     pub normal_forms: Option<Arc<NormalForms>>,
     /// How many of the user's rules it replaces.
     pub replaces: usize,
-    /// The option and the number of precedence chains under which it was made.
-    pub ordering: (Order, usize),
+    /// The option under which it was made.
+    pub order: Order,
+    /// How many chains the precedence had then.
+    pub chains: usize,
 }
 
 /// The parts that a scope saves whole.

@@ -159,7 +159,11 @@ impl Budget {
     #[cold]
     fn poll(&self) -> Result<(), Stop> {
         self.heed()?;
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Stop::Timeout) } else { Ok(()) }
+        self.admit_time(Instant::now())
+    }
+
+    fn admit_time(&self, now: Instant) -> Result<(), Stop> {
+        if self.deadline.is_some_and(|deadline| now >= deadline) { Err(Stop::Timeout) } else { Ok(()) }
     }
 
     /// Inserts into a set that may be so large that its growth must be stoppable. Returns whether the key is new.
@@ -238,9 +242,7 @@ impl Budget {
             return Err(Stop::Allowance);
         }
         let now = Instant::now();
-        if self.deadline.is_some_and(|deadline| now >= deadline) {
-            return Err(Stop::Timeout);
-        }
+        self.admit_time(now)?;
         self.admit(bytes)?;
         if let Some(gauge) = self.gauge.as_ref().filter(|_| now >= self.next_reading) {
             let reading = gauge();

@@ -116,9 +116,9 @@ impl State {
                 System::Unknown(why) => return Err(Reason::Incomplete(why)),
             };
         self.user_theory_doubt(equations.iter()).or(self.builtin_doubt(equations.iter())).map_or(Ok(()), Err)?;
-        let (replaces, ordering) = (self.rules.len(), (order, self.precedence.len()));
+        let (replaces, chains) = (self.rules.len(), self.precedence.len());
         self.shared.completed =
-            Some(Arc::new(Completed { equations, rules, uses_solver, normal_forms: None, replaces, ordering }));
+            Some(Arc::new(Completed { equations, rules, uses_solver, normal_forms: None, replaces, order, chains }));
         self.pin();
         written.map(|rules| Ending::Rules(rules, "ground completion modulo the theories has ended".into()))
     }

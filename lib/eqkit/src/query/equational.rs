@@ -129,7 +129,8 @@ impl State {
             uses_solver: false,
             normal_forms: has_laws.then(|| Arc::new(NormalForms { workspace, rules, sources: roots })),
             replaces: self.rules.len(),
-            ordering: (order, self.precedence.len()),
+            order,
+            chains: self.precedence.len(),
         }));
         self.pin();
         Ok(Ending::Rules(written, format!("the critical pairs join, and every rule decreases in {found_order}")))

@@ -85,6 +85,7 @@ impl Session {
             graph.edges.sort_unstable();
             graph.edges.dedup();
             let written = self.state.reduction_graph(&graph, &self.state.labels(library), &mut dot);
+            // The moves own small blocks, which take longer to free than their size suggests.
             eqkit_term::free_aside(4 * size_of_val(&graph.nodes[..]), graph);
             written
         } else {

@@ -60,8 +60,8 @@ struct Rows {
 }
 
 impl Rows {
-    fn push<'a>(&mut self, row: impl IntoIterator<Item = &'a Term>) {
-        self.values.extend(row);
+    fn push(&mut self, row: &[Term]) {
+        self.values.extend_from_slice(row);
         self.count += 1;
     }
 
@@ -160,6 +160,7 @@ impl Search {
     /// Collects a minimal set, and returns it with the reason why it is not complete.
     fn collect(&mut self, terms: &mut Terms, limit: usize) -> (Rows, Option<Reason>) {
         let (mut plain, mut set) = (Rows::default(), MinimalSet::new(terms, self.theory.is_none()));
+        // A copy, since the search lends its values and is asked again before they are stored.
         let mut row = Vec::new();
         let mut run = || -> Result<Option<Reason>, Stop> {
             while plain.count + set.count() < limit {

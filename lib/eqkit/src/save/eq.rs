@@ -58,11 +58,11 @@ pub(super) fn text(state: &State, options: &[String]) -> Result<String> {
     rules.iter().try_for_each(|own| writer.part(Part::Rule(own.clone())))?;
     state.steps.iter().try_for_each(|own| writer.part(Part::Step(own.clone())))?;
     let control = state.control_statements();
-    let later_chains = completed.as_ref().map_or(0, |own| state.precedence.len() - own.ordering.1);
+    let later_chains = completed.as_ref().map_or(0, |own| state.precedence.len() - own.chains);
     let (control, later_control) = control.split_at(control.len() - later_chains);
     control.iter().try_for_each(|own| writer.statement(own))?;
     assumptions.iter().try_for_each(|own| writer.assumption(own))?;
-    if let Some((order, _)) = completed.map(|own| own.ordering) {
+    if let Some(order) = completed.map(|own| own.order) {
         writer.text.extend((order != Order::Auto).then(|| order.statement() + "\n"));
         writer.text.push_str("complete\n");
     }

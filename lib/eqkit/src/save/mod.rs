@@ -28,7 +28,7 @@ impl Session {
             Format::Eq => {
                 let (mut options, mut initial) = (self.options.statements(), self.initial_options.clone());
                 // The file sets this one before it completes.
-                initial.order = self.state.shared.completed.as_ref().map_or(initial.order, |own| own.ordering.0);
+                initial.order = self.state.shared.completed.as_ref().map_or(initial.order, |own| own.order);
                 let initial = initial.statements();
                 options.retain(|statement| !initial.contains(statement));
                 eq::text(&self.state, &options)

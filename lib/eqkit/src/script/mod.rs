@@ -180,30 +180,29 @@ impl Runner<'_> {
         Ok(Continue(()))
     }
 
+    fn save(&mut self, source: &Source, path: &Word<'_>) -> Result<()> {
+        let wrong = || Error::new(ErrorKind::Invalid, "`save` writes files that end in `.eq`, `.trs` or `.ari`");
+        let format = Format::of_file(path.text).filter(|own| matches!(own, Format::Eq | Format::Wst | Format::Ari));
+        let text = format.ok_or_else(wrong).and_then(|format| self.session.save(format));
+        self.write(path, &text.map_err(|error| error.at(&path.span))?)?;
+        if format != Some(Format::Eq) {
+            return Ok(());
+        }
+        self.note_saved(path.text);
+        if self.session.state.assumptions.iter().any(|own| own.is_improper_rule) {
+            let warning = Error::new(ErrorKind::Unsupported, "a pair that cannot be a rule is saved as an equation")
+                .with_hint("once the file is loaded, `terminates` and `confluent` judge the rules without it");
+            self.host.warn(&warning.at(&path.span).within(source));
+        }
+        Ok(())
+    }
+
     fn statement(&mut self, source: &Source, statement: &Statement<'_>) -> Result<ControlFlow<()>> {
         match &statement.command {
             Command::Quit => return Ok(Break(())),
             Command::Load(path) => return self.load(path),
             Command::Reload => return self.reload(),
-            Command::Save(path) => {
-                let wrong =
-                    || Error::new(ErrorKind::Invalid, "`save` writes files that end in `.eq`, `.trs` or `.ari`");
-                let format =
-                    Format::of_file(path.text).filter(|own| matches!(own, Format::Eq | Format::Wst | Format::Ari));
-                let text = format.ok_or_else(wrong).and_then(|format| self.session.save(format));
-                self.write(path, &text.map_err(|error| error.at(&path.span))?)?;
-                if format == Some(Format::Eq) {
-                    self.note_saved(path.text);
-                    if self.session.state.assumptions.iter().any(|own| own.is_improper_rule) {
-                        let warning =
-                            Error::new(ErrorKind::Unsupported, "a pair that cannot be a rule is saved as an equation")
-                                .with_hint(
-                                    "once the file is loaded, `terminates` and `confluent` judge the rules without it",
-                                );
-                        self.host.warn(&warning.at(&path.span).within(source));
-                    }
-                }
-            }
+            Command::Save(path) => self.save(source, path)?,
             &Command::Pair(left, right) => {
                 let obstacle = self.session.declare(|state| state.pair(&statement.tree, left, right))?;
                 obstacle.into_iter().for_each(|obstacle| self.host.warn(&obstacle.within(source)));
