@@ -3,7 +3,7 @@
 use logos::{Lexer, Logos};
 
 use crate::error::{Result, syntax, unsupported};
-use crate::layout::{skip_blank, take_line};
+use crate::layout::{is_blank, skip_blank, take_line};
 use crate::pasted::Format;
 use crate::{Span, Word};
 
@@ -39,6 +39,8 @@ pub(super) struct Text<'s> {
     /// The text and the place of each token.
     pub words: Vec<Word<'s>>,
     pub annotations: Vec<Annotation<'s>>,
+    /// Whether a `%{` was found that is closed only if such comments do not nest.
+    has_flat_comments: bool,
 }
 
 fn refused(word: &str) -> Option<&'static str> {
@@ -67,6 +69,47 @@ fn enclosed<'s>(lexer: &mut Lexer<'s, Token<'s>>, opening: usize, closing: &str)
     Ok(start..start + length)
 }
 
+/// Moves past a comment that may have others of its kind in it, and returns whether it is closed.
+fn skip_nested<'s>(lexer: &mut Lexer<'s, Token<'s>>, opening: &str, closing: &str) -> bool {
+    let text = &lexer.source().as_bytes()[lexer.span().start..];
+    let mut depth = 0_usize;
+    let mut position = 0;
+    while position < text.len() {
+        if text[position..].starts_with(opening.as_bytes()) {
+            depth += 1;
+            position += opening.len();
+        } else if text[position..].starts_with(closing.as_bytes()) {
+            depth -= 1;
+            position += closing.len();
+            if depth == 0 {
+                lexer.bump(position - lexer.span().len());
+                return true;
+            }
+        } else {
+            position += 1;
+        }
+    }
+    false
+}
+
+/// Moves past the name of a library or a logic, or a version. These have signs such as `/` and `.` in them.
+fn take_name<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Word<'s> {
+    let rest = lexer.remainder().trim_start_matches(is_blank);
+    let text = rest.split(|sign| is_blank(sign) || sign == '%').next().unwrap_or("");
+    let start = lexer.source().len() - rest.len();
+    lexer.bump(start + text.len() - lexer.span().end);
+    Word { text, span: start..start + text.len() }
+}
+
+/// Hets lets a library name its logic. A sublogic follows after a dot, as in `CASL.FOL=`.
+fn check_logic(name: &Word<'_>) -> Result<()> {
+    match name.text.split('.').next() {
+        Some("CASL") => Ok(()),
+        Some("") => Err(syntax("expected the name of a logic", &name.span)),
+        _ => Err(unsupported(format!("the logic `{:.40}`", name.text), &name.span)),
+    }
+}
+
 fn skip_line<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Span {
     let start = lexer.span().end;
     take_line(lexer);
@@ -87,12 +130,21 @@ impl<'s> Text<'s> {
             }
             match token.map_err(|()| Format::Casl.stray(source, span.start))? {
                 Token::Label => text.annotation(&mut lexer)?,
-                _ if matches!(word, "library" | "version") && text.tokens.is_empty() => _ = skip_line(&mut lexer),
+                _ if matches!(word, "library" | "version") && text.tokens.is_empty() => _ = take_name(&mut lexer),
+                _ if word == "logic" && text.is_between_specifications(&lexer) => check_logic(&take_name(&mut lexer))?,
                 token @ Token::Fixed(".") => text.push(token, ".", span),
                 token => text.push(token, if word == "¬" { "not" } else { word }, span),
             }
         }
         Ok(text)
+    }
+
+    /// Whether the present word and the name after it stand outside all specifications, whose `end` is optional.
+    fn is_between_specifications(&self, lexer: &Lexer<'s, Token<'s>>) -> bool {
+        let mut ahead = lexer.clone();
+        let is_logic_name = take_name(&mut ahead).text.starts_with(char::is_uppercase);
+        matches!(self.tokens.last(), None | Some(Token::Fixed("end")))
+            || (is_logic_name && ahead.next() == Some(Ok(Token::Fixed("spec"))))
     }
 
     fn push(&mut self, token: Token<'s>, text: &'s str, span: Span) {
@@ -105,8 +157,17 @@ impl<'s> Text<'s> {
         let name = &rest[..rest.find(|sign: char| !sign.is_alphanumeric() && sign != '_').unwrap_or(rest.len())];
         match (name, rest[name.len()..].chars().next()) {
             ("", Some('%')) => _ = skip_line(lexer),
-            ("", Some('{')) => _ = enclosed(lexer, 1, "}%")?,
-            ("", Some('[')) => _ = enclosed(lexer, 1, "]%")?,
+            ("", Some('{')) => {
+                if self.has_flat_comments || !skip_nested(lexer, "%{", "}%") {
+                    self.has_flat_comments = true;
+                    enclosed(lexer, 1, "}%")?;
+                }
+            }
+            ("", Some('[')) => {
+                if !skip_nested(lexer, "%[", "]%") {
+                    return Err(syntax("this `%` is not closed by `]%`", &lexer.span()));
+                }
+            }
             ("", Some('(')) => {
                 let label = source[enclosed(lexer, 1, ")%")?].trim();
                 self.push(Token::Label, label, lexer.span());
@@ -116,6 +177,8 @@ impl<'s> Text<'s> {
                 lexer.bump(name.len());
                 self.push(Token::Fixed(lexer.slice()), lexer.slice(), lexer.span());
             }
+            // These claim something of an extension, which may follow on the same line.
+            ("def" | "cons" | "mono" | "mcons" | "ccons" | "wdef", _) => lexer.bump(name.len()),
             (_, next) => {
                 lexer.bump(name.len());
                 let body = if next == Some('(') { enclosed(lexer, 1, ")%")? } else { skip_line(lexer) };

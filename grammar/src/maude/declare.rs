@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::notation::{Notation, is_builtin};
+use super::registry::{Origin, Registry};
 use super::unit::Unit;
-use super::{Library, Sentence, is_among, lexer};
+use super::{Sentence, is_among, lexer};
 use crate::Word;
 use crate::error::{Result, conflict, syntax, unsupported};
 use crate::mixfix::cursor::Cursor;
@@ -15,6 +16,7 @@ use crate::mixfix::term::{Profile, Sort};
 /// The words that can follow the period of a statement.
 pub(super) const KEYWORDS: &str = "pr protecting inc including ex extending sort sorts subsort subsorts op ops var \
     vars eq ceq cq rl crl mb cmb class subclass msg msgs endfm endm";
+pub(super) const IMPORTS: &str = "pr protecting inc including ex extending";
 const ATTRIBUTES: &str = "assoc associative comm commutative idem idempotent id: left right prec precedence gather \
     ctor constructor memo iter format metadata strat strategy frozen poly special ditto config object msg";
 
@@ -171,7 +173,7 @@ fn default_binding(operator: &Operator, precedence: Option<u8>) -> (Level, Vec<L
     (level, holes.map(|position| if is_enclosed(position) { Levels::ALL } else { Levels::up_to(level) }).collect())
 }
 
-impl Library {
+impl Registry {
     fn import(&self, unit: &mut Unit, mut input: Cursor<'_, '_>) -> Result<()> {
         loop {
             let name = input.next("the name of a module")?;
@@ -180,7 +182,7 @@ impl Library {
                 "*" => return Err(unsupported("a renaming", &input.span())),
                 _ => {}
             }
-            let other = self.unit(name)?;
+            let other = self.current(name)?;
             Rc::make_mut(&mut unit.module).import(&other.module, &name.span)?;
             unit.has_negatives |= other.has_negatives;
             unit.needs_naturals |= other.needs_naturals;
@@ -197,14 +199,14 @@ impl Library {
         }
     }
 
-    /// Returns the module, and the number of axioms that it imports.
+    /// Returns the module, and the number of axioms that it imports. The imported modules must be up to date.
     pub(super) fn declare(
         &self,
         name: &Word<'_>,
         sentences: &[Sentence<'_>],
-        has_rules: bool,
-        is_prelude: bool,
+        origin: Origin,
     ) -> Result<(Unit, usize)> {
+        let is_prelude = origin == Origin::Prelude;
         let having = |keywords: &'static str| {
             let split = sentences.iter().map(Sentence::cursor).map(|mut input| (&input.take(1).rest[0], input));
             split.filter(move |(keyword, _)| is_among(keywords, keyword.text))
@@ -216,15 +218,17 @@ impl Library {
                 _ => unsupported(format!("`{text}`"), span),
             });
         }
-        if let Some((keyword, _)) = having("rl crl").find(|_| !has_rules) {
+        if let Some((keyword, _)) = having("rl crl").find(|_| origin != Origin::SystemModule) {
             return Err(syntax("a rule needs a system module (`mod`)", &keyword.span));
         }
         let mut unit = Unit { has_negatives: is_prelude && name.text == "INT", ..Unit::default() };
         let module = Rc::make_mut(&mut unit.module);
         module.add_sort(Sort::Bool);
         module.sorts.extend((is_prelude && name.text == "NAT").then_some(Sort::Number));
-        self.units.get("BOOL").map_or(Ok(()), |truth| module.import(&truth.module, &name.span))?;
-        having("pr protecting inc including ex extending").try_for_each(|(_, input)| self.import(&mut unit, input))?;
+        if let Ok(truth) = self.current(&Word { text: "BOOL", span: name.span.clone() }) {
+            module.import(&truth.module, &name.span)?;
+        }
+        having(IMPORTS).try_for_each(|(_, input)| self.import(&mut unit, input))?;
         unit.needs_naturals |= !is_prelude && unit.has_numbers() && !unit.has_negatives;
         having("sort sorts").try_for_each(|(_, input)| unit.declare_sorts(input))?;
         for (keyword, input) in having("op ops") {

@@ -25,17 +25,25 @@ fn starts_comment(text: &str) -> bool {
 /// Skips a comment whose marker ends at `start`: to its closing bracket if it opens with one, or else its line.
 fn comment(lexer: &mut Lexer<'_, Token>, start: usize) -> Option<()> {
     let rest = &lexer.source()[start..];
-    let mut depth = 0_usize;
-    let length = if rest.trim_start_matches(is_space).starts_with('(') {
-        1 + rest.bytes().position(|byte| {
-            depth = depth + usize::from(byte == b'(') - usize::from(byte == b')');
-            byte == b')' && depth == 0
-        })?
-    } else {
-        line_length(rest)
-    };
+    let is_bracketed = rest.trim_start_matches(is_space).starts_with('(');
+    let length = if is_bracketed { bracketed_length(rest)? } else { line_length(rest) };
     lexer.bump((start + length).saturating_sub(lexer.span().end));
     Some(())
+}
+
+/// The bytes up to and with the bracket that closes the first one. A bracket after a backquote does not count.
+fn bracketed_length(text: &str) -> Option<usize> {
+    let mut depth = 0_usize;
+    for (position, bracket) in text.match_indices(['(', ')']) {
+        if text[..position].ends_with('`') {
+            continue;
+        }
+        depth = if bracket == "(" { depth + 1 } else { depth - 1 };
+        if depth == 0 {
+            return Some(position + 1);
+        }
+    }
+    None
 }
 
 /// The tokens up to the end of the text, or to a line that says `eof`.
@@ -58,7 +66,7 @@ pub(super) fn tokens(source: &str) -> Result<Vec<Word<'_>>> {
     Ok(tokens)
 }
 
-fn starts_line(source: &str, position: usize) -> bool {
+pub(super) fn starts_line(source: &str, position: usize) -> bool {
     source[..position].trim_end_matches(is_space).chars().next_back().is_none_or(is_line_end)
 }
 

@@ -4,28 +4,27 @@ mod axiom;
 mod declare;
 mod lexer;
 mod notation;
+mod registry;
+mod settings;
 #[cfg(test)]
 mod tests;
 mod unit;
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use self::declare::KEYWORDS;
 use self::notation::Notation;
+use self::registry::{Origin, Registry};
 use self::unit::Unit;
-use crate::error::{Result, conflict, syntax, unsupported};
+use crate::error::{Result, syntax, unsupported};
 use crate::mixfix::cursor::{Cursor, nesting};
 use crate::mixfix::{Batch, Stage};
 use crate::pasted::Format;
 use crate::{Span, Word};
 
 const PRELUDE: &str = include_str!("prelude.maude");
-const OTHER_MODULES: &str = "RAT FLOAT STRING QID CONVERSION EXT-BOOL RANDOM COUNTER NAT-LIST QID-LIST QID-SET \
-    CONFIGURATION META-LEVEL META-TERM META-MODULE LOOP-MODE MODEL-CHECKER SATISFACTION LTL TRUTH TRUTH-VALUE BOOL-OPS";
 const OTHER_COMMANDS: &str = "rew rewrite frew frewrite erew erewrite srew srewrite dsrew dsrewrite match xmatch \
-    unify irredundant variant get filtered vu-narrow fvu-narrow smt-search check parse show set trace break print \
-    continue cont loop do debug cd ls pwd popd pushd";
+    unify irredundant variant get filtered vu-narrow fvu-narrow smt-search check continue cont loop debug cd popd pushd";
 
 fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|entry| entry == word)
@@ -53,17 +52,24 @@ impl<'s> File<'s> {
     pub fn new(source: &'s str) -> Result<Self> {
         Ok(Self { source, tokens: lexer::tokens(source)?, position: 0 })
     }
+
+    fn cursor(&self) -> Cursor<'_, 's> {
+        Cursor { rest: &self.tokens[self.position..], end: self.source.len()..self.source.len() }
+    }
 }
 
 /// The modules that a file, and those that it loads, have defined so far.
 pub struct Library {
-    units: HashMap<String, Rc<Unit>>,
+    registry: Registry,
+    /// The module that `show` has made the present one, if it is not in the registry.
+    missing: Option<String>,
     /// The notation of the module that was last asked about.
     notation: Option<Rc<Notation>>,
     stage: Stage,
 }
 
 /// The tokens of a statement without its period, which may be attached to the last of them.
+#[derive(Clone)]
 struct Sentence<'s> {
     tokens: Vec<Word<'s>>,
     period: Span,
@@ -102,27 +108,32 @@ impl<'s> Sentence<'s> {
 impl Library {
     /// A library with `BOOL`, `NAT` and `INT`.
     pub fn new() -> Result<Self> {
-        let mut library = Self { units: HashMap::new(), notation: None, stage: Stage::default() };
+        let mut library = Self { registry: Registry::default(), missing: None, notation: None, stage: Stage::default() };
         let tokens = lexer::tokens(PRELUDE)?;
         let mut input = Cursor { rest: &tokens, end: 0..0 };
         while input.eat("fmod") {
-            library.module(&mut input, false, true)?;
+            library.module(&mut input, Origin::Prelude)?;
         }
         Ok(library)
     }
 
     /// Reads the next module or command.
     pub fn next<'s>(&mut self, file: &mut File<'s>) -> Result<Option<Item<'s>>> {
-        self.item(file).map_err(|error| Format::Maude.explain(error, file.source, &file.tokens))
+        let item = match self.settings(file) {
+            Ok(None) => self.item(file),
+            selection => selection.map(|batch| batch.map(Item::Statements)),
+        };
+        item.map_err(|error| Format::Maude.explain(error, file.source, &file.tokens))
     }
 
     fn item<'s>(&mut self, file: &mut File<'s>) -> Result<Option<Item<'s>>> {
         let source = file.source;
-        let mut input = Cursor { rest: &file.tokens[file.position..], end: source.len()..source.len() };
+        let mut input = file.cursor();
         let Ok(Word { text, span }) = input.next("a command") else { return Ok(None) };
         let item = match *text {
             "fmod" | "mod" => {
-                let (unit, first_own) = self.module(&mut input, *text == "mod", false)?;
+                let origin = if *text == "mod" { Origin::SystemModule } else { Origin::FunctionalModule };
+                let (unit, first_own) = self.module(&mut input, origin)?;
                 Item::Statements(self.stage.define(&unit.module, first_own, span)?)
             }
             "red" | "reduce" | "search" | "select" => {
@@ -158,49 +169,56 @@ impl Library {
         self.stage.finish(&(0..0))
     }
 
-    fn unit(&self, name: &Word<'_>) -> Result<Rc<Unit>> {
-        self.units.get(name.text).cloned().ok_or_else(|| match is_among(OTHER_MODULES, name.text) {
-            true => unsupported(format!("the predefined module `{}`", name.text), &name.span),
-            false => conflict(format!("there is no module `{}`", name.text), &name.span),
-        })
-    }
-
     /// Returns the module, and the number of axioms that it imports.
-    fn module(&mut self, input: &mut Cursor<'_, '_>, has_rules: bool, is_prelude: bool) -> Result<(Rc<Unit>, usize)> {
+    fn module(&mut self, input: &mut Cursor<'_, '_>, origin: Origin) -> Result<(Rc<Unit>, usize)> {
         let name = input.next("the name of a module")?;
         if input.peek() == "{" {
             return Err(unsupported("a parameterized module", &input.span()));
         }
         input.expect("is")?;
-        let (mut sentences, end) = (Vec::new(), if has_rules { "endm" } else { "endfm" });
+        let end = if origin == Origin::SystemModule { "endm" } else { "endfm" };
+        let mut sentences = Vec::new();
         while !input.eat(end) {
             if !is_among(KEYWORDS, input.peek()) || input.peek().starts_with("end") {
                 return Err(input.expected(&format!("a declaration or `{end}`")));
             }
             sentences.push(Sentence::read(input, |_, next| next.is_empty() || is_among(KEYWORDS, next))?);
         }
-        let (unit, first_own) = self.declare(name, &sentences, has_rules, is_prelude)?;
-        let unit = Rc::new(unit);
-        self.units.insert(name.text.into(), unit.clone());
-        self.notation = None;
-        Ok((unit, first_own))
+        self.missing = None;
+        self.registry.define(name, &sentences, origin)
+    }
+
+    /// Makes a module the present one.
+    fn select(&mut self, name: &Word<'_>, span: &Span) -> Result<Batch> {
+        let unit = self.registry.unit(name)?;
+        self.missing = None;
+        self.stage.enter(&unit.module, None, span)
+    }
+
+    /// The module of a command that names none.
+    fn present(&mut self, span: &Span) -> Result<Rc<Unit>> {
+        let present = self.stage.present().and_then(|module| self.registry.unit_of(&module));
+        match (&self.missing, present) {
+            (Some(name), _) => self.registry.unit(&Word { text: name, span: span.clone() }),
+            (None, Some(unit)) => Ok(unit),
+            // Before any module, Maude computes with numbers.
+            (None, None) => self.registry.unit(&Word { text: "INT", span: span.clone() }),
+        }
     }
 
     fn command(&mut self, keyword: &str, mut input: Cursor<'_, '_>, span: &Span) -> Result<Batch> {
         if keyword == "select" {
-            let unit = self.unit(input.next("the name of a module")?)?;
+            let name = input.next("the name of a module")?;
             input.finish("`.`")?;
-            return self.stage.enter(&unit.module, None, span);
+            return self.select(name, span);
         }
         let is_bound = |text: &str| text == "," || text.bytes().all(|byte| byte.is_ascii_digit());
         let is_bounded = keyword == "search" && input.peek() == "[" && is_bound(input.ahead(1));
         let unit = if input.peek() == "in" && input.ahead(2) == ":" {
-            self.unit(&input.take(3).rest[1])?
+            self.missing = None;
+            self.registry.unit(&input.take(3).rest[1])?
         } else {
-            let present = self.stage.present();
-            let is_present = |unit: &&Rc<Unit>| present.as_ref().is_some_and(|module| Rc::ptr_eq(module, &unit.module));
-            // Before any module, Maude computes with numbers.
-            self.units.values().find(is_present).unwrap_or(&self.units["INT"]).clone()
+            self.present(span)?
         };
         let known = self.notation.take().filter(|notation| Rc::ptr_eq(&notation.unit.module, &unit.module));
         let notation = self.notation.insert(known.unwrap_or_else(|| Rc::new(Notation::new((*unit).clone(), false))));

@@ -1,152 +1,222 @@
-//! WST: the sections `VAR`, `THEORY` and `RULES`. Those that do not change the meaning are skipped.
+//! WST: rules on terms, with or without sorts, and rules on strings.
 
-use super::System;
-use crate::error::{ReadError, Result, syntax, unsupported};
-use crate::layout::{blank_at, has_no_width};
-use crate::pasted::Format;
-use crate::{Expr, Statement, SyntaxError, Word};
-
-const SIGNS: [&str; 6] = ["(", ")", ",", "->=", "->", "→"];
-const SECTIONS: [&str; 6] = ["VAR", "THEORY", "RULES", "EQUATIONS", "REPLACEMENT-MAP", "STRATEGY"];
-
-struct Reader<'s> {
-    source: &'s str,
-    /// The next token, which is empty at the end.
-    next: Word<'s>,
-    system: System<'s>,
-}
+use super::Problem;
+use super::section::{Content, Section, sections};
+use super::system::System;
+use super::tokens::Tokens;
+use crate::error::{ReadError, Result, conflict, syntax, unsupported};
+use crate::layout::is_line_end;
+use crate::{Expr, Word};
 
 /// Reads a `.trs` file.
-pub fn wst(source: &str) -> Result<Vec<Statement<'_>>> {
-    let mut reader = Reader { source, next: Word { text: "", span: 0..0 }, system: System::default() };
-    // Variables may be declared after the rules that have them.
-    for has_variables in [false, true] {
-        reader.next.span = 0..0;
-        reader.advance();
-        while !reader.next.text.is_empty() {
-            reader.section(has_variables)?;
+pub fn wst(source: &str) -> Result<Problem<'_>> {
+    let sections = sections(source)?;
+    let warnings = screen(&sections)?;
+    let bodies = |content| {
+        sections.iter().filter(move |section| section.content == content).map(|section| section.body.clone())
+    };
+    let mut reader = Reader { system: System::default(), undeclared: Undeclared::Constant };
+
+    // The sections may stand in any order, so the declarations are read first.
+    for mut body in bodies(Content::Variables) {
+        while !body.eat(")") {
+            reader.system.variable(&body.name()?)?;
         }
     }
-    Ok(reader.system.statements())
+    for mut body in bodies(Content::Signature) {
+        while !body.eat(")") {
+            reader.declaration(&mut body)?;
+        }
+    }
+    let lists_variables = bodies(Content::Variables).next().is_some();
+    let lists_symbols = bodies(Content::Signature).next().is_some();
+    if lists_symbols && !lists_variables {
+        reader.undeclared = if reader.system.has_sorts() { Undeclared::Variable } else { Undeclared::Ambiguous };
+    }
+    for mut body in bodies(Content::Theory) {
+        while !body.eat(")") {
+            reader.theory(&mut body)?;
+        }
+    }
+    for mut body in bodies(Content::Rules) {
+        while !body.eat(")") {
+            reader.pair(&mut body)?;
+        }
+    }
+    Ok(Problem { statements: reader.system.statements(), warnings })
+}
+
+/// Reads an `.srs` file.
+pub fn srs(source: &str) -> Result<Problem<'_>> {
+    let sections = sections(source)?;
+    let warnings = screen(&sections)?;
+    let mut system = System::default();
+    for Section { title, content, mut body } in sections {
+        match content {
+            Content::Rules => string_rules(&mut system, &mut body)?,
+            Content::Variables | Content::Signature | Content::Theory => {
+                let message = format!("rules on strings have no section `{}`; a file of terms ends in `.trs`", title.text);
+                return Err(syntax(message, &title.span));
+            }
+            _ => {}
+        }
+    }
+    Ok(Problem { statements: system.statements(), warnings })
+}
+
+/// Refuses the sections that change the meaning of the rules, and returns a warning for each unknown one.
+fn screen(sections: &[Section<'_>]) -> Result<Vec<ReadError>> {
+    let mut warnings = Vec::new();
+    for Section { title, content, body } in sections {
+        match content {
+            Content::Refused => return Err(unsupported(format!("the section `{}`", title.text), &title.span)),
+            Content::Unknown => {
+                warnings.push(syntax(format!("the unknown section `{:.40}` is skipped", title.text), &title.span));
+            }
+            Content::Restriction => {
+                let mut body = body.clone();
+                while body.eat("FULL") || body.eat("UNRESTRICTED") {}
+                if body.next.text != ")" {
+                    let what = if title.text == "STRATEGY" { "the strategy" } else { "the kind of start terms" };
+                    return Err(unsupported(format!("{what} `{}`", body.next.text), &body.next.span));
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(warnings)
+}
+
+fn arrow(tokens: &mut Tokens<'_>) -> Result<()> {
+    match tokens.next.text {
+        "->" | "→" => tokens.advance(),
+        "==" => return Err(unsupported("`==`", &tokens.next.span)),
+        "->=" => return Err(unsupported("a relative rule", &tokens.next.span)),
+        _ => return Err(tokens.expected("`->`")),
+    };
+    Ok(())
+}
+
+/// Commas separate the rules, and so do line ends if each rule has a line of its own.
+fn string_rules<'s>(system: &mut System<'s>, tokens: &mut Tokens<'s>) -> Result<()> {
+    let source = tokens.source;
+    let is_on_one_line = |start: usize, end: usize| !source[start..end].contains(is_line_end);
+    let mut left = tokens.names()?;
+    while !(left.is_empty() && tokens.eat(")")) {
+        let arrow_span = tokens.next.span.clone();
+        arrow(tokens)?;
+        let mut right = tokens.names()?;
+        let next_left = if tokens.is_at_arrow() {
+            let next_arrow = tokens.next.span.start;
+            let count = right.partition_point(|letter| is_on_one_line(arrow_span.end, letter.span.start));
+            if right.get(count).is_none_or(|first| !is_on_one_line(first.span.start, next_arrow)) {
+                return Err(tokens.expected("`,` between two rules"));
+            }
+            right.split_off(count)
+        } else {
+            tokens.eat(",");
+            tokens.names()?
+        };
+        let span = left.first().map_or(arrow_span, |first| first.span.clone());
+        system.string_pair(&left, &right, span)?;
+        left = next_left;
+    }
+    Ok(())
+}
+
+/// What a name without arguments is if no section declares it.
+#[derive(Clone, Copy)]
+enum Undeclared {
+    Constant,
+    /// A signature with sorts lists all symbols.
+    Variable,
+    /// A signature without sorts may list only the symbols that the rules lack.
+    Ambiguous,
+}
+
+struct Reader<'s> {
+    system: System<'s>,
+    undeclared: Undeclared,
 }
 
 impl<'s> Reader<'s> {
-    fn advance(&mut self) -> Word<'s> {
-        let mut start = self.next.span.end;
-        while let Some(length) = blank_at(self.source, start) {
-            start += length;
-        }
-        let rest = &self.source[start..];
-        let ends_name = |&(place, sign): &(usize, char)| {
-            // Of a row of marks without width, the first decides.
-            let is_blank = !rest[..place].ends_with(has_no_width) && blank_at(self.source, start + place).is_some();
-            is_blank || matches!(sign, '(' | ')' | ',' | '→') || rest[place..].starts_with("->")
-        };
-        let name = rest.char_indices().find(ends_name).map_or(rest.len(), |end| end.0);
-        let length = if name > 0 {
-            name
-        } else {
-            SIGNS.iter().find(|sign| rest.starts_with(**sign)).map_or(0, |sign| sign.len())
-        };
-        std::mem::replace(&mut self.next, Word { text: &rest[..length], span: start..start + length })
-    }
-
-    fn eat(&mut self, sign: &str) -> bool {
-        self.next.text == sign && !self.advance().text.is_empty()
-    }
-
-    fn expected(&self, what: &str) -> ReadError {
-        let Word { text, span } = &self.next;
-        let pasted = Format::Wst.check_name(self.source, span).err().filter(|_| !SIGNS.contains(text));
-        pasted.unwrap_or_else(|| SyntaxError::expected(what, text, "the end of the file", span.clone())).into()
-    }
-
-    fn expect(&mut self, sign: &str) -> Result<()> {
-        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
-    }
-
-    fn name(&mut self) -> Result<Word<'s>> {
-        let is_name = !self.next.text.is_empty()
-            && !SIGNS.contains(&self.next.text)
-            && Format::Wst.check_name(self.source, &self.next.span).is_ok();
-        if is_name { Ok(self.advance()) } else { Err(self.expected("a name")) }
-    }
-
-    fn section(&mut self, has_variables: bool) -> Result<()> {
-        self.expect("(")?;
-        let title = self.name()?;
-        // It would be skipped as unknown.
-        if let Some(meant) = SECTIONS.iter().find(|own| **own != title.text && own.eq_ignore_ascii_case(title.text)) {
-            return Err(syntax(format!("expected `{meant}` in capitals, found `{}`", title.text), &title.span));
-        }
-        let mut depth = 0usize;
-        while depth > 0 || !self.eat(")") {
-            match (title.text, has_variables) {
-                ("VAR", false) => self.name().and_then(|name| self.system.variable(&name))?,
-                ("THEORY", true) => self.theory()?,
-                ("RULES", true) => self.pair()?,
-                ("EQUATIONS" | "REPLACEMENT-MAP", _) => {
-                    return Err(unsupported(format!("the section `{}`", title.text), &title.span));
-                }
-                ("STRATEGY", _) if self.next.text != "FULL" => {
-                    return Err(unsupported(format!("the strategy `{}`", self.next.text), &self.next.span));
-                }
-                _ if self.next.text.is_empty() => return Err(syntax("this section is not closed", &title.span)),
-                // The first pass checks names too, since a full-width bracket would hide where the section ends.
-                ("RULES", false) if !SIGNS.contains(&self.next.text) => _ = self.name()?,
-                _ => {
-                    let skipped = self.advance().text;
-                    depth = depth + usize::from(skipped == "(") - usize::from(skipped == ")");
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn theory(&mut self) -> Result<()> {
-        self.expect("(")?;
-        let laws = self.name()?;
-        while !self.eat(")") {
-            self.name().and_then(|symbol| self.system.theory(laws.clone(), symbol))?;
-        }
-        Ok(())
-    }
-
-    fn pair(&mut self) -> Result<()> {
-        let (span, left) = (self.next.span.clone(), self.term()?);
-        match self.next.text {
-            "->" | "→" => _ = self.advance(),
-            "==" => return Err(unsupported("`==`", &self.next.span)),
-            "->=" => return Err(unsupported("a relative rule", &self.next.span)),
-            _ => return Err(self.expected("`->`")),
-        }
-        let right = self.term()?;
-        if self.next.text.starts_with('|')
-            && !(self.next.text.bytes().all(|sign| sign == b'|') && self.source[self.next.span.end..].starts_with('('))
+    /// `(f 2)` or `(f S S -> S)`.
+    fn declaration(&mut self, tokens: &mut Tokens<'s>) -> Result<()> {
+        tokens.expect("(")?;
+        let name = tokens.name()?;
+        let arguments = tokens.names()?;
+        if tokens.eat("->") || tokens.eat("→") {
+            self.system.sorted_symbol(&name, arguments, tokens.name()?)?;
+        } else if let [arity] = &arguments[..]
+            && let Ok(arity) = arity.text.parse()
         {
-            return Err(unsupported("a condition", &self.next.span));
+            self.system.symbol(&name, arity)?;
+        } else {
+            return Err(syntax("expected an arity, as in `(f 2)`, or sorts, as in `(f S S -> S)`", &name.span));
         }
-        self.eat(",");
+        tokens.expect(")")
+    }
+
+    /// `(AC f g)`.
+    fn theory(&mut self, tokens: &mut Tokens<'s>) -> Result<()> {
+        tokens.expect("(")?;
+        let laws = tokens.name()?;
+        while !tokens.eat(")") {
+            self.system.theory(laws.clone(), tokens.name()?)?;
+        }
+        Ok(())
+    }
+
+    fn pair(&mut self, tokens: &mut Tokens<'s>) -> Result<()> {
+        let span = tokens.next.span.clone();
+        let left = self.term(tokens)?;
+        arrow(tokens)?;
+        let right = self.term(tokens)?;
+        let Word { text: next, span: next_span } = &tokens.next;
+        // Old files have symbols such as `||`, with which the next rule can start.
+        let is_call = next.bytes().all(|sign| sign == b'|') && tokens.source[next_span.end..].starts_with('(');
+        if next.starts_with('|') && !is_call {
+            return Err(unsupported("a condition", next_span));
+        }
+        tokens.eat(",");
         self.system.pair(left, right, span);
         Ok(())
     }
 
-    fn term(&mut self) -> Result<Expr> {
-        let (mut open, mut done) = (Vec::new(), Vec::new());
+    fn leaf(&mut self, name: Word<'s>) -> Result<Expr> {
+        if !self.system.is_symbol(name.text) && !self.system.is_variable(name.text) {
+            match self.undeclared {
+                Undeclared::Constant => {}
+                Undeclared::Variable => self.system.variable(&name)?,
+                Undeclared::Ambiguous => {
+                    return Err(conflict(format!("`{}` is listed under neither `SIG` nor `VAR`", name.text), &name.span));
+                }
+            }
+        }
+        self.system.term(name, &[])
+    }
+
+    fn term(&mut self, tokens: &mut Tokens<'s>) -> Result<Expr> {
+        // Each open application has its head, and the place of its first operand in `done`.
+        let mut open = Vec::new();
+        let mut done = Vec::new();
         loop {
-            let head = self.name()?;
-            if self.eat("(") && !self.eat(")") {
+            let head = tokens.name()?;
+            let mut term = if !tokens.eat("(") {
+                self.leaf(head)?
+            } else if tokens.eat(")") {
+                self.system.term(head, &[])?
+            } else {
                 open.push((head, done.len()));
                 continue;
-            }
-            let mut term = self.system.term(head, &[])?;
+            };
             loop {
                 let Some((head, start)) = open.last().cloned() else { return Ok(term) };
                 done.push(term);
-                if self.eat(",") {
+                if tokens.eat(",") {
                     break;
                 }
-                self.expect(")")?;
+                tokens.expect(")")?;
                 term = self.system.term(head, &done.split_off(start))?;
                 open.pop();
             }

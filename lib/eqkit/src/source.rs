@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use eqkit_grammar::is_line_end;
+use eqkit_grammar::{is_line_end, tptp};
 
 /// A text to run. The ending of its name picks the format, which is `.eq` if no other has that ending.
 ///
@@ -32,10 +32,12 @@ pub enum Format {
     Maude,
     /// `.casl`.
     Casl,
-    /// `.p`, a problem of TPTP.
+    /// `.p` or `.tptp`, a problem of TPTP.
     Tptp,
     /// `.ax`, axioms of TPTP.
     TptpAxioms,
+    /// `.srs`, the rules on strings of the Workshop on Termination.
+    Srs,
 }
 
 impl Format {
@@ -45,11 +47,12 @@ impl Format {
             "eq" => Self::Eq,
             "rec" => Self::Rec,
             "trs" => Self::Wst,
+            "srs" => Self::Srs,
             "ari" => Self::Ari,
             "smt2" => Self::SmtLib,
             "maude" => Self::Maude,
             "casl" => Self::Casl,
-            "p" => Self::Tptp,
+            "p" | "tptp" => Self::Tptp,
             "ax" => Self::TptpAxioms,
             _ => return None,
         })
@@ -67,10 +70,18 @@ impl Source {
         Self { first_line, ..self }
     }
 
-    /// How it is read. Without an ending, a text that is no file is SMT-LIB if it starts with `(` or `;`.
+    /// How it is read.
+    ///
+    /// Without an ending, a text that is no file is SMT-LIB if it starts with `(` or `;`. It is TPTP if it starts,
+    /// after any comments, with `fof(`, `cnf(`, `tff(`, `include(` or another form of TPTP.
     pub fn format(&self) -> Format {
-        let is_smtlib = || !self.is_file() && self.text().trim_start().starts_with(['(', ';']);
-        Format::of_file(&self.name).unwrap_or_else(|| if is_smtlib() { Format::SmtLib } else { Format::Eq })
+        match Format::of_file(&self.name) {
+            Some(format) => format,
+            None if self.is_file() => Format::Eq,
+            None if self.text().trim_start().starts_with(['(', ';']) => Format::SmtLib,
+            None if tptp::starts_with_input(self.text()) => Format::Tptp,
+            None => Format::Eq,
+        }
     }
 
     /// Its name.

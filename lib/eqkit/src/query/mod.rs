@@ -10,6 +10,7 @@ pub(crate) mod explain;
 pub(crate) mod explore;
 mod finite;
 mod graph;
+mod improper;
 mod laws;
 pub(crate) mod lint;
 pub(crate) mod profile;

@@ -112,6 +112,10 @@ impl Session {
 
     /// Conditions are evaluated as if they were further right sides. They can only prevent a loop.
     pub(crate) fn run_terminates(&mut self) -> Judgement {
+        if let Some(argument) = self.state.improper_loop() {
+            self.caches.last = Some(Last::Lines(vec![argument]));
+            return Judgement(Ok(false));
+        }
         let space = self.state.space(self.options.order);
         let judgement = self.judge(|state, workspace, mut rules| {
             for (position, own) in state.rules.iter().enumerate() {

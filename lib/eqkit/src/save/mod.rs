@@ -1,11 +1,12 @@
 //! `save`: a session as the text of a file.
 
+mod dialect;
 mod eq;
 mod part;
 mod rename;
 mod trs;
 
-use self::trs::Dialect;
+use self::dialect::Dialect;
 use crate::{Error, ErrorKind, Format, Session};
 
 impl Session {

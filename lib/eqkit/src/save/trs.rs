@@ -5,39 +5,11 @@ use eqkit_rewrite::strategy::Declared;
 use eqkit_term::{Builtin, Map, Set, Stop, Symbol, Term, View};
 use eqkit_theory::{Shape, Terms};
 
+use super::dialect::Dialect;
+use super::rename::free_name;
 use crate::error::Result;
 use crate::state::State;
 use crate::{Error, ErrorKind};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Dialect {
-    Wst,
-    Ari,
-}
-
-const ARI_WORDS: [&str; 6] = ["format", "fun", "rule", "sort", "theory", "define-fun"];
-
-impl Dialect {
-    /// A name without what the format cannot write.
-    fn allowed(self, name: &str) -> String {
-        match self {
-            Self::Wst => name
-                .replace(
-                    |sign: char| !(sign.is_alphanumeric() || sign.is_ascii_graphic()) || "(),\"|".contains(sign),
-                    "_",
-                )
-                .replace("->", "_")
-                .replace("==", "_"),
-            Self::Ari => name.replace(|sign: char| sign.is_control() || "|\\".contains(sign), "_"),
-        }
-    }
-
-    fn spelling(self, name: String) -> String {
-        let is_simple = |sign: char| sign.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(sign);
-        let is_plain = name.chars().all(is_simple) && !name.starts_with(|first: char| first.is_ascii_digit());
-        if self == Self::Wst || (is_plain && !ARI_WORDS.contains(&name.as_str())) { name } else { format!("|{name}|") }
-    }
-}
 
 struct Writer {
     dialect: Dialect,
@@ -47,28 +19,39 @@ struct Writer {
     names: Map<std::result::Result<Symbol, Term>, String>,
 }
 
+fn root_name(terms: &Terms, term: Term) -> String {
+    match terms.view(term) {
+        View::Apply(symbol, _) | View::Bag(symbol, ..) => terms.signature.symbol(symbol).name.text().to_owned(),
+        View::Variable(name) => terms.signature.variable(name).text().to_owned(),
+        _ => terms.display(term).to_string(),
+    }
+}
+
 impl Writer {
     fn new(terms: &Terms, dialect: Dialect, pairs: &[Equation]) -> Self {
         let mut writer = Self { dialect, symbols: Vec::new(), variables: Vec::new(), names: Map::default() };
-        let (mut subterms, mut taken) =
-            (terms.subterms(pairs.iter().flat_map(|pair| pair.sides()), |_| true), Set::default());
+        let mut subterms = terms.subterms(pairs.iter().flat_map(|pair| pair.sides()), |_| true);
         subterms.sort_by_key(|&term| terms.is_variable(term));
+        let mut seen = Set::default();
+        subterms.retain(|&term| seen.insert(terms.head(term).ok_or(term)));
+        writer.symbols.extend(subterms.iter().filter_map(|&term| terms.head(term)));
+        writer.variables.extend(subterms.iter().filter(|&&term| terms.is_variable(term)));
+
+        // The names that can stay are given out first, so that no changed one takes their place.
+        let mut taken = Set::default();
+        let mut changed = Vec::new();
         for term in subterms {
-            writer.names.entry(terms.head(term).ok_or(term)).or_insert_with(|| {
-                writer.symbols.extend(terms.head(term));
-                writer.variables.extend(terms.is_variable(term).then_some(term));
-                let mut name = dialect.allowed(&match terms.view(term) {
-                    View::Apply(symbol, _) | View::Bag(symbol, ..) => {
-                        terms.signature.symbol(symbol).name.text().to_owned()
-                    }
-                    View::Variable(name) => terms.signature.variable(name).text().to_owned(),
-                    _ => terms.display(term).to_string(),
-                });
-                while name.is_empty() || !taken.insert(name.clone()) {
-                    name.push('_');
-                }
-                dialect.spelling(name)
-            });
+            let name = root_name(terms, term);
+            let allowed = dialect.allowed(&name);
+            if allowed == name && taken.insert(name) {
+                writer.names.insert(terms.head(term).ok_or(term), dialect.spelling(allowed));
+            } else {
+                changed.push((term, allowed));
+            }
+        }
+        for (term, allowed) in changed {
+            let name = free_name(&allowed, &[], |name| taken.insert(name.into()));
+            writer.names.insert(terms.head(term).ok_or(term), dialect.spelling(name));
         }
         writer
     }

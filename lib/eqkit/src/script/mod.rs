@@ -2,6 +2,7 @@
 
 mod modules;
 mod reload;
+mod rules;
 mod statement;
 mod tptp;
 
@@ -107,12 +108,9 @@ impl Runner<'_> {
         self.inside(source, |runner| match source.format() {
             Format::SmtLib => runner.smtlib(source),
             Format::Rec => runner.specification(source, &mut Vec::new(), true),
-            Format::Wst => {
-                runner.statements(source, trs::wst(source.text()).map_err(modules::read_error)?.into_iter().map(Ok))
-            }
-            Format::Ari => {
-                runner.statements(source, trs::ari(source.text()).map_err(modules::read_error)?.into_iter().map(Ok))
-            }
+            Format::Wst => runner.rules(source, trs::wst(source.text())),
+            Format::Srs => runner.rules(source, trs::srs(source.text())),
+            Format::Ari => runner.rules(source, trs::ari(source.text())),
             Format::Maude => runner.maude(source),
             Format::Casl => runner.casl(source),
             Format::Tptp | Format::TptpAxioms => runner.tptp(source),
