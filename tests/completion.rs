@@ -154,3 +154,13 @@ fn unfailing_completion_proves_and_refutes() {
     let finite = "data B = t | n\nop f : B -> B\nassume f(f(X)) = X";
     assert_ne!(verdict(&mut session(finite), "prove f(t) = t or f(t) = n"), "invalid");
 }
+
+#[test]
+fn no_weight_undoes_a_precedence() {
+    for (settings, equation, rule) in
+        [("set order kbo\nprecedence a > b", "b = a", "a -> b"), ("precedence f > g", "g(X) = f(X)", "f(X) -> g(X)")]
+    {
+        let script = format!("{settings}\nassume {equation}\nassume h(h(X)) = X\ncomplete");
+        assert!(answers(&script)[0].contains(rule), "{script}");
+    }
+}

@@ -71,12 +71,12 @@ fn names_that_a_format_cannot_write_are_changed() {
     let script = "theory AC(+)\nrule `a b|`(X + 0 + Y, `X`) -> -X - `a_b_`\nsave \"r.ari\"\nsave \"r.trs\"";
     assert!(folder.run(&mut Session::new(), script).is_empty());
     assert!(
-        folder.files["r.trs"].ends_with("a_b_(+(X_, +(Y, 0)), X) -> -_(-(X_), a_b__)\n)\n"),
+        folder.files["r.trs"].ends_with("a_b__1(+(X_1, +(Y, 0)), X) -> -_1(-(X_1), a_b_)\n)\n"),
         "{}",
         folder.files["r.trs"]
     );
     assert!(
-        folder.files["r.ari"].ends_with("(rule (|a b_| (+ X_ (+ Y |0|)) X) (-_ (- X_) a_b_))\n"),
+        folder.files["r.ari"].ends_with("(rule (a_b__1 (+ X_1 (+ Y |0|)) X) (-_1 (- X_1) a_b_))\n"),
         "{}",
         folder.files["r.ari"]
     );
@@ -103,7 +103,7 @@ fn both_formats_are_read() {
 fn an_improper_pair_is_an_equation() {
     let found = loaded("e.trs", "(VAR x)\n(RULES x -> f(x))", "terminates\ncomplete");
     assert!(found[0].starts_with("e.trs:2:8: ") && found[0].ends_with("kept as an equation"), "{found:?}");
-    assert_eq!(found[1..], ["unknown", "convergent; f(X) -> X"]);
+    assert_eq!(found[1..], ["no", "convergent; f(X) -> X"]);
 }
 
 #[test]

@@ -250,3 +250,63 @@ fn what_casl_has_beyond_eqkit_is_refused_by_name() {
         fails("casl", &format!("spec S = sort S op a : S\n{line}"), ErrorKind::Unsupported, words);
     }
 }
+
+#[test]
+fn importers_see_a_redefined_module() {
+    let text = "load base\nfmod MIDDLE is pr BASE . ops f g : S -> S . eq f(b) = g(a) . endfm
+        fmod TOP is inc MIDDLE + BASE . endfm red f(a) .
+        fmod BASE is sort S . ops a b : -> S . eq b = a . endfm red b .
+        red in TOP : g(b) .
+        fmod BASE is sort S . ops a b : -> S . endfm
+        fmod NEW is pr TOP . endfm red f(b) .
+        fmod NAT is sort Nat . op 0 : -> Nat . endfm red in INT : 1 + 1 .";
+    assert_eq!(answers("maude", text, ""), ["g(b)", "a", "g(a)", "g(a)", "2"]);
+    let modules = "fmod A is sort S . endfm fmod B is pr A . op b : -> S . endfm";
+    fails("maude", &format!("{modules} fmod A is sort T . endfm\nred in B : b ."), ErrorKind::Declaration, "no longer");
+    fails("maude", &format!("{modules}\nfmod A is pr B . endfm"), ErrorKind::Declaration, "import itself");
+}
+
+#[test]
+fn commands_that_set_or_show_give_no_answer() {
+    let text = "set print with parentheses on . set include BOOL off .
+        fmod A is sort S . ops a b : -> S . eq a = b . endfm
+        set include A on . set protect NAT on .
+        fmod B is op n : S -> Nat . eq n(b) = 1 + 1 . endfm
+        set include A off .
+        show modules . trace select a . print conceal n . do clear memo .
+        pwd
+        parse n(a) .
+        red n(a) .
+        fmod C is sort S . op a : -> S . endfm red a .
+        show module RAT . show sorts A .
+        red a .";
+    assert_eq!(answers("maude", text, ""), ["2", "a", "b"]);
+    fails("maude", "\nset trace on\nred 1 .", ErrorKind::Syntax, "period");
+    fails("maude", "\nset trace .", ErrorKind::Syntax, "`on` or `off`");
+    fails("maude", "show module RAT .\nred 1 .", ErrorKind::Unsupported, "RAT");
+}
+
+#[test]
+fn a_backquote_hides_a_bracket_in_a_comment() {
+    let text = "fmod A is sort S . ops a b c : -> S . ***( `( (x) ) eq a = b . ---( `) eq b = c . ) endfm red a .";
+    assert_eq!(answers("maude", text, ""), ["b"]);
+}
+
+#[test]
+fn casl_has_small_forms() {
+    let items = "sort S ops a, b : S . a = b";
+    for text in [
+        items.to_owned(),
+        format!("{items} end"),
+        format!("library Basic/Small-1 version 1.0.2 spec A = {items}"),
+        format!("library\n  L\nversion 2 %% note\nlogic CASL.FOL= spec A = {items}"),
+        format!("spec E = sort logic logic CASL spec A = {items} end logic CASL"),
+        format!("spec A = sort T then %def {items}"),
+        format!("{items} %[ %[ . b = a ]% . b = a ]% %{{ one %{{ two }}% three }}%"),
+        format!("%{{ a lone %{{ }}% {items} %{{ another }}%"),
+    ] {
+        assert_eq!(answers("casl", &text, "reduce a"), ["b"], "{text}");
+    }
+    fails("casl", "library L\nlogic HasCASL", ErrorKind::Unsupported, "HasCASL");
+    fails("casl", "sort S\n%[ %[ ]%", ErrorKind::Syntax, "not closed");
+}

@@ -8,8 +8,8 @@ use proptest::prelude::*;
 use crate::generate::{equations, in_union};
 use crate::reference::canon::{AC, AC2, C, FINITARY, RAT, Theory, canon};
 use crate::reference::closure::class;
-use crate::reference::{Tree, node, proof};
-use crate::support::{answers, ask, seeded, session, verdict};
+use crate::reference::{Tree, leaf, node, proof};
+use crate::support::{answers, ask, reduce, seeded, session, verdict};
 
 pub type Literal = ((Tree, Tree), bool);
 
@@ -60,6 +60,11 @@ fn problem(theories: &[Theory]) -> impl Strategy<Value = (Vec<(Tree, Tree)>, Vec
             (equations, probes)
         },
     )
+}
+
+/// Some of the symbols of [`problem`], from the greatest down.
+fn precedence() -> impl Strategy<Value = Vec<&'static str>> {
+    prop::sample::subsequence(vec!["a", "b", "c", "d", "f", "g", "u", "bag", "join"], 2..=9).prop_shuffle()
 }
 
 fn pairs(probes: &[Tree]) -> Vec<Literal> {
@@ -118,8 +123,10 @@ proptest! {
     fn completed_systems_give_canonical_forms(
         (header, (equations, probes)) in in_union(FINITARY, 3, problem),
         integers: bool,
+        precedence in prop::option::of(precedence()),
     ) {
         let header = if integers { header.replace(RAT.0, "use int") } else { header };
+        let header = header + &precedence.map_or(String::new(), |names| format!("precedence {}\n", names.join(" > ")));
         let mut session = assuming(&header, &holding(&equations));
         let system = ask(&mut session, "complete").remove(0);
         prop_assume!(system != "inconsistent");
@@ -134,6 +141,53 @@ proptest! {
             prop_assert_eq!(verdict(&mut session, &format!("prove {s} = {}", found[0])), "valid");
         }
     }
+
+    #[test]
+    fn no_constant_becomes_a_term_with_a_greater_one(
+        (header, (equations, _)) in in_union(FINITARY, 3, problem),
+        constants in Just(vec!["a", "b", "c", "d"]).prop_shuffle(),
+    ) {
+        let mut session = assuming(&format!("{header}precedence {}", constants.join(" > ")), &holding(&equations));
+        prop_assume!(verdict(&mut session, "complete") == "convergent");
+        for (place, constant) in constants.iter().enumerate() {
+            let normal = reduce(&mut session, &leaf(constant));
+            let has_greater = normal.subterms().iter().any(|part| constants[..place].contains(&&*part.head));
+            prop_assert!(!has_greater, "{} becomes {}", constant, normal);
+        }
+    }
+}
+
+#[test]
+fn every_engine_eliminates_the_greatest_symbol() {
+    let bits = "op x, y : Bits(2)\nop z : Bits(4)";
+    for (header, precedence, equation, term, normal) in [
+        ("use rat", "x > y > z", "y = 2 * x + z", "x", "1/2 * y - 1/2 * z"),
+        ("use rat", "z > y > x", "y = 2 * x + z", "z", "-2 * x + y"),
+        ("use int", "x > f > y", "f(y) = x + 1", "x", "f(y) - 1"),
+        ("use int", "f > x > y", "x = f(y) + 1", "f(y)", "x - 1"),
+        ("use int", "x > y", "f(y) = f(x) + 1", "f(x)", "f(y) - 1"),
+        ("use int\nset order kbo", "x > y", "y = x + 1", "x", "y - 1"),
+        ("use int\ntheory AC(u)", "x > u > y", "u(y, y, 1) = x", "x", "u(y, y, 1)"),
+        ("use int\ntheory AC(u)", "u > x > y", "x = u(y, y, 1)", "u(y, y, 1)", "x"),
+        ("use rat", "x > y", "y * y = x * x", "x * x", "y * y"),
+        ("use rat", "y > x", "y * y = x * x", "y * y", "x * x"),
+        ("theory XOR(xor, null)", "x > y > z", "xor(x, y) = z", "x", "xor(y, z)"),
+        ("theory AG(add, neg, zero)", "x > y > z", "add(x, y) = z", "x", "add(neg(y), z)"),
+        ("theory BR(bx, ba, b0, b1)", "x > y > z", "bx(x, y) = z", "x", "bx(y, z)"),
+        ("theory ACU(u, nil)", "x > y", "u(y, z) = u(x, z)", "u(x, z)", "u(y, z)"),
+        (bits, "z > x > y", "z = concat(x, y)", "z", "concat(x, y)"),
+        (bits, "x > y > z", "z = concat(x, y)", "x", "extract(z, 3, 2)"),
+        ("data Pair = pair(fst: Int, snd: Int)", "x > y", "pair(y, 1) = pair(x + 1, 1)", "x", "y - 1"),
+    ] {
+        let script = format!("{header}\nprecedence {precedence}\nassume {equation}\ncomplete\nreduce {term}");
+        assert_eq!(answers(&script)[1], normal, "{script}");
+    }
+}
+
+#[test]
+fn a_later_precedence_leaves_a_completed_system_alone() {
+    let script = "use rat\nprecedence p > q\nassume y * y = x * x\ncomplete\nprecedence {}\nreduce x * x";
+    assert_eq!(answers(&script.replace("{}", "x > y")), answers(&script.replace("{}", "y > x")));
 }
 
 #[test]

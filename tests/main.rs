@@ -19,6 +19,7 @@ mod manual {
 mod properties;
 mod reference;
 mod rewriting;
+mod rule_files;
 mod saved_forms;
 mod saving;
 mod seeded;
@@ -30,3 +31,4 @@ mod strategies;
 mod sums;
 mod support;
 mod tptp;
+mod words;

@@ -1,6 +1,6 @@
 //! TPTP problems, with the statuses that E gives.
 
-use eqkit::Session;
+use eqkit::{Format, Session, Source};
 
 use crate::files::{Folder, loaded};
 
@@ -71,11 +71,97 @@ fn an_include_cannot_name_what_is_not_there() {
 fn mistakes_have_their_place() {
     for (problem, start) in [
         ("fof(a, axiom, p & q | r).", "t.p:1:21: "),
-        ("fof(a, axiom, p).\ntff(b, type, c : $i).", "t.p:2:1: the form `tff`"),
+        ("fof(a, axiom, p).\nthf(b, type, c : $i).", "t.p:2:1: the form `thf`"),
+        ("fof(a, axiom, p((q & r))).", "t.p:1:20: expected a term, found a formula"),
+        ("fof(a, axiom, ! [X] : X).", "t.p:1:23: expected a term of type $o, found one of type $i"),
+        ("tff(a, type, c: t).", "t.p:1:17: there is no type `t`"),
+        ("tff(a, type, c: $int). tff(b, type, c: $i).", "t.p:1:37: `c` is already declared with another type"),
+        (
+            "tff(a, type, c: $int). tff(b, axiom, c = d).",
+            "t.p:1:40: expected a term of type $int, found one of type $i",
+        ),
+        ("tff(a, axiom, p(1)).", "t.p:1:15: `p` has no declared type"),
+        ("tff(a, type, list: $tType > $tType).", "t.p:1:20: a polymorphic type is not supported"),
+        ("tff(a, type, id: !> [A: $tType] : (A > A)).", "t.p:1:18: a polymorphic type is not supported"),
+        ("tff(a, type, f: ($i > $i) > $i).", "t.p:1:14: a type with more than one `>` is not supported"),
+        ("tff(a, axiom, ! [X: $real] : $is_rat(X)).", "t.p:1:30: `$is_rat` with these arguments is not supported"),
+        ("tff(a, axiom, $ite(! [X] : p(X), q, r)).", "t.p:1:20: a quantifier inside a term or a condition"),
+        ("tff(a, axiom, $less(1/0, 1/2)).", "t.p:1:21: `1/0` is no number"),
+        ("tff(a, axiom, $less(1E99999999, 1.0)).", "t.p:1:21: an exponent beyond"),
         ("fof(a, axiom, $less(a, b)).", "t.p:1:15: `$less` is not supported"),
         ("include('t.p', all).", "t.p:1:16: expected a list of names"),
         ("fof(a, axiom, p", "t.p:1:1: this input is not closed"),
     ] {
         assert!(status(problem).starts_with(start), "{}", status(problem));
+    }
+}
+
+#[test]
+fn types_keep_their_domains_apart() {
+    let types = "tff(1, type, one: $tType). tff(2, type, ('Term': $tType)). tff(3, type, c: one).
+        tff(4, type, r: (one * $i) > $o). tcf(5, axiom, ! [X: one] : X = c). tff(6, axiom, ! [X: 'Term', Y: 'Term'] : X = Y).";
+    for (conjecture, expected) in [
+        ("! [X: one, Y: one, Z] : (r(X, Z) => r(Y, Z))", "Theorem"),
+        ("! [X: $i, Y] : X = Y", "CounterSatisfiable"),
+        ("! [P: $o, Q: $o] : (P | Q | P = Q)", "Theorem"),
+        ("$distinct(a, b, d) => $ite(a = d, b, a) = a", "Theorem"),
+    ] {
+        assert_eq!(status(&format!("{types} tff(goal, conjecture, {conjecture}).")), expected, "{conjecture}");
+    }
+}
+
+#[test]
+fn typed_numbers_have_their_arithmetic() {
+    for (conjecture, expected) in [
+        ("! [X: $int] : ($greater(X, 0) => $greatereq(X, 1))", "Theorem"),
+        ("! [X: $rat] : ($greater(X, 0/1) => $greatereq(X, 1/1))", "CounterSatisfiable"),
+        ("! [X: $real] : $difference($product(2.5E-1, X), $quotient(X, 4.0)) = $uminus(0.0)", "Theorem"),
+        (
+            "$quotient_e(-7, -2) = 4 & $quotient_f(-7, -2) = 3 & $quotient_f(7, -2) = -4 & $quotient_t(-7, 2) = -3",
+            "Theorem",
+        ),
+        ("$remainder_e(-7, 2) = 1 & $remainder_f(7, -2) = -1 & $remainder_t(-7, 2) = -1", "Theorem"),
+        ("$to_int(-3/2) = -2 & $truncate(-1.5) = -1.0 & $ceiling(1/2) = $to_rat(1) & ~ $is_int(0.5)", "Theorem"),
+        ("$sum(1, 1) = 3", "CounterSatisfiable"),
+    ] {
+        assert_eq!(status(&format!("tff(goal, conjecture, {conjecture}).")), expected, "{conjecture}");
+    }
+}
+
+#[test]
+fn a_goal_stays_in_its_problem_and_an_axiom_in_the_session() {
+    for goal in ["negated_conjecture, ~ fact", "conjecture, fact", "question, fact"] {
+        let mut folder = Folder::with("a.p", &format!("fof(known, axiom, fact). fof(goal, {goal})."));
+        folder.files.insert("b.tptp".into(), "fof(goal, conjecture, other).".into());
+        folder.files.insert("c.p".into(), "fof(goal, conjecture, fact).".into());
+        let found = folder.run(&mut Session::new(), "load \"a.p\"\nwhy\nload \"b.tptp\"\nload \"c.p\"\ncheck");
+        assert!(found[1].contains("contradicts"), "{found:?}");
+        assert_eq!(found[2..], ["% SZS status CounterSatisfiable for b", "% SZS status Theorem for c", "sat"]);
+    }
+}
+
+#[test]
+fn declarations_reach_later_files_until_those_have_their_own() {
+    let mut folder = Folder::with("a.ax", "tff(1, type, c: $int). tff(2, axiom, $less(c, 0)).");
+    folder.files.insert("b.p".into(), "tff(goal, conjecture, $less(c, 1)).".into());
+    folder.files.insert("c.p".into(), "tff(1, type, c: $rat). tff(goal, conjecture, $less(c, 1/1)).".into());
+    folder.files.insert("d.p".into(), "fof(goal, conjecture, p(c) => ? [X] : p(X)).".into());
+    let found = folder.run(&mut Session::new(), "load \"a.ax\"\nload \"b.p\"\nload \"c.p\"\nload \"d.p\"");
+    let statuses = Vec::from_iter(found.iter().map(|line| line.split(' ').nth(3).unwrap()));
+    assert_eq!(statuses, ["Theorem", "CounterSatisfiable", "Theorem"]);
+}
+
+#[test]
+fn a_text_that_is_no_file_is_known_by_its_first_input() {
+    for (text, format) in [
+        ("cnf(a, axiom, p).", Format::Tptp),
+        ("% one\n\n/* two\n*/ tff (a, axiom, p).", Format::Tptp),
+        ("# from a prover\ninclude('a.ax').", Format::Tptp),
+        ("# fof(a, axiom, p).\nreduce fof(a)", Format::Eq),
+        ("% only a comment", Format::Eq),
+        ("(check-sat)", Format::SmtLib),
+    ] {
+        assert_eq!(Source::new("<stdin>", text).format(), format, "{text}");
+        assert_eq!(Source::new("file", text).format(), Format::Eq);
     }
 }

@@ -200,12 +200,7 @@ impl Registry {
     }
 
     /// Returns the module, and the number of axioms that it imports. The imported modules must be up to date.
-    pub(super) fn declare(
-        &self,
-        name: &Word<'_>,
-        sentences: &[Sentence<'_>],
-        origin: Origin,
-    ) -> Result<(Unit, usize)> {
+    pub(super) fn declare(&self, name: &Word<'_>, sentences: &[Sentence<'_>], origin: Origin) -> Result<(Unit, usize)> {
         let is_prelude = origin == Origin::Prelude;
         let having = |keywords: &'static str| {
             let split = sentences.iter().map(Sentence::cursor).map(|mut input| (&input.take(1).rest[0], input));

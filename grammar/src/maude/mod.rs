@@ -108,7 +108,8 @@ impl<'s> Sentence<'s> {
 impl Library {
     /// A library with `BOOL`, `NAT` and `INT`.
     pub fn new() -> Result<Self> {
-        let mut library = Self { registry: Registry::default(), missing: None, notation: None, stage: Stage::default() };
+        let mut library =
+            Self { registry: Registry::default(), missing: None, notation: None, stage: Stage::default() };
         let tokens = lexer::tokens(PRELUDE)?;
         let mut input = Cursor { rest: &tokens, end: 0..0 };
         while input.eat("fmod") {

@@ -146,7 +146,8 @@ fn input<'s>(source: &'s str, form: &Word<'s>, fields: &[Vec<Spanned<'s>>]) -> R
                 if terminal.len() > 2 { format!("a {terminal}") } else { format!("`{terminal}`") }
             };
             let root = parser::FormulaParser::new().parse(&mut tree, body.iter().copied().map(Ok));
-            let root = root.map_err(|error| SyntaxError::from_parser(source, error, "the end of the formula", plain))?;
+            let root =
+                root.map_err(|error| SyntaxError::from_parser(source, error, "the end of the formula", plain))?;
             Ok(Input::Formula(Formula { name, role, is_typed, tree, root }))
         }
         _ => Err(syntax("expected a name, a role and a formula", place)),

@@ -12,9 +12,8 @@ use crate::{Expr, Word};
 pub fn wst(source: &str) -> Result<Problem<'_>> {
     let sections = sections(source)?;
     let warnings = screen(&sections)?;
-    let bodies = |content| {
-        sections.iter().filter(move |section| section.content == content).map(|section| section.body.clone())
-    };
+    let bodies =
+        |content| sections.iter().filter(move |section| section.content == content).map(|section| section.body.clone());
     let mut reader = Reader { system: System::default(), undeclared: Undeclared::Constant };
 
     // The sections may stand in any order, so the declarations are read first.
@@ -55,7 +54,8 @@ pub fn srs(source: &str) -> Result<Problem<'_>> {
         match content {
             Content::Rules => string_rules(&mut system, &mut body)?,
             Content::Variables | Content::Signature | Content::Theory => {
-                let message = format!("rules on strings have no section `{}`; a file of terms ends in `.trs`", title.text);
+                let message =
+                    format!("rules on strings have no section `{}`; a file of terms ends in `.trs`", title.text);
                 return Err(syntax(message, &title.span));
             }
             _ => {}
@@ -189,7 +189,10 @@ impl<'s> Reader<'s> {
                 Undeclared::Constant => {}
                 Undeclared::Variable => self.system.variable(&name)?,
                 Undeclared::Ambiguous => {
-                    return Err(conflict(format!("`{}` is listed under neither `SIG` nor `VAR`", name.text), &name.span));
+                    return Err(conflict(
+                        format!("`{}` is listed under neither `SIG` nor `VAR`", name.text),
+                        &name.span,
+                    ));
                 }
             }
         }

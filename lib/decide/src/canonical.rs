@@ -124,7 +124,7 @@ impl Solver {
         self.complete(terms, Degree::MAX, u64::MAX)?;
         let ([form], _) = self.forms(terms, [term])?;
         let mut smallest: Map<Node, Term> = Map::default();
-        for node in self.classes.nodes() {
+        for node in self.classes.by_rising_preference() {
             let best = smallest.entry(self.classes.find(node)).or_insert(self.classes.term(node));
             *best = std::cmp::min_by_key(self.classes.term(node), *best, |&term| terms.size(term));
         }

@@ -83,6 +83,8 @@ pub(crate) struct Classes {
     pub conflict: Option<(Reason, Author)>,
     /// Whether reasons carry the terms that a proof shows.
     pub records: bool,
+    /// Whether an engine that has the choice expresses the newer name by the older ones, whatever that costs.
+    pub keeps_older_names: bool,
     /// What the budget has not heard of yet.
     pub work: usize,
 }
@@ -98,6 +100,15 @@ impl Classes {
 
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = Node> + use<> {
         (0..index(self.entries.len())).map(Node)
+    }
+
+    /// All nodes, in the order in which they are preferred as the name of a class, the best last.
+    pub fn by_rising_preference(&self) -> Vec<Node> {
+        let mut nodes = Vec::from_iter(self.nodes());
+        if self.keeps_older_names {
+            nodes.reverse();
+        }
+        nodes
     }
 
     pub fn node(&self, term: Term) -> Option<Node> {

@@ -22,7 +22,7 @@ mod solver;
 pub use cores::Cores;
 pub use data::{Constructor, DataTypes};
 pub use formula::{Connective, Formula, Literals};
-pub use present::System;
+pub use present::{Precedence, Ranks, System};
 pub use procedure::Completion;
 pub use proof::{Link, Source, Step, derive};
 pub use search::Verdict;

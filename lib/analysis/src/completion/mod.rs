@@ -5,6 +5,7 @@
 
 mod run;
 mod unfailing;
+pub mod words;
 
 use eqkit_term::{Sort, Stop};
 use eqkit_theory::Terms;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use eqkit_term::{Map, Stop, Symbol, Term};
+use eqkit_term::{Map, Set, Stop, Symbol, Term};
 use eqkit_theory::Terms;
 use fastrand::Rng;
 
@@ -63,19 +63,32 @@ impl Space {
         self.family.is_none() && arity(terms, symbol) > 1 && terms.signature.symbol(symbol).theory.is_none()
     }
 
+    /// The symbols with those of the user's precedence, from the least to the greatest. Each keeps its place in
+    /// `ascending` unless it has to wait for one that is below it.
+    pub fn total_precedence(&self, terms: &Terms, mut ascending: Vec<Symbol>) -> Vec<Symbol> {
+        let mut seen = Set::from_iter(ascending.iter().copied());
+        let named = self.precedence.iter().flat_map(|&(high, low)| [low, high]);
+        // Those that were not asked about come first, and so hold up no other.
+        ascending.splice(..0, named.filter(|&symbol| seen.insert(symbol)));
+        let mut waiting = VecDeque::from(ascending);
+        let mut is_placed = vec![false; terms.signature.symbols().len()];
+        let mut total = Vec::new();
+        while let Some(place) = waiting
+            .iter()
+            .position(|&symbol| self.precedence.iter().all(|&(high, low)| high != symbol || is_placed[low.index()]))
+        {
+            is_placed[waiting[place].index()] = true;
+            total.extend(waiting.remove(place));
+        }
+        assert!(waiting.is_empty(), "the precedence has no cycle");
+        total
+    }
+
     /// Makes the ordering keep to the user's precedence, and its weights admissible.
     fn repair(&self, terms: &Terms, order: &mut Order) {
         if !self.precedence.is_empty() {
-            let (mut waiting, mut is_placed) =
-                (VecDeque::from(std::mem::take(&mut order.precedence)), vec![false; order.ranks.len()]);
-            while let Some(place) = waiting
-                .iter()
-                .position(|&symbol| self.precedence.iter().all(|pair| pair.0 != symbol || is_placed[pair.1.index()]))
-            {
-                is_placed[waiting[place].index()] = true;
-                order.precedence.extend(waiting.remove(place));
-            }
-            assert!(waiting.is_empty(), "the precedence has no cycle");
+            order.precedence = self.total_precedence(terms, std::mem::take(&mut order.precedence));
+            self.align_weights(terms, order);
         }
         for (rank, &symbol) in order.precedence.iter().enumerate() {
             let may_vanish =
@@ -84,6 +97,22 @@ impl Space {
             order.weights[symbol.index()] = order.weights[symbol.index()].max((!may_vanish).into());
         }
         order.known.clear();
+    }
+
+    /// Weights must not undo the precedence: with `c > d`, the equation `c = d` is no rule from right to left.
+    ///
+    /// A user who has asked for this family may count on a unary symbol of weight 0 on top, so only constants count then.
+    fn align_weights(&self, terms: &Terms, order: &mut Order) {
+        for &high in &order.precedence {
+            let is_comparable = |low: Symbol| {
+                arity(terms, low) == arity(terms, high) && (self.family.is_none() || arity(terms, high) == 0)
+            };
+            for &(_, low) in self.precedence.iter().filter(|&&(above, low)| above == high && is_comparable(low)) {
+                // A unary symbol that is not on top is about to get a weight of at least 1.
+                let least = order.weights[low.index()].max((arity(terms, low) == 1).into());
+                order.weights[high.index()] = order.weights[high.index()].max(least);
+            }
+        }
     }
 
     fn mutated(&self, terms: &mut Terms, order: &Order, wanted: Equation, random: &mut Rng) -> Result<Order, Stop> {

@@ -32,7 +32,7 @@ struct Asked<'a>(&'a Map<Term, Vec<Term>>, &'a mut Classes);
 
 impl Leaves for Asked<'_> {
     fn cost(&self, leaf: Term) -> usize {
-        self.0.get(&leaf).map_or(0, Vec::len)
+        if self.1.keeps_older_names { 0 } else { self.0.get(&leaf).map_or(0, Vec::len) }
     }
 
     fn parameter(&mut self, terms: &mut Terms, meaning: Term) -> Result<Term, Stop> {

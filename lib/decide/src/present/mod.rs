@@ -1,16 +1,18 @@
 //! The completed equations as a convergent system that a person can read.
 //!
-//! The engines' rules are over names. To do without them, each class gets its lightest term as its
-//! representative, and the multisets are completed once more in the order of those weights.
+//! The engines' rules are over names. To do without them, each class gets its least term as its
+//! representative, and the multisets are completed once more in the order of those terms.
 
 mod named;
+mod precedence;
 mod ranking;
 
 use eqkit_arith::Ring;
-use eqkit_term::{Map, Set, Stop, Term};
+use eqkit_term::{Map, Set, Stop, Term, index};
 use eqkit_theory::{Module, Multiset, Terms};
 
-use self::ranking::{Candidate, Ranking, Way};
+pub use self::precedence::{Precedence, Ranks};
+use self::ranking::{Candidate, Ranking, Settled, Way};
 use crate::classes::{Classes, Node};
 use crate::engine::binomial::Binomials;
 use crate::engine::lattice::Lattice;
@@ -72,7 +74,16 @@ impl Solver {
         }
         let is_opaque =
             self.slots.iter().any(|slot| !slot.members.is_empty() && matches!(slot.engine.form(), Form::Opaque));
-        let plain = if is_opaque { None } else { self.plain_rules(terms, &relations)? };
+        let mut plain = None;
+        if !is_opaque {
+            // Where a path order has no plain rules, the weights may still have some.
+            if self.precedence.as_ref().is_some_and(|precedence| precedence.ranks == Ranks::ByPaths) {
+                plain = self.plain_rules(terms, &relations, Ranks::ByPaths)?;
+            }
+            if plain.is_none() {
+                plain = self.plain_rules(terms, &relations, Ranks::ByWeights)?;
+            }
+        }
         let is_plain = plain.is_some();
         let Some(mut rules) = (if is_plain { plain } else { self.named_rules(terms, &relations, name)? }) else {
             return Ok(System::Unwritten);
@@ -90,17 +101,24 @@ impl Solver {
     }
 
     /// `None` where theories share classes in a way that no rules without names can express, or are too many to rank.
-    fn plain_rules(&mut self, terms: &mut Terms, relations: &Relations) -> Result<Option<Vec<(Term, Term)>>, Stop> {
+    fn plain_rules(
+        &mut self,
+        terms: &mut Terms,
+        relations: &Relations,
+        ranks: Ranks,
+    ) -> Result<Option<Vec<(Term, Term)>>, Stop> {
         let mut candidates = self.candidates(terms, relations)?;
         loop {
             let work = RANKING + 64 * candidates.len() as u64;
-            let ranking = terms.within(work, |terms| Ranking::new(self, terms, &candidates, relations))?;
+            let ranking = terms.within(work, |terms| Ranking::new(self, terms, &candidates, relations, ranks))?;
             let Some(ranking) = ranking.flatten() else { return Ok(None) };
             let (mut completions, mut pure_rules, known) = (Map::default(), Vec::new(), candidates.len());
             for (engine, relations) in relations.iter().enumerate() {
                 let Form::Multiset(theory) = self.slots[engine].engine.form() else { continue };
+                let by_paths = self.precedence.as_ref().filter(|_| ranks == Ranks::ByPaths);
+                let place = by_paths.map(|precedence| precedence.place(theory.symbol));
                 let mut context = Context { terms, classes: &mut self.classes, author: engine };
-                let mut completion = reweight(&mut context, theory, &ranking, relations)?;
+                let mut completion = reweight(&mut context, theory, place, &ranking, relations)?;
                 for (left, right) in completion.engine.rules(&mut context)? {
                     // A rule for a class shows a lighter term for it, so the ranking starts again.
                     let lighter = Classes::named(context.terms, left)
@@ -169,7 +187,7 @@ impl Solver {
             lattices.insert(span.engine, lattice);
         }
         let mut shown: Map<Node, Term> = Map::default();
-        for &(class, way, _) in &ranking.order {
+        for &Settled { class, way, .. } in &ranking.order {
             let pure = match way {
                 Way::Node(node) => {
                     shown.insert(class, self.application(terms, node, &shown)?);
@@ -223,17 +241,24 @@ impl Solver {
 }
 
 /// Completes an engine's relations again, with each class that a monomial stands for replaced by it.
+///
+/// In a path order the theory's symbol has a `place`, and a class with a greater symbol is above all sums of smaller ones.
 fn reweight(
     context: &mut Context<'_>,
     theory: Multiset,
+    place: Option<usize>,
     ranking: &Ranking,
     relations: &[(Term, Term)],
 ) -> Result<Reweighted, Stop> {
     let (mut leaves, mut expansions) = (Vec::new(), Map::default());
     let mentioned: Set<Term> =
         context.terms.variables(relations.iter().flat_map(|&(l, r)| [l, r])).into_iter().collect();
-    for &(class, way, weight) in &ranking.order {
+    let mut first_dominant = None;
+    for &Settled { class, way, weight, root_place } in &ranking.order {
         let leaf = context.classes.leaf(class);
+        if place.is_some_and(|place| root_place >= place) {
+            first_dominant.get_or_insert(index(leaves.len()));
+        }
         match way {
             Way::Monomial(engine, monomial) if engine == context.author => {
                 let expansion = context.terms.replace(monomial, |_, part| expansions.get(&part).copied())?;
@@ -243,6 +268,9 @@ fn reweight(
         }
     }
     let mut engine = Binomials::weighted(theory, context, &leaves)?;
+    if let Some(first) = first_dominant {
+        engine = engine.with_dominant_atoms(first);
+    }
     for &(left, right) in relations {
         let [left, right] =
             [left, right].map(|side| context.terms.replace(side, |_, part| expansions.get(&part).copied()));

@@ -37,7 +37,8 @@ impl Solver {
         };
         let constants: Map<Node, Term> = self
             .classes
-            .nodes()
+            .by_rising_preference()
+            .into_iter()
             .filter(is_constant)
             .map(|node| (self.classes.find(node), self.classes.term(node)))
             .collect();

@@ -1,4 +1,7 @@
-//! The lightest way to write each class, found in Dijkstra's manner.
+//! The least way to write each class, found in Dijkstra's manner.
+//!
+//! Terms are compared by weight, or under a precedence by paths. Every way that is ready is above all settled
+//! classes, so the path order compares two of them by their roots and then by the places of their arguments.
 //!
 //! A class that is a linear combination of those before it must be written as that, since no rule
 //! can fold a sum back into a name. It weighs as much as the last class that it needs.
@@ -7,10 +10,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use eqkit_arith::{Echelon, Rational, Sparse};
-use eqkit_term::{Map, Set, Stop, Term, index};
+use eqkit_term::{Map, Stop, Term, index};
 use eqkit_theory::{Module, Terms};
 
-use super::Relations;
+use super::{Ranks, Relations};
 use crate::Solver;
 use crate::classes::{Classes, Node};
 use crate::engine::{Atoms, Form, LinearForm};
@@ -114,10 +117,39 @@ impl Span {
     }
 }
 
+/// A class, with how it is written.
+#[derive(Clone, Copy)]
+pub(super) struct Settled {
+    pub class: Node,
+    pub way: Way,
+    pub weight: u64,
+    /// The place of its root in the precedence.
+    pub root_place: usize,
+}
+
 pub(super) struct Ranking {
-    /// Each class after those that its way needs, with its weight.
-    pub order: Vec<(Node, Way, u64)>,
+    /// Each class after those that its way needs.
+    pub order: Vec<Settled>,
+    /// By class, its position in `order`.
+    positions: Map<Node, usize>,
     pub spans: Vec<Span>,
+}
+
+/// The fields are compared in turn, and the least candidate is taken first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    weight: u64,
+    root_place: usize,
+    /// The positions of the classes that it needs, with their multiplicities.
+    arguments: Vec<(usize, u32)>,
+    /// On a tie the newer subterm stands for the class, so that left sides rewrite to right sides.
+    candidate: Reverse<usize>,
+}
+
+/// How far a candidate is from being ready.
+struct Progress {
+    weight: u64,
+    missing: usize,
 }
 
 /// The weight of a way's own symbol, and the classes that it needs with their multiplicities.
@@ -142,46 +174,78 @@ fn way_form(solver: &Solver, way: Way) -> Form {
 }
 
 impl Ranking {
+    /// The priority of a candidate whose parts are settled.
+    fn priority(&self, solver: &Solver, terms: &Terms, way: Way, position: usize, weight: u64) -> Priority {
+        let mut priority = Priority { weight, root_place: 0, arguments: Vec::new(), candidate: Reverse(position) };
+        let Some(precedence) = &solver.precedence else { return priority };
+        let (_, classes) = parts(solver, terms, way);
+        priority.arguments.extend(classes.iter().map(|(class, count)| (self.positions[class], *count)));
+        let root = match (way, way_form(solver, way)) {
+            (Way::Node(node), _) => {
+                let term = solver.classes.term(node);
+                let is_value = classes.is_empty() && solver.data.constructor_of(terms, term).is_some();
+                terms.head(term).filter(|_| !is_value)
+            }
+            (_, Form::Multiset(theory)) if !classes.is_empty() => {
+                priority.arguments.sort_unstable_by_key(|&argument| Reverse(argument));
+                Some(theory.symbol)
+            }
+            _ => None,
+        };
+        // A unit, or a value such as `true`, is the least of its class.
+        priority.root_place = root.map_or(0, |root| precedence.place(root));
+        priority
+    }
+
     /// `None` if a weight is too large to compare.
     pub fn new(
         solver: &Solver,
         terms: &mut Terms,
         candidates: &[Candidate],
         relations: &Relations,
+        ranks: Ranks,
     ) -> Result<Option<Self>, Stop> {
-        let mut ranking = Self { order: Vec::new(), spans: Vec::new() };
+        let mut ranking = Self { order: Vec::new(), positions: Map::default(), spans: Vec::new() };
         for (engine, slot) in solver.slots.iter().enumerate() {
             if let Form::Linear(module) = slot.engine.form() {
                 ranking.spans.push(Span::new(solver, terms, engine, module, &relations[engine])?);
             }
         }
-        // On a tie the newer subterm stands for the class, so that left sides rewrite to right sides.
-        let mut ready: BinaryHeap<(Reverse<u64>, usize)> = BinaryHeap::new();
+        let enqueued = |ranking: &Self, terms: &Terms, position: usize, weight: u64| {
+            let weight = if ranks == Ranks::ByPaths { 1 } else { weight };
+            Reverse(ranking.priority(solver, terms, candidates[position].way, position, weight))
+        };
+        let mut ready = BinaryHeap::new();
         let mut waiting: Map<Node, Vec<(usize, u32)>> = Map::default();
-        let mut progress: Vec<(u64, usize)> = Vec::new();
+        let mut progress = Vec::new();
         for (position, candidate) in candidates.iter().enumerate() {
-            let (own, classes) = parts(solver, terms, candidate.way);
+            let (weight, classes) = parts(solver, terms, candidate.way);
             classes.iter().for_each(|&(class, count)| waiting.entry(class).or_default().push((position, count)));
-            ready.extend(classes.is_empty().then_some((Reverse(own), position)));
-            progress.push((own, classes.len()));
+            if classes.is_empty() {
+                ready.push(enqueued(&ranking, terms, position, weight));
+            }
+            progress.push(Progress { weight, missing: classes.len() });
         }
-        let (mut settled, mut weight) = (Set::default(), 1);
+        let mut weight = 1;
         loop {
             terms.tick(4)?;
             let determined =
                 ranking.spans.iter_mut().find_map(|span| span.determined(solver, terms).transpose()).transpose()?;
-            let lightest = || {
-                let (Reverse(own), position) = ready.pop()?;
-                weight = own;
-                Some((candidates[position].class, candidates[position].way))
-            };
-            let Some((class, way)) = determined.or_else(lightest) else {
+            let settled = if let Some((class, way)) = determined {
+                Settled { class, way, weight, root_place: 0 }
+            } else if let Some(Reverse(least)) = ready.pop() {
+                let Candidate { class, way } = candidates[least.candidate.0];
+                weight = least.weight;
+                Settled { class, way, weight, root_place: least.root_place }
+            } else {
                 return Ok((weight < u64::MAX).then_some(ranking));
             };
-            if !settled.insert(class) {
+            let class = settled.class;
+            if ranking.positions.contains_key(&class) {
                 continue;
             }
-            ranking.order.push((class, way, weight));
+            ranking.positions.insert(class, ranking.order.len());
+            ranking.order.push(settled);
             for span in &mut ranking.spans {
                 if let Ok(position) = span.open.binary_search(&class) {
                     span.open.remove(position);
@@ -190,9 +254,12 @@ impl Ranking {
                 }
             }
             for (position, count) in waiting.remove(&class).unwrap_or_default() {
-                let (total, missing) = &mut progress[position];
-                (*total, *missing) = (total.saturating_add(weight.saturating_mul(count.into())), *missing - 1);
-                ready.extend((*missing == 0).then_some((Reverse(*total), position)));
+                let progress = &mut progress[position];
+                progress.weight = progress.weight.saturating_add(weight.saturating_mul(count.into()));
+                progress.missing -= 1;
+                if progress.missing == 0 {
+                    ready.push(enqueued(&ranking, terms, position, progress.weight));
+                }
             }
         }
     }

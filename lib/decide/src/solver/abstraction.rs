@@ -30,7 +30,7 @@ impl Solver {
         }
     }
 
-    fn absorbs(&self, terms: &Terms, engine: usize, term: Term) -> bool {
+    pub(crate) fn absorbs(&self, terms: &Terms, engine: usize, term: Term) -> bool {
         self.engine_of(terms, term) == Some(engine) && self.slots[engine].engine.absorbs(terms, term)
     }
 
@@ -130,7 +130,7 @@ impl Solver {
     }
 
     /// Introduces a name to an engine, and returns its leaf.
-    fn enrol(&mut self, terms: &mut Terms, engine: usize, node: Node) -> Result<Term, Stop> {
+    pub(crate) fn enrol(&mut self, terms: &mut Terms, engine: usize, node: Node) -> Result<Term, Stop> {
         if self.slots[engine].names.is_empty()
             && let Some(Ground::Boolean(ring)) = self.slots[engine].theory.map(|theory| terms.theory(theory).ground())
         {

@@ -12,11 +12,11 @@ use eqkit_term::{Map, Set, SortKind, Stop, Term, TheoryId};
 use eqkit_theory::{Ground, Terms};
 use smallvec::SmallVec;
 
-use crate::DataTypes;
 use crate::classes::{Classes, ClassesMark, Node};
 use crate::engine::{self, Context, Degree, Engine, Form};
 use crate::reason::Reason;
 use crate::search::Clause;
+use crate::{DataTypes, Precedence};
 
 /// The one doubt that a combination removes.
 pub(crate) const OWN_PROCEDURE: &str = "a theory has a procedure of its own";
@@ -68,6 +68,7 @@ pub struct Solver {
     /// How many steps of completion were made, and how many may be.
     pub(crate) steps: u64,
     pub(crate) allowance: u64,
+    pub(crate) precedence: Option<Precedence>,
     theory_count: usize,
     /// Equations of the data types that are still to be added.
     lemmas: Vec<(Term, Term)>,
@@ -110,6 +111,7 @@ impl Solver {
             clauses,
             steps,
             allowance,
+            precedence: None,
             theory_count,
             lemmas,
             watched,

@@ -1,16 +1,20 @@
-//! `complete`: by AC(X) for ground equations, and otherwise by Knuth-Bendix completion.
+//! `complete`: by AC(X) for ground equations, on strings for ground words, and otherwise by Knuth-Bendix completion.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
-use eqkit_decide::{Formula, System};
+use eqkit_decide::{Formula, Precedence, Ranks, Solver, System};
 use eqkit_rewrite::Rule;
-use eqkit_term::Term;
+use eqkit_term::{Stop, Term};
 use eqkit_theory::Terms;
 
 use super::explain::Last;
 use crate::names::{Entry, symbol_info};
 use crate::state::{Completed, State};
 use crate::{Order, Reason, Session, TermRef};
+
+/// The work that Knuth-Bendix completion gets on equations that AC(X) can complete too.
+const GROUND_PATIENCE: u64 = 40_000_000;
 
 /// How a completion ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -82,16 +86,103 @@ impl State {
         {
             return Ok(Ending::Inconsistent("an equation makes all terms of a sort equal".into()));
         }
-        let is_ground = equations.iter().flat_map(|formula| formula.terms()).all(|term| self.terms.is_ground(term));
-        let is_free =
-            order == Order::Auto && self.precedence.is_empty() && self.user_theory_doubt(equations.iter()).is_none();
-        if !(is_ground && is_free) {
-            match self.complete_by_pairs(&equations, order) {
-                Err(Reason::Incomplete(_)) if is_ground => {}
-                ending => return ending,
-            }
+        let roots = Vec::from_iter(equations.iter().flat_map(|formula| formula.terms()));
+        if !roots.iter().all(|&term| self.terms.is_ground(term)) {
+            return self.complete_by_pairs(&equations, order);
         }
-        let mut solver = self.solver_for(&equations).map_err(Reason::of_stop)?;
+        if let Some(ending) = self.complete_words(&equations, order)? {
+            return Ok(ending);
+        }
+        // AC(X) has no engine for words and for the user's theories, but it may still find a contradiction.
+        if self.word_symbol(&roots).is_some() || self.user_theory_doubt(equations.iter()).is_some() {
+            return match self.complete_by_pairs(&equations, order) {
+                Err(reason @ Reason::Incomplete(_)) => self.complete_ground(equations, order).map_err(|_| reason),
+                ending => ending,
+            };
+        }
+        if self.needs_exact_order(&roots, order)
+            && let Some(ending) = self.try_pairs(&equations, order).map_err(Reason::of_stop)?
+        {
+            return Ok(ending);
+        }
+        self.complete_ground(equations, order)
+    }
+
+    /// Whether Knuth-Bendix completion comes first on ground equations, since it has the very orderings that the user
+    /// can name. A precedence alone leads there only modulo C and AC, since the other laws would become rules.
+    fn needs_exact_order(&self, roots: &[Term], order: Order) -> bool {
+        let subterms = self.terms.subterms(roots.iter().copied(), |_| true);
+        let mut theories = subterms.into_iter().filter_map(|term| self.terms.theory_of(term));
+        let is_permutative = |theory| self.terms.properties(theory).keeps_size;
+        order != Order::Auto || (!self.precedence.is_empty() && theories.all(is_permutative))
+    }
+
+    /// Knuth-Bendix completion with a part of the work. It has no ending if it does not get to one.
+    fn try_pairs(&mut self, equations: &[Arc<Formula>], order: Order) -> Result<Option<Ending>, Stop> {
+        let outer = self.terms.budget.allowance;
+        self.terms.budget.allowance = outer.min(self.terms.budget.work().saturating_add(GROUND_PATIENCE));
+        let ending = self.complete_by_pairs(equations, order);
+        self.terms.budget.allowance = outer;
+        match ending {
+            Ok(Ending::Unoriented(..)) | Err(_) => self.terms.budget.check(0).map(|()| None),
+            Ok(ending) => Ok(Some(ending)),
+        }
+    }
+
+    /// A solver for ground formulas, in which the user's precedence picks the normal forms.
+    fn ordered_solver(&mut self, formulas: &[Arc<Formula>], order: Order) -> Result<Solver, Stop> {
+        let mut solver = Solver::new(&self.terms, self.shared.data.clone());
+        let space = self.space(order);
+        if !space.precedence.is_empty() {
+            let roots = Vec::from_iter(formulas.iter().flat_map(|formula| formula.terms()));
+            // Where the precedence is silent, constants are the least, and a left side is above its right side.
+            let mut symbols = Vec::from_iter(self.symbols_of(roots.iter().copied()));
+            symbols.extend(space.precedence.iter().flat_map(|&(high, low)| [high, low]));
+            symbols.sort_by_key(|&symbol| (!self.terms.signature.symbol(symbol).arguments.is_empty(), Reverse(symbol)));
+            symbols.dedup();
+            let ranks = if order == Order::Kbo { Ranks::ByWeights } else { Ranks::ByPaths };
+            let precedence = Precedence::new(space.total_precedence(&self.terms, symbols), ranks);
+            solver.prefer(&mut self.terms, &roots, precedence)?;
+        }
+        for (number, formula) in formulas.iter().enumerate() {
+            solver.assume(&mut self.terms, formula, number)?;
+        }
+        Ok(solver)
+    }
+
+    /// The solver that has made a completed system. A later `precedence` does not change it.
+    pub(super) fn canonizer(&mut self, completed: &Completed) -> Result<Solver, Stop> {
+        let later_chains = self.precedence.split_off(completed.chains);
+        let solver = self.ordered_solver(&completed.equations, completed.order);
+        self.precedence.extend(later_chains);
+        solver
+    }
+
+    /// Makes `reduce` use rules that need no help from a solver.
+    pub(super) fn adopt_rules(&mut self, equations: &[Arc<Formula>], rules: &[(Term, Term)], order: Order) {
+        let rules = rules.iter().map(|&(left, right)| Rule::new(left, right)).collect();
+        self.adopt(self.completed(equations.to_vec(), rules, order));
+    }
+
+    fn completed(&self, equations: Vec<Arc<Formula>>, rules: Vec<Rule>, order: Order) -> Completed {
+        Completed {
+            equations,
+            rules,
+            uses_solver: false,
+            normal_forms: None,
+            replaces: self.rules.len(),
+            order,
+            chains: self.precedence.len(),
+        }
+    }
+
+    fn adopt(&mut self, completed: Completed) {
+        self.shared.completed = Some(Arc::new(completed));
+        self.pin();
+    }
+
+    fn complete_ground(&mut self, equations: Vec<Arc<Formula>>, order: Order) -> Result<Ending, Reason> {
+        let mut solver = self.ordered_solver(&equations, order).map_err(Reason::of_stop)?;
         let (names, mut numbers, mut meanings) = (&mut self.names, 1.., Vec::new());
         let mut constant = |terms: &mut Terms, meaning: Term| {
             let is_unused = |text: &String| names.symbols.get(text).is_none() && names.variables.get(text).is_none();
@@ -116,10 +207,7 @@ impl State {
                 System::Unknown(why) => return Err(Reason::Incomplete(why)),
             };
         self.user_theory_doubt(equations.iter()).or(self.builtin_doubt(equations.iter())).map_or(Ok(()), Err)?;
-        let (replaces, chains) = (self.rules.len(), self.precedence.len());
-        self.shared.completed =
-            Some(Arc::new(Completed { equations, rules, uses_solver, normal_forms: None, replaces, order, chains }));
-        self.pin();
+        self.adopt(Completed { uses_solver, ..self.completed(equations, rules, order) });
         written.map(|rules| Ending::Rules(rules, "ground completion modulo the theories has ended".into()))
     }
 }

@@ -78,16 +78,6 @@ pub(crate) struct Decider {
 }
 
 impl State {
-    /// A solver of its own for some formulas, which it numbers by position.
-    pub(crate) fn solver_for(&mut self, formulas: &[Arc<Formula>]) -> Result<Solver, Stop> {
-        let mut solver = Solver::new(&self.terms, self.shared.data.clone());
-        formulas
-            .iter()
-            .enumerate()
-            .try_for_each(|(number, formula)| solver.assume(&mut self.terms, formula, number))?;
-        Ok(solver)
-    }
-
     /// Whether a formula has no inequality and no built-in operation.
     pub(crate) fn has_only_equations(&self, formula: &Formula) -> bool {
         !formula.nodes().iter().any(|node| matches!(node, Connective::Less(..)))

@@ -145,6 +145,7 @@ impl State {
                 written.push((left, right));
             }
         }
+        self.drop_word_extensions(&mut written)?;
         Ok(written)
     }
 

@@ -87,7 +87,7 @@ impl Rewriter {
         rules.extend(completed.iter().flat_map(|completed| completed.rules.clone()));
         sources.extend(rules[sources.len()..].iter().map(|rule| (None, rule.clone())));
         let canonizer =
-            completed.filter(|completed| completed.uses_solver).map(|completed| state.solver_for(&completed.equations));
+            completed.filter(|completed| completed.uses_solver).map(|completed| state.canonizer(&completed));
         let canonizer = canonizer.transpose().map_err(Reason::of_stop)?;
         Ok(Self {
             evaluator: Evaluator::new(&mut state.terms, &rules, features).map_err(Reason::of_stop)?,

@@ -60,6 +60,10 @@ impl Binomials {
     }
 
     fn compare(&self, a: &Monomial, b: &Monomial) -> Ordering {
+        if let Some(first) = self.first_dominant {
+            let dominant = |monomial: &Monomial| Vec::from_iter(monomial.powers().filter(|&(atom, _)| atom >= first));
+            return dominant(a).iter().rev().cmp(dominant(b).iter().rev()).then_with(|| a.cmp(b));
+        }
         let weight = |monomial: &Monomial| -> u128 {
             let of =
                 |(atom, n): (u32, u32)| self.weights.get(atom as usize).map_or(0, |&w| u128::from(w) * u128::from(n));

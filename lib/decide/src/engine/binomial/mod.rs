@@ -42,6 +42,8 @@ pub(crate) struct Binomials {
     unit: Option<(u32, Reason)>,
     /// By atom. If there are any, they come before the degree in the order, and nothing is reported.
     weights: Vec<u64>,
+    /// In a weighted order, each atom from this one on is above all monomials of older atoms.
+    first_dominant: Option<u32>,
     checkpoints: Vec<Checkpoint>,
 }
 
@@ -59,6 +61,7 @@ impl Binomials {
             is_homogeneous: true,
             unit: None,
             weights,
+            first_dominant: None,
             checkpoints,
         }
     }
@@ -68,6 +71,11 @@ impl Binomials {
         let mut engine = Self { weights: leaves.iter().map(|leaf| leaf.1).collect(), ..Self::new(theory) };
         leaves.iter().try_for_each(|leaf| engine.add(context, leaf.0))?;
         Ok(engine)
+    }
+
+    /// Puts each atom from this one on above all monomials of older atoms. There must be no equation yet.
+    pub fn with_dominant_atoms(self, first: u32) -> Self {
+        Self { first_dominant: Some(first), ..self }
     }
 
     fn monomial(&mut self, context: &Context<'_>, term: Term) -> Monomial {

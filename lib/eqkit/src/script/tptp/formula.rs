@@ -37,9 +37,16 @@ impl Position {
 enum Task {
     Read(Expr, Position),
     /// The operands are the last so many values.
-    Build { expr: Expr, position: Position, operands: usize },
+    Build {
+        expr: Expr,
+        position: Position,
+        operands: usize,
+    },
     /// Ends the scope of a quantifier, around which there are so many universal variables.
-    Unbind { quantifier: Expr, universals: usize },
+    Unbind {
+        quantifier: Expr,
+        universals: usize,
+    },
 }
 
 pub(super) struct Translator<'a, 's> {
