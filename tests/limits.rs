@@ -55,12 +55,27 @@ fn the_first_solutions_do_not_wait_for_the_rest() {
     assert_eq!(Vec::from_iter(answers(&script).iter().map(|answer| answer.matches('{').count())), [2, 2, 0]);
 }
 
+const HUGE_NUMBER: &str = "TooLarge(\"a number outgrew four million bits, or a fraction 65,536\")";
+
+#[test]
+fn a_limit_on_work_stops_a_query_at_the_same_step_on_every_run() {
+    let steps = |native: &str| {
+        let mut session = session(&format!("rule spin(X) -> spin(X)\nset work 100000\nset native {native}"));
+        let term = session.parse("spin(a)").unwrap();
+        let reduction = session.reduce(term).unwrap();
+        assert_eq!(reduction.reason(), Some(Reason::Work));
+        reduction.steps()
+    };
+    assert_eq!(steps("auto"), steps("auto"));
+    assert_eq!(steps("off"), steps("off"));
+}
+
 #[test]
 fn a_stopped_query_says_why_and_the_session_goes_on() {
     let mut session = session("rule spin(X) -> spin(X)\nrule grow(X) -> g(grow(s(X)))\nuse int\nset memory 8");
     let script =
         "reduce grow(a)\nreduce 3 ^ 4000000000\nset timeout 0.05\nreduce spin(a)\nset timeout none\nreduce 1 + 1";
-    assert_eq!(ask(&mut session, script), ["Memory", "Memory", "Timeout", "2"]);
+    assert_eq!(ask(&mut session, script), ["Memory", HUGE_NUMBER, "Timeout", "2"]);
 
     let cancel = session.cancel_handle();
     session.set_tracer(move |_, _| cancel.cancel());
@@ -70,7 +85,7 @@ fn a_stopped_query_says_why_and_the_session_goes_on() {
 #[test]
 fn huge_numbers_and_shared_terms_do_not_hang() {
     let script = "use rat\nequal 3 ^ 300000 * a / 5 ^ 200000 = 1\nreset\nuse int\nset timeout 0.05\nunify 3 ^ 200000 * X + 5 ^ 140000 * Y = 1";
-    assert_eq!(answers(script), ["Memory", "Timeout"]);
+    assert_eq!(answers(script), [HUGE_NUMBER, "Timeout"]);
     let huge = format!("{}a{}", "d(".repeat(40), ")".repeat(40));
     assert!(
         answers(&format!("theory own {{ d(X) -> g(X, X) }}\nassume {huge} = b\nprove b = {huge}\nwhy"))[1]

@@ -5,6 +5,7 @@ mod builtins;
 mod completion;
 mod decision;
 mod files;
+mod floor;
 mod formats;
 mod fuzz;
 mod fuzzing;

@@ -6,36 +6,39 @@ use crate::generate::{header, pair, term};
 use crate::reference::canon::{AC, C, canon};
 use crate::reference::relation::{Rule, matchers, reachable, reducts};
 use crate::reference::{Tree, leaf, node};
-use crate::support::{answers, ask, seeded, session};
+use crate::support::{answers, ask, decides_at_least, seeded, session};
 
 fn verdicts(rules: &[Rule]) -> Vec<String> {
     let script: String = rules.iter().map(|(left, right)| format!("rule {left} -> {right}\n")).collect();
-    ask(&mut session(&(header(&[C, AC]) + &script)), "set timeout 0.2\nterminates\nconfluent")
+    ask(&mut session(&(header(&[C, AC]) + &script)), "set work 3000000\nterminates\nconfluent")
 }
 
-proptest! {
-    #![proptest_config(seeded(150))]
-
-    #[test]
-    fn no_small_term_contradicts_a_yes(
-        rules in prop_oneof![prop::collection::vec(pair(&[C, AC]), 1..4), prop::collection::vec(pair(&[]), 1..5)],
-        values in prop::collection::vec(term(&[AC], &["a", "b"], 2), 2),
-    ) {
+#[test]
+fn no_small_term_contradicts_a_yes() {
+    let rules = prop_oneof![prop::collection::vec(pair(&[C, AC]), 1..4), prop::collection::vec(pair(&[]), 1..5)];
+    let values = prop::collection::vec(term(&[AC], &["a", "b"], 2), 2);
+    decides_at_least(0.8, 150, (rules, values), |(rules, values)| {
         let found = verdicts(&rules);
         let instance = ["X", "Y"].map(String::from).into_iter().zip(values).collect();
         let lefts = Vec::from_iter(rules.iter().map(|rule| rule.0.clone()));
         let starts = [node("u", [&lefts[..], &[leaf("a")]].concat())].into_iter().chain(lefts);
         for start in starts.flat_map(|start| [start.substitute(&instance), start]).map(|start| canon(&start)) {
             for reduct in reducts(&rules, &start).iter().filter(|_| found[0] == "yes") {
-                prop_assert!(reduct.subterms().iter().all(|own| matchers(&start, own, &Default::default()).is_empty()), "{}", start);
+                let is_no_instance = |part: &&Tree| matchers(&start, part, &Default::default()).is_empty();
+                prop_assert!(reduct.subterms().iter().all(is_no_instance), "{}", start);
             }
             let Some(all) = reachable(&rules, &start) else { continue };
-            let onward = |own: &Tree| reachable(&rules, own).unwrap_or_default();
-            prop_assert!(found[0] != "yes" || all.iter().all(|own| !onward(own).contains(own)), "{}", start);
-            let is_common = |last: &Tree| all.iter().all(|own| own == last || onward(own).contains(last));
+            let onward = |term: &Tree| reachable(&rules, term).unwrap_or_default();
+            prop_assert!(found[0] != "yes" || all.iter().all(|term| !onward(term).contains(term)), "{}", start);
+            let is_common = |last: &Tree| all.iter().all(|term| term == last || onward(term).contains(last));
             prop_assert!(found[1] != "yes" || all.is_empty() || all.iter().any(is_common), "{}", start);
         }
-    }
+        Ok(found.iter().all(|verdict| verdict != "unknown"))
+    });
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
 
     #[test]
     fn shrinking_rules_terminate_and_then_confluence_is_decided(rules in prop::collection::vec(pair(&[C, AC]), 1..4)) {

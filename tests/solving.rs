@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use crate::generate::{in_union, term};
 use crate::reference::canon::{ALL, FINITARY, Theory, canon};
 use crate::reference::{Tree, leaf, node};
-use crate::support::{Substitution, answers, ask, error, reduce, seeded, session, solve};
+use crate::support::{Substitution, answers, ask, decides_at_least, error, reduce, seeded, session, solve};
 
 /// The values of the variables under a substitution, as one term.
 fn row(variables: &[String], substitution: &Substitution) -> Tree {
@@ -25,7 +25,8 @@ fn is_covered(session: &mut Session, special: &Tree, rows: &[Tree]) -> bool {
 
 /// A checked complete set, or `None` if it is too large for a quick test.
 fn solved(header: &str, command: &str, s: &Tree, t: &Tree) -> Result<Option<Vec<Tree>>, TestCaseError> {
-    let (solutions, reason) = solve(&mut session(header), &format!("set limit 40\nset timeout 5\n{command} {s} = {t}"));
+    let (solutions, reason) =
+        solve(&mut session(header), &format!("set limit 40\nset work 20000000\n{command} {s} = {t}"));
     let variables = if command == "match" { s.variables() } else { node("", [s.clone(), t.clone()]).variables() };
     for solution in &solutions {
         let other = if command == "match" { t.clone() } else { t.substitute(solution) };
@@ -63,53 +64,69 @@ proptest! {
         let printed = ask(&mut session, &format!("reduce {s}")).remove(0);
         prop_assert_eq!(session.parse(&printed).unwrap(), session.parse(&s.to_string()).unwrap());
     }
+}
 
-    #[test]
-    fn matchers_cover_the_planted_one((header, (pattern, values)) in in_union(ALL, 3, planted)) {
-        if let Some(rows) = solved(&header, "match", &pattern, &canon(&pattern.substitute(&values)))? {
-            prop_assert!(is_covered(&mut session(&header), &row(&pattern.variables(), &values), &rows), "{:?}", rows);
-        }
-    }
+#[test]
+fn matchers_cover_the_planted_one() {
+    decides_at_least(0.95, 300, in_union(ALL, 3, planted), |(header, (pattern, values))| {
+        let subject = canon(&pattern.substitute(&values));
+        let Some(rows) = solved(&header, "match", &pattern, &subject)? else { return Ok(false) };
+        prop_assert!(is_covered(&mut session(&header), &row(&pattern.variables(), &values), &rows), "{:?}", rows);
+        Ok(true)
+    });
+}
 
-    #[test]
-    fn matching_is_unification_with_frozen_variables((header, (pattern, values)) in in_union(FINITARY, 3, planted)) {
+#[test]
+fn matching_is_unification_with_frozen_variables() {
+    decides_at_least(0.95, 300, in_union(FINITARY, 3, planted), |(header, (pattern, values))| {
         let subject = canon(&pattern.substitute(&values));
         let (matchers, _) = solve(&mut session(&header), &format!("set limit 41\nmatch {pattern} = {subject}"));
         let freeze: Substitution = [("X".to_owned(), leaf("frozen"))].into();
-        if let Some(unifiers) = solved(&format!("{header}set method boudet"), "unify", &pattern, &subject.substitute(&freeze))? {
-            prop_assert_eq!(matchers.len(), unifiers.len());
-            for matcher in matchers {
-                let frozen = matcher.iter().map(|(name, value)| (name.clone(), value.substitute(&freeze))).collect();
-                prop_assert!(is_covered(&mut session(&header), &row(&pattern.variables(), &frozen), &unifiers));
-            }
+        let by_boudet = format!("{header}set method boudet");
+        let Some(unifiers) = solved(&by_boudet, "unify", &pattern, &subject.substitute(&freeze))? else {
+            return Ok(false);
+        };
+        prop_assert_eq!(matchers.len(), unifiers.len());
+        for matcher in matchers {
+            let frozen = matcher.iter().map(|(name, value)| (name.clone(), value.substitute(&freeze))).collect();
+            prop_assert!(is_covered(&mut session(&header), &row(&pattern.variables(), &frozen), &unifiers));
         }
-    }
+        Ok(true)
+    });
+}
 
-    #[test]
-    fn both_methods_give_equivalent_minimal_sets((header, (s, t)) in in_union(FINITARY, 3, sides)) {
+#[test]
+fn both_methods_give_equivalent_minimal_sets() {
+    decides_at_least(0.95, 300, in_union(FINITARY, 3, sides), |(header, (s, t))| {
         let by = |method: &str| solved(&format!("{header}set method {method}"), "unify", &s, &t);
-        if let (Some(boudet), Some(baader_schulz)) = (by("boudet")?, by("baader-schulz")?) {
-            let mut session = session(&header);
-            prop_assert_eq!(boudet.len(), baader_schulz.len(), "{:?} {:?}", boudet, baader_schulz);
-            for (position, unifier) in boudet.iter().enumerate() {
-                prop_assert!(is_covered(&mut session, unifier, &baader_schulz), "{:?}", unifier);
-                prop_assert!(is_covered(&mut session, &baader_schulz[position], &boudet), "{:?}", baader_schulz[position]);
-                prop_assert!(!is_covered(&mut session, unifier, &[&boudet[..position], &boudet[position + 1..]].concat()));
-            }
+        let (Some(boudet), Some(baader_schulz)) = (by("boudet")?, by("baader-schulz")?) else { return Ok(false) };
+        let mut session = session(&header);
+        prop_assert_eq!(boudet.len(), baader_schulz.len(), "{:?} {:?}", boudet, baader_schulz);
+        for (position, unifier) in boudet.iter().enumerate() {
+            prop_assert!(is_covered(&mut session, unifier, &baader_schulz), "{:?}", unifier);
+            prop_assert!(is_covered(&mut session, &baader_schulz[position], &boudet), "{:?}", baader_schulz[position]);
+            prop_assert!(!is_covered(&mut session, unifier, &[&boudet[..position], &boudet[position + 1..]].concat()));
         }
-    }
+        Ok(true)
+    });
+}
 
-    #[test]
-    fn unifiers_cover_every_small_ground_solution((header, (s, t)) in in_union(FINITARY, 2, sides)) {
+#[test]
+fn unifiers_cover_every_small_ground_solution() {
+    decides_at_least(0.95, 300, in_union(FINITARY, 2, sides), |(header, (s, t))| {
         let variables = node("", [s.clone(), t.clone()]).variables();
-        let Some(rows) = solved(&header, "unify", &s, &t)? else { return Ok(()) };
-        let (values, mut session) = ([leaf("a"), leaf("b"), node("f", [leaf("a")])], session(&header));
-        let ground = |code: usize| (0..).zip(&variables).map(|(i, name)| (name.clone(), values[code / 3usize.pow(i) % 3].clone())).collect();
+        let Some(rows) = solved(&header, "unify", &s, &t)? else { return Ok(false) };
+        let values = [leaf("a"), leaf("b"), node("f", [leaf("a")])];
+        let mut session = session(&header);
+        let ground = |code: usize| {
+            (0..).zip(&variables).map(|(i, name)| (name.clone(), values[code / 3usize.pow(i) % 3].clone())).collect()
+        };
         let is_solution = |guess: &Substitution| canon(&s.substitute(guess)) == canon(&t.substitute(guess));
         for solution in (0..3usize.pow(variables.len() as u32)).map(ground).filter(is_solution).take(5) {
             prop_assert!(is_covered(&mut session, &row(&variables, &solution), &rows), "{:?}", solution);
         }
-    }
+        Ok(true)
+    });
 }
 
 #[test]

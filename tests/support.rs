@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use eqkit::{Answer, Error, Reason, Session, Solutions};
 
+pub use crate::floor::decides_at_least;
 use crate::reference::Tree;
 pub use crate::seeded::seeded;
 

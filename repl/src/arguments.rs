@@ -56,6 +56,9 @@ pub struct Arguments {
     /// The time for each query
     #[arg(long, value_name = "SECONDS")]
     timeout: Option<String>,
+    /// The work for each query, which unlike the time is the same on every run
+    #[arg(long, value_name = "UNITS")]
+    work: Option<String>,
     /// The memory for each query [default: 2048]
     #[arg(long, value_name = "MIB")]
     memory: Option<String>,
@@ -82,12 +85,13 @@ impl Arguments {
 
     /// The options that the flags give. A wrong value ends the program with status 2.
     pub fn options(&self) -> Options {
-        let Self { method, minimal, limit, timeout, memory, order, memo, native, trace, .. } = self;
+        let Self { method, minimal, limit, timeout, work, memory, order, memo, native, trace, .. } = self;
         let flags = [
             ("method", method),
             ("minimal", minimal),
             ("limit", limit),
             ("timeout", timeout),
+            ("work", work),
             ("memory", memory),
             ("order", order),
             ("memo", memo),

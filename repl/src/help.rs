@@ -117,7 +117,7 @@ const TOPICS: &[Topic] = &[
         details: "Options return to the values of the command line.",
         example: "rule a -> b\nreset\nreduce a" },
     Topic { usage: "set option value", summary: "changes an option",
-        details: "method auto|boudet|baader-schulz, minimal on|off, limit N|none, timeout SECONDS|none,\nmemory MIB, order auto|lpo|kbo, memo on|off, native auto|on|off, trace on|off.",
+        details: "method auto|boudet|baader-schulz, minimal on|off, limit N|none, timeout SECONDS|none,\nwork UNITS|none, memory MIB, order auto|lpo|kbo, memo on|off, native auto|on|off, trace on|off.",
         example: "theory A(seq)\nset limit 3\nunify seq(X, a) = seq(a, X)" },
     Topic { usage: "show rules", summary: "lists what the session holds",
         details: "Also theories, assumptions, symbols and options. Alone it lists the first three.",

@@ -1,7 +1,7 @@
 //! Matching and unification modulo C and AC, with a quick way for small free terms.
 
 use eqkit_rewrite::Searcher;
-use eqkit_term::{Stop, Substitution, Term};
+use eqkit_term::{Obstacle, Stop, Substitution, Term};
 use eqkit_theory::Terms;
 use smallvec::{SmallVec, smallvec};
 
@@ -101,7 +101,7 @@ pub(crate) fn each_unifier(
     searcher
         .find_unifier(terms, (left, right), context, |terms, unifier| visit(terms, unifier).map(|()| None::<()>))?;
     // Modulo C and AC there is always a finite complete set, so only a limit can leave a gap.
-    searcher.gap.map_or(Ok(()), |_| Err(Stop::Memory))
+    searcher.gap.map_or(Ok(()), |_| Err(Stop::Obstacle(Obstacle::IncompleteUnifiers)))
 }
 
 /// Robinson's algorithm. The unifier is idempotent at every step.

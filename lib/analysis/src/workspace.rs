@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use eqkit_term::{Map, Set, Stop, Term, TheoryId, View};
+use eqkit_term::{Excess, Map, Set, Stop, Term, TheoryId, View};
 use eqkit_theory::{Commutative, Ground, Multiset, Shape, Terms};
 
 use crate::Equation;
@@ -88,7 +88,7 @@ pub(crate) fn copy(from: &Terms, to: &mut Terms, root: Term) -> Result<Term, Sto
                 View::Sum(plus, _, weights) => {
                     let inverse = from.signature.symbol(plus).inverse.filter(|_| weights[place].is_negative());
                     let operand = inverse.map_or(Ok(copies[argument]), |minus| to.apply(minus, &[copies[argument]]))?;
-                    (operand, weights[place].abs().to_i64().ok_or(Stop::Memory)?)
+                    (operand, weights[place].abs().to_i64().ok_or(Stop::TooLarge(Excess::Copies))?)
                 }
                 _ => (copies[argument], 1),
             };

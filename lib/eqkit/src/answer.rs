@@ -24,6 +24,10 @@ pub enum Reason {
     Cancelled,
     /// The procedure does not cover the problem. The text is for people, and may change.
     Incomplete(&'static str),
+    /// The limit on [work](crate::Options::work) was reached.
+    Work,
+    /// A number or a term outgrew a fixed limit, which no option raises. The text is for people, and may change.
+    TooLarge(&'static str),
 }
 
 impl Reason {
@@ -32,7 +36,11 @@ impl Reason {
             Stop::Timeout => Self::Timeout,
             Stop::Cancelled => Self::Cancelled,
             Stop::Allowance => Self::Incomplete("the search gave up; with a `timeout` it goes on until then"),
-            _ => Self::Memory,
+            Stop::Memory => Self::Memory,
+            Stop::Work => Self::Work,
+            Stop::TooLarge(excess) => Self::TooLarge(excess.text()),
+            Stop::Obstacle(obstacle) => Self::Incomplete(obstacle.text()),
+            _ => Self::Incomplete("the procedure gave up"),
         }
     }
 
@@ -51,7 +59,8 @@ impl fmt::Display for Reason {
             Self::Memory => "the memory limit was reached",
             Self::Limit => "the limit on solutions was reached",
             Self::Cancelled => "interrupted",
-            Self::Incomplete(what) => what,
+            Self::Work => "the limit on work was reached",
+            Self::Incomplete(what) | Self::TooLarge(what) => what,
         })
     }
 }

@@ -31,6 +31,9 @@ pub struct Options {
     pub limit: Option<usize>,
     /// The time for each query.
     pub timeout: Option<Duration>,
+    /// The work for each query, in units of roughly one term visited. Unlike the time, it ends a query at the same
+    /// point on every run and every machine. What a unit covers may change between releases.
+    pub work: Option<u64>,
     /// The memory for each query, in MiB.
     pub memory: usize,
     /// The ordering for completion.
@@ -50,6 +53,7 @@ impl Default for Options {
             minimal: true,
             limit: None,
             timeout: None,
+            work: None,
             memory: 2048,
             order: Order::Auto,
             memo: false,
@@ -85,7 +89,8 @@ impl Order {
 
 impl Options {
     /// The names that [`set`](Self::set) takes.
-    pub const NAMES: &[&str] = &["method", "minimal", "limit", "timeout", "memory", "order", "memo", "native", "trace"];
+    pub const NAMES: &[&str] =
+        &["method", "minimal", "limit", "timeout", "work", "memory", "order", "memo", "native", "trace"];
 
     /// The words that an option takes, or none if it takes a number.
     pub fn choices(option: &str) -> Vec<&'static str> {
@@ -113,6 +118,11 @@ impl Options {
             ("limit", _) => self.limit = Some(count().ok_or_else(|| expected("`none` or a whole number above 0"))?),
             ("timeout", "none") => self.timeout = None,
             ("timeout", _) => self.timeout = Some(seconds().ok_or_else(|| expected("`none` or seconds above 0"))?),
+            ("work", "none") => self.work = None,
+            ("work", _) => {
+                let units = value.parse().ok().filter(|&units: &u64| units > 0);
+                self.work = Some(units.ok_or_else(|| expected("`none` or a whole number above 0"))?);
+            }
             ("memory", _) => self.memory = count().ok_or_else(|| expected("a whole number of MiB above 0"))?,
             ("order", _) => self.order = one_of(option, value, &ORDERS)?,
             _ => {
@@ -131,6 +141,7 @@ impl Options {
             format!("set minimal {}", switch(self.minimal)),
             format!("set limit {}", self.limit.map_or("none".into(), |limit| limit.to_string())),
             format!("set timeout {}", self.timeout.map_or("none".into(), |time| time.as_secs_f64().to_string())),
+            format!("set work {}", self.work.map_or("none".into(), |units| units.to_string())),
             format!("set memory {}", self.memory),
             self.order.statement(),
             format!("set memo {}", switch(self.memo)),
@@ -140,6 +151,6 @@ impl Options {
     }
 
     pub(crate) fn limits(&self) -> Limits {
-        Limits { time: self.timeout, memory: self.memory.saturating_mul(1 << 20) }
+        Limits { time: self.timeout, memory: self.memory.saturating_mul(1 << 20), work: self.work }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use eqkit_term::{Budget, Stop, Term};
+use eqkit_term::{Budget, Excess, Stop, Term};
 
 use crate::state::State;
 
@@ -52,8 +52,11 @@ impl State {
         let mut out = Limited { text, budget: &self.terms.budget, outcome: Ok(()) };
         _ = match self.terms.size(term) {
             ..=SMALL => printed.write_to(out.text).and_then(|()| out.grown_from(start)),
-            size if size <= LARGEST && out.budget.admit(size as usize).is_ok() => printed.write_to(&mut out),
-            _ => return Err(Stop::Memory),
+            size if size > LARGEST => return Err(Stop::TooLarge(Excess::Term)),
+            size => {
+                out.budget.admit(size as usize)?;
+                printed.write_to(&mut out)
+            }
         };
         out.outcome.inspect_err(|_| text.truncate(start))
     }

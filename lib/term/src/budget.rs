@@ -1,40 +1,11 @@
-//! Limits on the time and memory of a query, and the flag that cancels it.
+//! Limits on the time, work and memory of a query, and the flag that cancels it.
 
-use std::fmt;
 use std::hash::Hash;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::Set;
-
-/// Why a procedure gave up before its end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Stop {
-    /// The time limit passed.
-    Timeout,
-    /// The memory limit was reached, or a term outgrew what can be stored.
-    Memory,
-    /// [`Cancel::cancel`] was called.
-    Cancelled,
-    /// An attempt has used up the work that was set aside for it.
-    #[doc(hidden)]
-    Allowance,
-}
-
-impl fmt::Display for Stop {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Timeout => "the time limit passed",
-            Self::Memory => "the memory limit was reached",
-            Self::Cancelled => "interrupted",
-            Self::Allowance => "the search gave up",
-        })
-    }
-}
-
-impl std::error::Error for Stop {}
+use crate::{Set, Stop};
 
 /// Stops the running query of a session, from any thread.
 #[derive(Clone, Debug, Default)]
@@ -72,6 +43,8 @@ pub struct Limits {
     pub time: Option<Duration>,
     /// Bytes.
     pub memory: usize,
+    /// Units of [work](Budget::work).
+    pub work: Option<u64>,
 }
 
 /// Units of work between two looks at the clock.
@@ -97,6 +70,8 @@ pub struct Budget {
     work: u64,
     fuel: usize,
     deadline: Option<Instant>,
+    /// The [`work`](Self::work) at which the query ends.
+    last_work: Option<u64>,
     memory: usize,
     cancel: Cancel,
     gauge: Option<MemoryGauge>,
@@ -115,6 +90,7 @@ impl Default for Budget {
             work: 0,
             fuel: FUEL,
             deadline: None,
+            last_work: None,
             memory: usize::MAX,
             cancel: Cancel::default(),
             gauge: None,
@@ -133,6 +109,7 @@ impl Budget {
         let now = Instant::now();
         self.fuel = FUEL;
         self.deadline = limits.time.and_then(|time| now.checked_add(time));
+        self.last_work = limits.work.map(|work| self.work.saturating_add(work));
         self.memory = limits.memory;
         self.next_reading = now + GAUGE_PERIOD;
         self.first_reading = None;
@@ -214,9 +191,9 @@ impl Budget {
         self.work
     }
 
-    /// Whether the query has a time limit.
+    /// Whether the query has a limit on its time or its work. A search that need not end then goes on until that.
     pub fn has_deadline(&self) -> bool {
-        self.deadline.is_some()
+        self.deadline.is_some() || self.last_work.is_some()
     }
 
     /// Fails if an arena of `bytes` would be over the limit.
@@ -238,6 +215,9 @@ impl Budget {
     #[cold]
     pub fn check(&mut self, bytes: usize) -> Result<(), Stop> {
         self.heed()?;
+        if self.last_work.is_some_and(|last| self.work > last) {
+            return Err(Stop::Work);
+        }
         if self.work > self.allowance {
             return Err(Stop::Allowance);
         }

@@ -11,10 +11,11 @@ mod free;
 mod order;
 mod print;
 mod signature;
+mod stop;
 mod substitution;
 
 pub use bank::{Bank, Mark, Term, View};
-pub use budget::{Budget, Cancel, Limits, MemoryGauge, Observer, Progress, Stop};
+pub use budget::{Budget, Cancel, Limits, MemoryGauge, Observer, Progress};
 pub use builtin::Builtin;
 pub use compact::Renumbering;
 pub use free::free_aside;
@@ -23,6 +24,7 @@ pub use signature::{
     Associativity, BitsSort, Name, Notation, Signature, SignatureMark, Sort, SortKind, Symbol, SymbolInfo, TheoryId,
     VariableName,
 };
+pub use stop::{Excess, Obstacle, Stop};
 pub use substitution::Substitution;
 
 /// A hash map with a fixed seed, so that every run iterates in the same order.

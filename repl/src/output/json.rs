@@ -101,7 +101,7 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
 fn reason_code(reason: Reason) -> Value {
     match reason {
         Reason::Timeout => json!("timeout"),
-        Reason::Memory | Reason::Limit => json!("limit"),
+        Reason::Memory | Reason::Limit | Reason::Work | Reason::TooLarge(_) => json!("limit"),
         _ => json!(reason.to_string()),
     }
 }

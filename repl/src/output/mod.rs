@@ -28,7 +28,7 @@ fn each<T>(
         let start = text.len();
         match print(text, count, item).inspect_err(|_| text.truncate(start)) {
             Ok(()) => count += 1,
-            Err(Reason::Memory) => skipped = Some(Reason::Memory),
+            Err(reason @ (Reason::Memory | Reason::TooLarge(_))) => skipped = Some(reason),
             Err(reason) => return (count, Some(reason)),
         }
     }

@@ -82,7 +82,7 @@ impl Sink {
             }
             match written.inspect_err(|_| self.text.truncate(start)) {
                 Ok(()) => count += 1,
-                Err(Reason::Memory) => skipped = Some(Reason::Memory),
+                Err(reason @ (Reason::Memory | Reason::TooLarge(_))) => skipped = Some(reason),
                 Err(reason) => return Ok((count, Some(reason))),
             }
             if self.text.len() > flush_above {

@@ -110,7 +110,7 @@ pub fn complete(terms: &mut Terms, problem: &Problem) -> Outcome {
         let end = turn.terms.within(most, |terms| turn.run.advance(terms, problem, work + reading));
         terms.budget = turn.terms.budget.clone();
         match end {
-            Err(Stop::Memory) | Ok(None) => has_hope = true,
+            Err(Stop::Memory | Stop::TooLarge(_) | Stop::Obstacle(_)) | Ok(None) => has_hope = true,
             Err(stop) => break Some(stop),
             Ok(Some(End::Paused(size))) => {
                 has_hope = true;

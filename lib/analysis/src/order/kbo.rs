@@ -1,6 +1,6 @@
 //! The Knuth-Bendix order. At an AC symbol it is the ACKBO of Yamada, Winkler, Hirokawa and Middeldorp.
 
-use eqkit_term::{Stop, Term, View};
+use eqkit_term::{Excess, Stop, Term, View};
 use eqkit_theory::{Shape, Terms};
 use smallvec::SmallVec;
 
@@ -11,7 +11,7 @@ impl Order {
     /// By how much the first term is heavier, unless some variable is more frequent in the second.
     fn balance(&self, terms: &mut Terms, s: Term, t: Term) -> Result<Option<i128>, Stop> {
         if terms.size(s).max(terms.size(t)) == u32::MAX {
-            return Err(Stop::Memory);
+            return Err(Stop::TooLarge(Excess::Term));
         }
         let mut open: SmallVec<[(Term, i128); 32]> = SmallVec::from_slice(&[(s, 1), (t, -1)]);
         let (mut weight, mut variables) = (0, SmallVec::<[(Term, i128); 8]>::new());

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use eqkit_term::Stop;
+use eqkit_term::{Excess, Stop};
 use eqkit_theory::Terms;
 
 /// For each of 32 lanes of atoms, four bits that count an exponent in unary. A divisor has no bit
@@ -182,7 +182,7 @@ impl Monomial {
         for (atom, exponent) in other.powers() {
             product.extend(std::iter::from_fn(|| own.next_if(|power| power.0 < atom)));
             let present = own.next_if(|power| power.0 == atom).map_or(0, |power| power.1);
-            product.push((atom, exponent.checked_add(present).ok_or(Stop::Memory)?));
+            product.push((atom, exponent.checked_add(present).ok_or(Stop::TooLarge(Excess::Copies))?));
         }
         product.extend(own);
         Ok(product.into_iter().collect())
@@ -190,7 +190,9 @@ impl Monomial {
 
     /// A power, with an exponent above 0.
     pub fn repeated(&self, times: u32) -> Result<Self, Stop> {
-        self.powers().map(|(atom, exponent)| Ok((atom, exponent.checked_mul(times).ok_or(Stop::Memory)?))).collect()
+        self.powers()
+            .map(|(atom, exponent)| Ok((atom, exponent.checked_mul(times).ok_or(Stop::TooLarge(Excess::Copies))?)))
+            .collect()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use eqkit_decide::Formula;
 use eqkit_smt::{Model, Outcome, Solver};
-use eqkit_term::{Name, Notation, Stop, Substitution, SymbolInfo, Term};
+use eqkit_term::{Name, Notation, Obstacle, Stop, Substitution, SymbolInfo, Term};
 use eqkit_theory::Shape;
 
 use super::explain::Last;
@@ -31,7 +31,8 @@ pub(crate) struct Searcher {
 
 impl State {
     pub(super) fn as_term(&mut self, formula: &Formula) -> Result<Term, Stop> {
-        self.formula_term(formula, formula.root(), true).map_err(|error| error.stop().unwrap_or(Stop::Memory))
+        self.formula_term(formula, formula.root(), true)
+            .map_err(|error| error.stop().unwrap_or(Stop::Obstacle(Obstacle::UntranslatedFormula)))
     }
 
     pub(super) fn premises(&mut self, start: usize) -> Result<Vec<Premise>, Stop> {

@@ -29,6 +29,8 @@ use crate::evaluator::Retained;
 
 /// Calls between two looks at the budget. Native code tests its one bit.
 const FUEL: u32 = 4096;
+/// In a long run, this many calls take about as long as one unit of work elsewhere.
+const CALLS_PER_WORK: u32 = 4;
 
 /// `retained` belongs to this program alone.
 pub(crate) fn normalize(
@@ -173,8 +175,11 @@ impl Machine<'_> {
     fn pause(&mut self, live: usize) -> Result<(), Stop> {
         let bytes = self.heap.bytes() + size_of_val(&self.stack[..]) + size_of_val(&self.tasks[..]);
         self.terms.budget.steps = self.steps;
+        let calls = FUEL - self.fuel;
+        self.terms.budget.is_due((calls / CALLS_PER_WORK) as usize);
         self.terms.check(bytes.saturating_add(self.retained.memo.allocation_size()))?;
-        self.retained.tier.warm(FUEL - std::mem::replace(&mut self.fuel, FUEL));
+        self.retained.tier.warm(calls);
+        self.fuel = FUEL;
         if self.is_full() { self.collect(live) } else { Ok(()) }
     }
 }

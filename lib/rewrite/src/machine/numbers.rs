@@ -1,7 +1,7 @@
 //! Arithmetic in rules. A whole number stays in a machine word until a result does not fit, and the
 //! instruction then goes through the term bank, where numbers are unbounded.
 
-use eqkit_term::{Stop, View};
+use eqkit_term::{Excess, Stop, View};
 
 use super::Machine;
 use super::heap::Value;
@@ -22,7 +22,7 @@ impl Machine<'_> {
             return Ok(None);
         };
         if !dividend.is_tractable_with(divisor) {
-            return Err(Stop::Memory);
+            return Err(Stop::TooLarge(Excess::Number));
         }
         let words = (dividend.bits() + divisor.bits()) / 64;
         let Some(quotient) = dividend.floor_div(&divisor.abs()) else { return Ok(None) };

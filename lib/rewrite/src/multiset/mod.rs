@@ -7,7 +7,7 @@ mod forest;
 pub(crate) mod greedy;
 pub(crate) mod select;
 
-use eqkit_term::{Map, Renumbering, Stop, Symbol, Term, View, index};
+use eqkit_term::{Excess, Map, Renumbering, Stop, Symbol, Term, View, index};
 use eqkit_theory::{Elements, Ground, Multiset, Terms};
 use smallvec::SmallVec;
 
@@ -104,7 +104,11 @@ impl<'a> Bags<'a> {
         });
         let distinct = index(entries.iter().filter(|entry| entry.0.0 as u32 == 0).count());
         let total = elements.iter().map(|element| u64::from(element.1)).sum();
-        if overflows { Err(Stop::Memory) } else { Ok(Bag { tree: self.forest.build(&entries), distinct, total }) }
+        if overflows {
+            Err(Stop::TooLarge(Excess::Copies))
+        } else {
+            Ok(Bag { tree: self.forest.build(&entries), distinct, total })
+        }
     }
 
     /// The bag of a term of the bank, if that is a sum of `theory`.
@@ -156,7 +160,7 @@ impl<'a> Bags<'a> {
         }
         for (element, copies) in elements {
             terms.tick(1)?;
-            bag = self.change(terms, bag, element, copies.into()).ok_or(Stop::Memory)?;
+            bag = self.change(terms, bag, element, copies.into()).ok_or(Stop::TooLarge(Excess::Copies))?;
         }
         Ok(bag)
     }

@@ -6,7 +6,7 @@ mod pivot;
 mod solve;
 
 use eqkit_arith::{Rational, Ring};
-use eqkit_term::{Bank, Stop, Term, View};
+use eqkit_term::{Bank, Excess, Stop, Term, View};
 
 pub use arithmetic::Arithmetic;
 pub use group::Group;
@@ -43,7 +43,7 @@ pub trait Module: Copy {
 fn total(module: impl Module, terms: &mut Terms, summands: Summands) -> Result<Term, Stop> {
     let collected = module.ring().collect_with(summands, |sum, next| {
         if !sum.is_tractable_with(&Rational::ZERO) {
-            return Err(Stop::Memory);
+            return Err(Stop::TooLarge(Excess::Number));
         }
         terms.tick(((sum.bits() + next.bits()) / 64) as usize)?;
         Ok(sum + next)
@@ -68,7 +68,7 @@ fn isolate(module: impl Module, terms: &mut Terms, left: Term, right: Term) -> R
 /// A product that is paid for by its size, and refused if it would take long to finish.
 fn product(terms: &mut Terms, a: &Rational, b: &Rational) -> Result<Rational, Stop> {
     if !a.is_tractable_with(b) {
-        return Err(Stop::Memory);
+        return Err(Stop::TooLarge(Excess::Number));
     }
     terms.tick(1 + ((a.bits() + b.bits()) / 64) as usize)?;
     Ok(a * b)

@@ -7,7 +7,7 @@ mod cover;
 mod match_bags;
 mod match_sets;
 
-use eqkit_term::{Bank, Stop, Substitution, Symbol, Term, View};
+use eqkit_term::{Bank, Excess, Stop, Substitution, Symbol, Term, View};
 use smallvec::SmallVec;
 
 use crate::law::{Law, axioms};
@@ -34,7 +34,7 @@ impl Multiset {
         match bank.view(term) {
             View::Bag(symbol, arguments, counts) if symbol == self.symbol => {
                 for (&argument, count) in arguments.iter().zip(counts) {
-                    elements.push((argument, count.checked_mul(copies).ok_or(Stop::Memory)?));
+                    elements.push((argument, count.checked_mul(copies).ok_or(Stop::TooLarge(Excess::Copies))?));
                 }
             }
             View::Apply(symbol, _) if Some(symbol) == self.unit => {}
@@ -62,7 +62,7 @@ impl Multiset {
         for &(term, count) in elements.iter().filter(|element| element.1 > 0) {
             match counts.last_mut().filter(|_| arguments.last() == Some(&term)) {
                 Some(_) if self.idempotent => {}
-                Some(last) => *last = last.checked_add(count).ok_or(Stop::Memory)?,
+                Some(last) => *last = last.checked_add(count).ok_or(Stop::TooLarge(Excess::Copies))?,
                 None => {
                     arguments.push(term);
                     counts.push(if self.idempotent { 1 } else { count });
