@@ -167,6 +167,7 @@ impl Rule<'_> {
 pub enum Command<'s> {
     Sort(Vec<Word<'s>>),
     Op { names: Vec<Word<'s>>, arguments: Vec<SortName<'s>>, result: SortName<'s> },
+    Inferred { names: Vec<Word<'s>>, arguments: Vec<SortName<'s>>, result: SortName<'s> },
     Var { names: Vec<Word<'s>>, sort: Option<SortName<'s>> },
     Data { name: Word<'s>, constructors: Vec<Constructor<'s>> },
     Use(Word<'s>),

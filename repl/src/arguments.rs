@@ -1,6 +1,8 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 use clap::error::ErrorKind;
@@ -14,6 +16,7 @@ Examples:
   eqkit rules.eq -e 'reduce f(a)'      load rules, and rewrite a term
   eqkit -e 'theory AC(u)' -e 'unify u(X, a) = u(Y, b)'
   eqkit rules.trs -e terminates -e why --timeout 5
+  eqkit --each --jobs 4 --timeout 10 *.p
 
 Exit status: 0 when every statement ran, 1 after an error in the input, 2 for a wrong call.
 Environment: NO_COLOR turns colors off; EQKIT_HISTORY names the history file, or none if it is empty.";
@@ -41,6 +44,12 @@ pub struct Arguments {
     /// Print one JSON object a line, for each query and each error
     #[arg(long)]
     pub json: bool,
+    /// Give each file a session of its own, and run the statements in each
+    #[arg(long, requires = "files", conflicts_with = "interactive")]
+    pub each: bool,
+    /// With --each, how many files run at a time. The output stays in their order [default: 1]
+    #[arg(long, value_name = "N", requires = "each")]
+    pub jobs: Option<NonZeroUsize>,
     /// Print the script that completes this command line in a shell
     #[arg(long, value_name = "SHELL", exclusive = true)]
     completions: Option<Shell>,
@@ -83,8 +92,8 @@ impl Arguments {
         String::from_utf8(script).ok()
     }
 
-    /// The options that the flags give. A wrong value ends the program with status 2.
-    pub fn options(&self) -> Options {
+    /// Each option of `set` that a flag gives, with its value.
+    fn flags(&self) -> impl Iterator<Item = (&'static str, &str)> {
         let Self { method, minimal, limit, timeout, work, memory, order, memo, native, trace, .. } = self;
         let flags = [
             ("method", method),
@@ -98,12 +107,26 @@ impl Arguments {
             ("native", native),
             ("trace", trace),
         ];
+        flags.into_iter().filter_map(|(name, value)| Some((name, value.as_deref()?)))
+    }
+
+    /// The options that the flags give. A wrong value ends the program with status 2.
+    pub fn options(&self) -> Options {
         let mut options = Options::default();
-        for (name, value) in flags {
-            if let Some(Err(error)) = value.as_ref().map(|value| options.set(name, value)) {
+        for (name, value) in self.flags() {
+            if let Err(error) = options.set(name, value) {
                 Self::command().error(ErrorKind::InvalidValue, error).exit();
             }
         }
         options
+    }
+
+    /// The same call with one of its files.
+    pub fn for_file(&self, file: &Path) -> Vec<OsString> {
+        let mut words = vec!["--each".to_owned()];
+        words.extend(self.json.then(|| "--json".into()));
+        words.extend(self.flags().map(|(name, value)| format!("--{name}={value}")));
+        words.extend(self.statements.iter().map(|statement| format!("-e={statement}")));
+        words.into_iter().map(OsString::from).chain(["--".into(), file.into()]).collect()
     }
 }

@@ -1,6 +1,5 @@
 //! The host of a session: it prints answers and errors, and reads and writes the files that are named.
 
-use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -13,7 +12,7 @@ use eqkit::{Answer, Cancel, Error, Format, Host, Options, Session, Source};
 
 use crate::files;
 use crate::output::pager::Pager;
-use crate::output::{Sink, diagnostic, json, text};
+use crate::output::{Sink, diagnostic, json, remark, text};
 
 pub struct Console {
     is_json: bool,
@@ -24,13 +23,18 @@ pub struct Console {
     /// Whether a person is at the prompt.
     is_attended: bool,
     wants_tour: bool,
+    /// Whether the REPL follows the files and the statements.
+    is_interactive: bool,
+    /// Whether the running script has gone on after an error.
+    has_skipped_error: bool,
     /// Why nothing more can be written.
     failure: Option<io::Error>,
 }
 
-/// Writes a line to standard error. Unlike `eprintln!`, it does not mind if that is closed.
-pub fn remark(line: impl Display) {
-    _ = writeln!(io::stderr(), "{line}");
+/// How a script has ended.
+pub struct Ending {
+    pub flow: ControlFlow<()>,
+    pub has_error: bool,
 }
 
 /// The memory that the process has in use, or 0 where the system does not tell.
@@ -44,7 +48,31 @@ fn resident_bytes() -> usize {
 impl Console {
     pub fn new(is_json: bool, options: Options) -> Self {
         let (sink, sessions) = Default::default();
-        Self { is_json, options, sink, sessions, is_attended: false, wants_tour: false, failure: None }
+        Self {
+            is_json,
+            options,
+            sink,
+            sessions,
+            is_attended: false,
+            wants_tour: false,
+            is_interactive: false,
+            has_skipped_error: false,
+            failure: None,
+        }
+    }
+
+    /// Says which file the answers from now on belong to: in a heading, or in a field of each.
+    pub fn label(&mut self, file: &Path) {
+        let name = file.to_string_lossy();
+        if self.is_json {
+            self.sink.file = Some(name.into_owned());
+        } else {
+            self.print(&format!("==> {} <==\n", name.replace(char::is_control, "?")));
+        }
+    }
+
+    pub fn is_interactive(&self) -> bool {
+        self.is_interactive
     }
 
     /// A new session that reports here. Inferences go among the answers, or beside them if those are JSON.
@@ -71,7 +99,8 @@ impl Console {
     }
 
     /// From now on Ctrl-C stops the running statements, and not the program.
-    pub fn catch_interrupts(&self) {
+    pub fn become_interactive(&mut self) {
+        self.is_interactive = true;
         let (interrupted, sessions) = (self.sink.interrupted.clone(), self.sessions.clone());
         let handler = move || {
             interrupted.store(true, Ordering::Relaxed);
@@ -99,13 +128,25 @@ impl Console {
 
     /// Runs a source. After an error, which it reports, it returns `None`.
     pub fn run(&mut self, session: &mut Session, source: &Source) -> Option<ControlFlow<()>> {
+        let ending = self.run_script(session, source);
+        (!ending.has_error).then_some(ending.flow)
+    }
+
+    /// The same for a script of SMT-LIB, which can have errors and still come to its `exit`.
+    pub fn run_script(&mut self, session: &mut Session, source: &Source) -> Ending {
         self.sink.interrupted.store(false, Ordering::Relaxed);
         let outcome = session.run_source(source, self);
         self.sink.progress.clear();
-        outcome.map_err(|error| self.report(&error, source.format())).ok()
+        let has_error = std::mem::take(&mut self.has_skipped_error) || outcome.is_err();
+        let flow = outcome.unwrap_or_else(|error| {
+            self.report(&error, source.format());
+            ControlFlow::Continue(())
+        });
+        Ending { flow, has_error }
     }
 
     fn report(&mut self, error: &Error, format: Format) {
+        self.sink.abandon_answer();
         if self.is_json {
             self.failure = json::error(&mut self.sink, error).err();
         } else if format == Format::SmtLib {
@@ -164,5 +205,19 @@ impl Host for Console {
 
     fn warn(&mut self, warning: &Error) {
         remark(diagnostic::render(Level::WARNING, warning));
+    }
+
+    fn identify(&mut self, path: &str, from: &str) -> String {
+        files::identity(path, from)
+    }
+
+    fn goes_on_after(&mut self, error: &Error) -> bool {
+        self.report(error, Format::SmtLib);
+        self.has_skipped_error = true;
+        !self.has_failed()
+    }
+
+    fn catches_panics(&self) -> bool {
+        true
     }
 }

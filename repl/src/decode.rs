@@ -45,7 +45,7 @@ pub fn decode(bytes: Vec<u8>) -> io::Result<String> {
 }
 
 /// Windows-1252 can look like UTF-8 by chance, so a text counts as a mix only if its mark or a whole line says so.
-fn with_legacy_bytes(bytes: &[u8]) -> String {
+pub fn with_legacy_bytes(bytes: &[u8]) -> String {
     let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let is_unicode = |line: &[u8]| !line.is_ascii() && str::from_utf8(line).is_ok();
     if !bytes.starts_with("\u{FEFF}".as_bytes()) && !bytes.split(|&byte| byte == b'\n').any(is_unicode) {

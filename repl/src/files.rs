@@ -51,10 +51,20 @@ fn beside(path: &str, from: &str) -> PathBuf {
     respelled(&Path::new(from).parent().unwrap_or(Path::new("")).join(path), |name| name)
 }
 
-/// Writes a draft next to the file and then renames it, so that a failure leaves the old file as it was.
-pub fn write_beside(path: &str, from: &str, text: &str) -> io::Result<()> {
+/// The path of a file without links and detours, or as it is written if there is no such file.
+pub fn identity(path: &str, from: &str) -> String {
     let named = beside(path, from);
-    let target = fs::canonicalize(&named).unwrap_or(named);
+    fs::canonicalize(&named).unwrap_or(named).to_string_lossy().into_owned()
+}
+
+/// Writes a file whose path is relative to the file `from`.
+pub fn write_beside(path: &str, from: &str, text: &str) -> io::Result<()> {
+    replace(&beside(path, from), text)
+}
+
+/// Writes a draft next to the file and then renames it, so that a failure leaves the old file as it was.
+pub fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let old = fs::metadata(&target).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return fs::write(target, text);

@@ -1,36 +1,40 @@
 //! The loop that reads statements from a terminal.
 
+use std::io;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
 
 use eqkit::{Session, Source};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config};
 
-use crate::console::{Console, remark};
+use crate::console::Console;
 use crate::editor::Assistant;
 use crate::help::TOUR;
+use crate::history::History;
+use crate::output::remark;
 
 const PROMPT: &str = "eqkit> ";
 
 type Editor = rustyline::Editor<Assistant, FileHistory>;
 
-/// `EQKIT_HISTORY` names another file, or none if it is empty.
-fn history_file() -> Option<PathBuf> {
-    let Some(chosen) = std::env::var_os("EQKIT_HISTORY") else {
-        let folder = dirs::state_dir().or_else(dirs::data_local_dir)?.join("eqkit");
-        return std::fs::create_dir_all(&folder).ok().map(|()| folder.join("history"));
-    };
-    (!chosen.is_empty()).then(|| chosen.into())
+/// Reads a line. One that is not UTF-8 is dropped, with a word on that, and another is read in its place.
+fn read_line(editor: &mut Editor, prompt: &str, initial: &str) -> rustyline::Result<String> {
+    loop {
+        match editor.readline_with_initial(prompt, (initial, "")) {
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                remark("\nerror: this line has a byte that is not UTF-8, and was not run; set the terminal to UTF-8");
+            }
+            outcome => return outcome,
+        }
+    }
 }
 
 pub fn run(session: &mut Session, console: &mut Console) -> rustyline::Result<()> {
     let config =
         Config::builder().auto_add_history(true).completion_type(CompletionType::List).max_history_size(10_000)?;
     let mut editor = Editor::with_config(config.build())?;
-    // A missing or read-only history must not keep anyone from working.
-    let history = history_file().inspect(|path| _ = editor.load_history(path));
+    let mut history = History::load(editor.history_mut());
     console.attend()?;
     let version = env!("CARGO_PKG_VERSION");
     remark(format_args!(
@@ -38,14 +42,14 @@ pub fn run(session: &mut Session, console: &mut Console) -> rustyline::Result<()
     ));
     loop {
         editor.set_helper(Some(Assistant::new(session.names())));
-        let line = match editor.readline(PROMPT) {
+        let line = match read_line(&mut editor, PROMPT, "") {
             // A line that is pasted from the manual has its prompt.
             Ok(line) => line.split_inclusive('\n').map(|own| own.strip_prefix(PROMPT).unwrap_or(own)).collect(),
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
             Err(error) => return Err(error),
         };
-        history.iter().for_each(|path| _ = editor.append_history(path));
+        history.append(editor.history_mut());
         if ends_run(session, console, line) {
             return Ok(());
         }
@@ -70,7 +74,7 @@ fn tour(editor: &mut Editor, console: &mut Console) -> rustyline::Result<()> {
             continue;
         }
         editor.set_helper(Some(Assistant::new(session.names())));
-        let typed = match editor.readline_with_initial("tour> ", (line, "")) {
+        let typed = match read_line(editor, "tour> ", line) {
             // A terminal that cannot edit shows no text to start from.
             Ok(typed) if typed.is_empty() => {
                 remark(line);

@@ -3,9 +3,11 @@
 mod arguments;
 mod console;
 mod decode;
+mod each;
 mod editor;
 mod files;
 mod help;
+mod history;
 mod interactive;
 mod output;
 mod pipe;
@@ -19,7 +21,8 @@ use clap::Parser;
 use eqkit::Source;
 
 use crate::arguments::Arguments;
-use crate::console::{Console, remark};
+use crate::console::Console;
+use crate::output::remark;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
@@ -28,13 +31,18 @@ fn main() -> ExitCode {
         console.print(&script);
         return console.finish();
     }
+    match &arguments.files[..] {
+        [only] if arguments.each => console.label(only),
+        _ if arguments.each => return each::run(&arguments),
+        _ => {}
+    }
     // Freeing a large session would only delay the exit.
     let mut session = ManuallyDrop::new(console.session());
 
     let has_input = !arguments.files.is_empty() || !arguments.statements.is_empty();
     let is_interactive = arguments.interactive || (!has_input && io::stdin().is_terminal());
     if is_interactive {
-        console.catch_interrupts();
+        console.become_interactive();
     }
     let piped = (!has_input && !is_interactive).then(|| "-".into());
     let files = arguments.files.iter().cloned().chain(piped).map(Ok);
@@ -49,8 +57,9 @@ fn main() -> ExitCode {
         match outcome {
             Ok(Some(ControlFlow::Continue(()))) => continue,
             Ok(Some(ControlFlow::Break(()))) if !console.was_interrupted() => return console.finish(),
+            Ok(Some(ControlFlow::Break(()))) => remark("warning: interrupted, and the rest of the input was not run"),
             Err((path, cause)) => console.report_unreadable(&path, &cause),
-            _ => {}
+            Ok(None) => {}
         }
         if !is_interactive {
             return ExitCode::FAILURE;

@@ -13,10 +13,10 @@ use std::iter::Peekable;
 pub use lexer::{Token, tokens};
 use logos::{Logos, SpannedIter};
 
-use crate::{Expr, Remedy, Span, Statement, SyntaxError, Tree};
+use crate::{Expr, Remedy, Span, Statement, SyntaxError, Tree, is_line_end};
 
 /// The words that start a statement.
-pub const COMMANDS: [&str; 41] = [
+pub const COMMANDS: [&str; 42] = [
     "analyze",
     "apply",
     "assume",
@@ -27,6 +27,7 @@ pub const COMMANDS: [&str; 41] = [
     "equal",
     "graph",
     "help",
+    "inferred",
     "lint",
     "load",
     "match",
@@ -169,8 +170,10 @@ impl<'s> Statements<'s> {
                     }
                 }
                 Token::Open | Token::OpenBrace => {
-                    let has_terms =
-                        !matches!(line.first(), Some((_, Token::Command("op" | "var" | "data" | "theory"), _)));
+                    let has_terms = !matches!(
+                        line.first(),
+                        Some((_, Token::Command("op" | "inferred" | "var" | "data" | "theory"), _))
+                    );
                     brackets
                         .push((span.clone(), has_terms && matches!(previous, Some(Token::Name(_) | Token::Quoted(_)))));
                 }
@@ -216,7 +219,13 @@ impl<'s> Statements<'s> {
     fn keyword(&mut self, word: &'s str, span: &Span, follows_operand: bool, line: &[Spanned<'s>]) -> Token<'s> {
         let has_terms = !matches!(
             line.first(),
-            Some((_, Token::Command("op" | "var" | "sort" | "data" | "set" | "help" | "precedence" | "strategy"), _))
+            Some((
+                _,
+                Token::Command(
+                    "op" | "inferred" | "var" | "sort" | "data" | "set" | "help" | "precedence" | "strategy"
+                ),
+                _
+            ))
         );
         let governs = |(next, place): &(Result<Token<'s>, ()>, Span)| {
             next.is_ok_and(|next| next.starts_operand() && (next != Token::Open || place.start > span.end))
@@ -265,6 +274,27 @@ impl<'s> Iterator for Statements<'s> {
 
     fn next(&mut self) -> Option<Self::Item> {
         self.statement().inspect_err(|_| *self = Self::new("")).transpose()
+    }
+}
+
+/// How much of a text, which ends with a line and may go on, is statements that no further line can continue.
+///
+/// A mistake that no further line can mend makes it all of the text.
+pub fn finished_length(source: &str) -> usize {
+    let mut statements = Statements::new(source);
+    let mut finished = 0;
+    loop {
+        let line = match statements.line(true) {
+            Ok(line) if !line.is_empty() => line,
+            Err(error) if error.remedy == Some(Remedy::MoreText) => return finished,
+            _ => return source.len(),
+        };
+        finished = match statements.tokens.peek() {
+            Some((_, next)) => source[..next.start].trim_end_matches(|sign| !is_line_end(sign)).len(),
+            // The next line may start with `if` or `where`.
+            None if matches!(line[0].1, Token::Command("rule" | "step")) => return finished,
+            None => return source.len(),
+        };
     }
 }
 

@@ -6,7 +6,7 @@ use eqkit_term::Stop;
 use eqkit_theory::Gap;
 
 use crate::{
-    Analysis, Completion, Decision, Equality, Explanation, Judgement, Lint, Pairs, Profile, Redexes, Reduction,
+    Analysis, Completion, Decision, Equality, Explanation, Judgement, Lint, Note, Pairs, Profile, Redexes, Reduction,
     Results, Satisfiability, Solutions, Validity,
 };
 
@@ -124,6 +124,8 @@ pub enum Answer<'s> {
         dot: Option<String>,
         /// Why it is not whole.
         reason: Option<Reason>,
+        /// What bears on it and was left out or assumed.
+        notes: Vec<Note>,
     },
     /// Of `pairs`.
     Pairs(Pairs<'s>),
@@ -145,6 +147,28 @@ pub enum Answer<'s> {
     Help(Option<&'s str>),
     /// A query was stopped while its terms were being built.
     Stopped(Query, Reason),
+}
+
+impl Answer<'_> {
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        match self {
+            Self::Reduce(reduction) => reduction.notes(),
+            Self::Profile(profile) => profile.reduction().notes(),
+            Self::Equal(equality) => equality.notes(),
+            Self::Match(solutions) | Self::Unify(solutions) => solutions.notes(),
+            Self::Check(decision) => decision.notes(),
+            Self::Prove(decision) => decision.notes(),
+            Self::Apply(results) | Self::Search(results) => results.notes(),
+            Self::Redexes(redexes) => redexes.notes(),
+            Self::Graph { notes, .. } => notes.clone(),
+            Self::Pairs(pairs) => pairs.notes(),
+            Self::Terminates(judgement) | Self::Confluent(judgement) => judgement.notes(),
+            Self::Response(response) => response.decision().map_or(Vec::new(), Decision::notes),
+            Self::Lint(lint) => lint.notes(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// An answer in the words of another format.

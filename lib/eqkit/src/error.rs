@@ -25,6 +25,8 @@ pub enum ErrorKind {
     Unsupported,
     /// A declaration, or the building of a term, hit a limit or was cancelled.
     Stopped,
+    /// eqkit has failed, through no fault of the input. See [`Host::catches_panics`](crate::Host::catches_panics).
+    Internal,
 }
 
 /// A mistake in the input, with its place if the input was text.

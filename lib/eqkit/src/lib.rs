@@ -19,7 +19,8 @@
 //! ```
 //!
 //! An answer borrows the session, and its terms are freed at the next call unless you
-//! [`keep`](TermRef::keep) them. A procedure that is stopped or incomplete gives a [`Reason`].
+//! [`keep`](TermRef::keep) them. A procedure that is stopped or incomplete gives a [`Reason`], and
+//! an answer that has left something out has a [`Note`].
 //!
 //! [`embed`] matches and rewrites a program's own data instead, and needs no session.
 
@@ -39,6 +40,8 @@ mod error;
 mod formula;
 #[cfg(feature = "session")]
 mod names;
+#[cfg(feature = "session")]
+mod note;
 #[cfg(feature = "session")]
 mod options;
 #[cfg(feature = "session")]
@@ -73,8 +76,9 @@ pub use {
     eqkit_term::{Cancel, Progress},
     error::{Error, ErrorKind},
     formula::Formula,
+    note::{Note, NoteKind},
     options::{Options, Order},
-    query::analyze::{Analysis, AxiomReport, ProblemReport, Property, TheoryReport},
+    query::analyze::{Analysis, AxiomReport, Decidability, ProblemReport, Property, TheoryReport},
     query::complete::{Completion, Convergence},
     query::decide::{Decision, Satisfiability, Validity},
     query::explain::{Explanation, Link, Origin, Step},

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use eqkit_analysis::NormalForms;
 use eqkit_decide::{DataTypes, Formula};
 use eqkit_rewrite::strategy::{Declared, Strategy};
-use eqkit_rewrite::{Convergent, Rule};
+use eqkit_rewrite::{Convergent, Rule, Termination};
 use eqkit_term::{Mark, Set, SignatureMark, Sort, SortKind, Symbol, Term};
 use eqkit_theory::Terms;
 
@@ -42,6 +42,16 @@ pub(crate) struct UserTheory {
     pub rules: Vec<Rule>,
     /// The data type whose selectors it defines, if it is not the user's own.
     pub data: Option<Sort>,
+    pub termination: Termination,
+    /// Whether that is proved. Only for rules that terminate does it follow from their critical pairs.
+    pub is_confluent: bool,
+}
+
+impl UserTheory {
+    /// Whether its rules loop, and nothing shows that different normal forms are different in the theory.
+    pub fn may_have_equal_normal_forms(&self) -> bool {
+        self.termination == Termination::Refuted && !self.is_confluent
+    }
 }
 
 /// What `complete` has left for `reduce`.
@@ -112,6 +122,8 @@ pub(crate) struct State {
     pub watched: Vec<Term>,
     pub scopes: Vec<Checkpoint>,
     pub kept: RefCell<Kept>,
+    /// Of the running statement: input that is taken otherwise than its author may think.
+    pub warnings: Vec<Error>,
 }
 
 impl State {
@@ -144,6 +156,7 @@ impl State {
             watched,
             scopes,
             kept,
+            warnings: Vec::new(),
         }
     }
 

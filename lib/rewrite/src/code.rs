@@ -10,6 +10,7 @@ use eqkit_theory::Multiset;
 use crate::multiset::Lookups;
 use crate::multiset::greedy::{Greedy, Sieve};
 use crate::multiset::select::Selection;
+use crate::stuck::Suspicion;
 use crate::{Features, Relation};
 
 pub(crate) type Register = u32;
@@ -163,6 +164,11 @@ pub(crate) enum Op {
     Trace {
         step: u32,
         values: List,
+    },
+    /// Notes a side of a negative condition that has held, if it is the first that is stuck.
+    Inspect {
+        value: Register,
+        suspicion: Suspicion,
     },
     Count {
         rule: u32,

@@ -60,6 +60,8 @@ pub(crate) struct Retained {
     /// By rule.
     pub usage: Vec<Usage>,
     pub tier: Tier,
+    /// The first stuck term that has made a negative condition hold. It is text, since a collection moves terms.
+    pub stuck: Option<String>,
 }
 
 /// Rewrites terms with a fixed list of rules. The first rule that applies is the one taken.
@@ -72,7 +74,7 @@ impl Evaluator {
     /// Compiles rules. The terms that this makes must stay as long as the evaluator.
     pub fn new(terms: &mut Terms, rules: &[Rule], features: Features) -> Result<Self, Stop> {
         let usage = vec![Usage::default(); if features.profile { rules.len() } else { 0 }];
-        let retained = Retained { memo: Map::default(), usage, tier: Tier::new(features.native) };
+        let retained = Retained { memo: Map::default(), usage, tier: Tier::new(features.native), stuck: None };
         Ok(Self { program: Program::compile(terms, rules, features)?, retained })
     }
 
@@ -91,6 +93,14 @@ impl Evaluator {
             self.retained.memo = Map::default();
         }
         run
+    }
+
+    /// The first stuck term that has made a negative condition hold, since this was last called.
+    pub fn take_stuck_condition(&mut self) -> Option<String> {
+        let stuck = self.retained.stuck.take()?;
+        // A later query must meet the condition again, to report it too.
+        self.retained.memo = Map::default();
+        Some(stuck)
     }
 
     /// How many normal forms it remembers. Their terms must stay as long as the evaluator.

@@ -15,9 +15,6 @@ use eqkit_theory::{Gap, Terms};
 use crate::Convergent;
 use crate::unknowns::Unknowns;
 
-/// A search that is not endless gives up after this many variants.
-const MOST_VARIANTS: usize = 1000;
-
 #[derive(Clone)]
 struct Variant {
     equations: Vec<(Term, Term)>,
@@ -55,6 +52,9 @@ pub struct Narrowing {
 }
 
 impl Narrowing {
+    /// A search that is not endless gives up after this many variants.
+    pub const MOST_VARIANTS: usize = 1000;
+
     /// Starts a search.
     pub fn new(terms: &mut Terms, theory: Arc<Convergent>, problem: Problem, settings: Settings) -> Result<Self, Stop> {
         let mut start = Variant { equations: problem.equations.clone(), values: problem.unknowns.clone(), depth: 0 };
@@ -213,7 +213,7 @@ impl Solutions for Narrowing {
                 }
                 continue;
             };
-            let is_long = variant.depth > Settings::DEEPEST || self.expanded.len() > MOST_VARIANTS;
+            let is_long = variant.depth > Settings::DEEPEST || self.expanded.len() > Self::MOST_VARIANTS;
             if !self.settings.is_endless
                 && (is_long || (self.found >= Settings::SAMPLE && variant.depth as usize >= Settings::SAMPLE))
             {

@@ -4,6 +4,11 @@ use eqkit_term::{Stop, Substitution, Term, View};
 use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
+use crate::copies::Repeated;
+
+/// The work of a line of a trace. It is high enough that a slow reader of the lines does not delay a time-out.
+const TRACED_STEP: usize = 64;
+
 /// The term with one occurrence of one of its [`arguments`](eqkit_term::Bank::arguments) replaced.
 pub fn replace_argument(terms: &mut Terms, parent: Term, place: usize, new: Term) -> Result<Term, Stop> {
     let mut arguments: SmallVec<[Term; 8]> = terms.arguments(parent).into();
@@ -14,6 +19,9 @@ pub fn replace_argument(terms: &mut Terms, parent: Term, place: usize, new: Term
         let mut operands = terms.operands(parent);
         operands.iter_mut().filter(|operand| **operand == arguments[place]).take(1).for_each(|operand| *operand = new);
         return terms.apply(symbol, &operands);
+    }
+    if let Some(summand) = Repeated::at(terms, parent, place) {
+        return summand.with_one_replaced(terms, new);
     }
     arguments[place] = new;
     terms.rebuild(parent, &arguments)
@@ -52,7 +60,7 @@ pub(crate) fn trace(
             values.collect::<String>()
         )
     });
-    Ok(())
+    terms.tick(TRACED_STEP)
 }
 
 /// The subterms of a term that are no variables, once for each position, outermost first.

@@ -3,12 +3,15 @@
 //! Modulo such a theory every term contains every redex, as in `t = t + l - l`, and rewriting could
 //! never end. So the rule applies to the canonical form as it stands (normalized rewriting): each
 //! summand of the pattern takes one summand of the subject that has at least its weight.
+//!
+//! A summand that is a product of arithmetic takes a monomial modulo AC. To solve for its factors in the ring would be
+//! nonlinear, and no rule of that shape could then be ruled out on any sum.
 
 use std::rc::Rc;
 
 use eqkit_arith::Rational;
 use eqkit_term::{Stop, Substitution, Term, View};
-use eqkit_theory::{Branches, Goal, Remainder, Summands, Terms};
+use eqkit_theory::{Branches, Goal, Multiset, Remainder, Summands, Terms, Theory};
 
 #[derive(Clone)]
 pub(crate) struct SummandMatch {
@@ -82,7 +85,36 @@ impl Branches for SummandMatch {
         rest.pattern.pop();
         rest.subject[chosen].1 = &rest.subject[chosen].1 - needed;
         rest.subject.retain(|summand| !summand.1.is_zero());
-        goals.extend([Goal::Resume(Rc::new(rest)), Goal::Match(*part, self.subject[chosen].0)]);
+        let summand = self.subject[chosen].0;
+        let goal = match monomials(terms, *part) {
+            Some(theory) => Goal::Resume(Rc::new(MonomialMatch { theory, pattern: *part, subject: summand })),
+            None => Goal::Match(*part, summand),
+        };
+        goals.extend([Goal::Resume(Rc::new(rest)), goal]);
         Ok(true)
+    }
+}
+
+/// If a term is a product of arithmetic, the theory of such products alone.
+fn monomials(terms: &Terms, term: Term) -> Option<Multiset> {
+    let [_, _, times] = terms.arithmetic(terms.sort(term))?.operations();
+    (terms.head(term) == Some(times)).then_some(Multiset { symbol: times, unit: None, idempotent: false })
+}
+
+/// Matches a product with a monomial, factor by factor.
+struct MonomialMatch {
+    theory: Multiset,
+    pattern: Term,
+    subject: Term,
+}
+
+impl Remainder for MonomialMatch {
+    fn branches(&self, terms: &mut Terms, bindings: &Substitution) -> Result<Box<dyn Branches>, Stop> {
+        Ok(self.theory.matchers(terms, self.pattern, self.subject, bindings)?.expect("AC has a matcher"))
+    }
+
+    /// The narrowest choice comes first, and this one prunes those for the other summands.
+    fn breadth(&self, _: &Terms, _: &Substitution) -> usize {
+        0
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use eqkit_combine::{Settings, subsumes};
-use eqkit_term::{Set, Stop, Substitution, Symbol, Term};
+use eqkit_term::{Obstacle, Set, Stop, Substitution, Symbol, Term};
 use eqkit_theory::{Gap, Terms};
 
 use crate::code::Program;
@@ -11,7 +11,30 @@ use crate::evaluator::Retained;
 use crate::unknowns::Unknowns;
 use crate::{Features, Rule, machine};
 
-/// Unconditional rules that terminate and are confluent modulo the built-in theories.
+/// What is known of whether the rules of a theory terminate, from the best case to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Termination {
+    /// There is a proof.
+    Proved,
+    /// There is neither a proof nor a loop.
+    Assumed,
+    /// There is a loop.
+    Refuted,
+}
+
+impl Termination {
+    /// The work for one normal form, after which it is taken not to exist. That is some seconds if the rules may
+    /// terminate, and a fraction of one if they are known to loop.
+    fn patience(self) -> Option<u64> {
+        match self {
+            Self::Proved => None,
+            Self::Assumed => Some(50_000_000),
+            Self::Refuted => Some(5_000_000),
+        }
+    }
+}
+
+/// Unconditional rules whose critical pairs join modulo the built-in theories, and which should terminate.
 #[derive(Clone)]
 pub struct Convergent {
     rules: Vec<Rule>,
@@ -19,20 +42,29 @@ pub struct Convergent {
     extended: Vec<Rule>,
     defined: Set<Symbol>,
     program: Program,
+    termination: Termination,
 }
 
 impl Convergent {
     /// A term is given up on after this many variants.
     const MOST_VARIANTS: usize = 128;
+    /// Or, without a limit on the query, after this much work. Modulo AC a few variants can have huge sets of unifiers.
+    const PATIENCE: u64 = 20_000_000;
 
     /// Compiles the rules. The terms that this makes must stay as long as the result.
-    pub fn new(terms: &mut Terms, rules: Vec<Rule>) -> Result<Self, Stop> {
+    pub fn new(terms: &mut Terms, rules: Vec<Rule>, termination: Termination) -> Result<Self, Stop> {
         let mut extended = Vec::new();
         for rule in &rules {
             extended.extend(rule.extensions(terms, true)?.into_iter().map(|extension| extension.rule));
         }
         let defined = rules.iter().map(|rule| rule.root(terms)).collect();
-        Ok(Self { program: Program::compile(terms, &rules, Features::default())?, rules, extended, defined })
+        Ok(Self {
+            program: Program::compile(terms, &rules, Features::default())?,
+            rules,
+            extended,
+            defined,
+            termination,
+        })
     }
 
     /// The rules as they were given.
@@ -54,11 +86,16 @@ impl Convergent {
     pub fn normalize(&self, terms: &mut Terms, term: Term) -> Result<Term, Stop> {
         let subterms = terms.subterms([term], |_| true);
         terms.tick(subterms.len() / 4)?;
-        match subterms.into_iter().any(|part| self.defines(terms, part)) {
-            true => {
-                machine::normalize(&self.program, &mut Retained::default(), terms, term, Settings::default()).result
-            }
-            false => Ok(term),
+        let size = subterms.len() as u64;
+        if !subterms.into_iter().any(|part| self.defines(terms, part)) {
+            return Ok(term);
+        }
+        let run = |terms: &mut Terms| {
+            machine::normalize(&self.program, &mut Retained::default(), terms, term, Settings::default()).result
+        };
+        match self.termination.patience() {
+            Some(work) => terms.patiently(work + 16 * size, run)?.ok_or(Stop::Obstacle(Obstacle::EndlessTheory)),
+            None => run(terms),
         }
     }
 
@@ -135,6 +172,10 @@ impl Convergent {
     /// The variants of a term, each a normal form followed by the values of the term's variables.
     /// `None` if they do not come to an end.
     pub fn variants(&self, terms: &mut Terms, term: Term) -> Result<Option<Vec<Vec<Term>>>, Stop> {
+        Ok(terms.patiently(Self::PATIENCE, |terms| self.fold_variants(terms, term))?.flatten())
+    }
+
+    fn fold_variants(&self, terms: &mut Terms, term: Term) -> Result<Option<Vec<Vec<Term>>>, Stop> {
         let variables = terms.variables([term]);
         let renaming = Unknowns(1).rename(terms, &variables);
         let start = [terms.substitute(term, &renaming)?].into_iter().chain(renaming.entries().iter().map(|e| e.1));

@@ -46,6 +46,15 @@ impl Printed<'_> {
         Self { level: precedence::COMPARISON + 1, ..self }
     }
 
+    /// The text, or if that is longer than `most` bytes its start and `…`. The rest of the term is not visited.
+    pub fn abridged(self, most: usize) -> String {
+        let mut start = Start { text: String::new(), most };
+        if self.write_to(&mut start).is_err() {
+            start.text.push('…');
+        }
+        start.text
+    }
+
     /// Writes the term. This is quicker than going through a formatter.
     pub fn write_to<W: Write>(self, out: &mut W) -> fmt::Result {
         if let Some(written) = write_leaf(self.bank, self.term, out) {
@@ -54,6 +63,20 @@ impl Printed<'_> {
         let mut printer = Printer { bank: self.bank, order: PrintOrder::new(self.bank), tasks: SmallVec::new(), out };
         printer.term(self.term, self.level)?;
         printer.run()
+    }
+}
+
+/// The start of a text. It fails once it is full.
+struct Start {
+    text: String,
+    most: usize,
+}
+
+impl Write for Start {
+    fn write_str(&mut self, part: &str) -> fmt::Result {
+        let fitting = part.floor_char_boundary(self.most - self.text.len());
+        self.text.push_str(&part[..fitting]);
+        if fitting == part.len() { Ok(()) } else { Err(fmt::Error) }
     }
 }
 

@@ -15,6 +15,7 @@ mod sequence;
 mod shostak;
 mod terms;
 mod theory;
+mod trace;
 mod unification;
 
 pub use bits::{Bit, BitVectors};
@@ -30,4 +31,5 @@ pub use sequence::Sequence;
 pub use shostak::{Leaves, Shostak, Solved};
 pub use terms::{Terms, Tracer};
 pub use theory::{Ground, Permutations, Shape, Theory};
+pub use trace::Tracing;
 pub use unification::{Constant, Gap, PureProblem, Unifier, Unifiers};

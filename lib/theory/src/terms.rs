@@ -9,7 +9,7 @@ use std::sync::Arc;
 use eqkit_term::{Bank, Budget, Map, Sort, SortKind, Stop, Substitution, Symbol, Term, TheoryId, View, index};
 use smallvec::SmallVec;
 
-use crate::{Arithmetic, BitVectors, Ground, Permutations, Properties, Shape, Theory};
+use crate::{Arithmetic, BitVectors, Ground, Permutations, Properties, Shape, Theory, Tracing};
 
 /// Receives the name of each inference and a description of it.
 pub type Tracer = Arc<dyn Fn(&str, &str) + Send + Sync>;
@@ -191,15 +191,24 @@ impl Terms {
         }
     }
 
+    /// Runs a job that need not end. It gets about this much work, unless the query has a limit at which it ends anyway.
+    pub fn patiently<T>(
+        &mut self,
+        work: u64,
+        job: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        if self.budget.has_deadline() { job(self).map(Some) } else { self.within(work, job) }
+    }
+
     /// Reports an inference, if inferences are traced.
     #[inline]
-    pub fn trace(&self, inference: &str, description: impl FnOnce(&Self) -> String) {
+    pub fn trace(&self, inference: &str, description: impl FnOnce(&Tracing<'_>) -> String) {
         if let Some(tracer) = &self.tracer {
-            tracer(inference, &description(self));
+            tracer(inference, &description(&Tracing(self)));
         }
     }
 
-    /// The text of an equation, for a trace.
+    /// The text of an equation, for a message.
     pub fn equation(&self, left: Term, right: Term) -> String {
         format!("{} = {}", self.display(left), self.display(right))
     }

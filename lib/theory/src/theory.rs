@@ -77,6 +77,11 @@ pub trait Theory: Send + Sync {
         true
     }
 
+    /// Whether a program has implemented it, so that eqkit takes its procedures on trust.
+    fn is_external(&self) -> bool {
+        false
+    }
+
     /// Whether `symbol` is associative, and commutative too.
     fn shape(&self, _symbol: Symbol) -> Shape {
         Shape::Fixed

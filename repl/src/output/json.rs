@@ -29,6 +29,7 @@ pub fn failure(sink: &mut Sink, message: &str, file: &str, line: usize, column: 
 }
 
 pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
+    let mut notes = Vec::from_iter(answer.notes().iter().map(ToString::to_string));
     let reason = match answer {
         Answer::Reduce(reduction) => reduce(sink, "reduce", &reduction),
         Answer::Profile(profile) => {
@@ -93,6 +94,14 @@ pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
     };
     if let Some(reason) = reason {
         field(sink, "reason", &reason_code(reason));
+        // The code of all limits is "limit", which does not say what to change.
+        notes.extend(matches!(reason, Reason::Memory | Reason::Work | Reason::TooLarge(_)).then(|| reason.to_string()));
+    }
+    if !notes.is_empty() {
+        field(sink, "notes", &json!(notes));
+    }
+    if let Some(file) = sink.file.clone() {
+        field(sink, "file", &json!(file));
     }
     sink.line("}");
     Ok(())
@@ -312,7 +321,7 @@ fn analyze(sink: &mut Sink, analysis: &Analysis) -> Option<Reason> {
     let axioms =
         analysis.axioms.as_ref().map(|report| with(json!({ "obstacle": report.obstacle }), &axiom_properties(report)));
     let problems = analysis.problems.iter().map(|report| {
-        let mut row = json!({ "problem": report.problem, "result": result(report.reason), "theorem": report.theorem, "procedure": report.procedure });
+        let mut row = json!({ "problem": report.problem, "result": result(report.reason), "in_theory": report.in_theory.to_string(), "theorem": report.theorem, "procedure": report.procedure, "assumes": report.assumptions });
         report.reason.into_iter().for_each(|reason| row["reason"] = reason_code(reason));
         row
     });

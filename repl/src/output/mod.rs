@@ -7,11 +7,19 @@ pub mod progress;
 mod sink;
 pub mod text;
 
+use std::fmt::Display;
+use std::io::{self, Write};
+
 use eqkit::{
     AxiomReport, Completion, Convergence, Judgement, Property, Reason, Satisfiability, TheoryReport, Validity,
 };
 
 pub use self::sink::Sink;
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not mind if that is closed.
+pub fn remark(line: impl Display) {
+    _ = writeln!(io::stderr(), "{line}");
+}
 
 /// Printing is a part of its query, and ends at that query's limits.
 type Written = Result<(), Reason>;
@@ -35,7 +43,7 @@ fn each<T>(
     (count, skipped)
 }
 
-fn properties(report: &TheoryReport) -> [(&'static str, &Property); 6] {
+fn properties(report: &TheoryReport) -> [(&'static str, &Property); 7] {
     [
         ("regular", &report.regular),
         ("collapse-free", &report.collapse_free),
@@ -43,6 +51,7 @@ fn properties(report: &TheoryReport) -> [(&'static str, &Property); 6] {
         ("finitary", &report.finitary),
         ("convex", &report.convex),
         ("stably infinite", &report.stably_infinite),
+        ("terminating", &report.terminating),
     ]
 }
 

@@ -21,6 +21,10 @@ pub struct Sink {
     pub progress: progress::Line,
     /// Only where a person reads the answers.
     pub pager: Option<Pager>,
+    /// The file that each JSON answer names, if files run one by one.
+    pub file: Option<String>,
+    /// Whether what has been flushed ends inside a line.
+    is_in_line: bool,
 }
 
 impl Sink {
@@ -41,8 +45,21 @@ impl Sink {
             written = out.write_all(piece.as_bytes());
             rest = if !after.is_empty() && self.is_interrupted() { "…\ninterrupted\n" } else { after };
         }
+        if let Some(last) = self.text.bytes().last() {
+            self.is_in_line = last != b'\n';
+        }
         self.text.clear();
         written.and_then(|()| out.flush())
+    }
+
+    /// Drops the rest of an answer that has failed halfway, so that what follows starts on a line of its own.
+    pub fn abandon_answer(&mut self) {
+        self.text.clear();
+        if self.is_in_line {
+            self.line("");
+            // The next write meets the same failure, and reports it.
+            _ = self.flush();
+        }
     }
 
     /// Writes the lines in the buffer a page at a time, until the reader has had enough.

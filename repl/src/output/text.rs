@@ -6,10 +6,27 @@ use eqkit::{
     Analysis, Answer, Completion, Decision, Reason, Redexes, Reduction, Results, Solution, Solutions, TermRef,
 };
 
+use super::remark;
 use super::{Sink, Written, axiom_properties, convergence, each, judgement, properties, satisfiability, validity};
 use crate::help;
 
 pub fn answer(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
+    let notes = answer.notes();
+    // Other programs read these, and would not know a note.
+    let is_foreign = matches!(answer, Answer::Response(_) | Answer::Graph { .. });
+    result(sink, answer)?;
+    for note in notes {
+        if is_foreign {
+            sink.flush()?;
+            remark(format_args!("note: {note}"));
+        } else {
+            sink.line(format!("note: {note}"));
+        }
+    }
+    Ok(())
+}
+
+fn result(sink: &mut Sink, answer: Answer<'_>) -> io::Result<()> {
     match answer {
         Answer::Reduce(reduction) => reduce(sink, &reduction),
         Answer::Profile(profile) => {
@@ -169,12 +186,12 @@ fn analyze(sink: &mut Sink, analysis: &Analysis) {
         report.obstacle.iter().for_each(|clause| sink.line(format!("  {:<19} {clause}", "obstacle")));
     }
     for report in &analysis.problems {
-        sink.line(format!(
-            "{}: {}",
-            report.problem,
-            report.reason.map_or("decidable".into(), |reason| format!("unknown, since {reason}"))
-        ));
-        sink.line(format!("  {:<19} {}", "theorem", report.theorem));
+        let verdict =
+            report.reason.map_or("decided by eqkit".into(), |reason| format!("not always decided, since {reason}"));
+        sink.line(format!("{}: {verdict}", report.problem));
         sink.line(format!("  {:<19} {}", "procedure", report.procedure));
+        sink.line(format!("  {:<19} {}", "in theory", report.in_theory));
+        sink.line(format!("  {:<19} {}", "theorem", report.theorem));
+        report.assumptions.iter().for_each(|clause| sink.line(format!("  {:<19} {clause}", "assuming that")));
     }
 }

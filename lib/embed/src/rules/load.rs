@@ -79,7 +79,7 @@ fn read(text: &str, operators: &[Operator]) -> Result<Vec<Rule>> {
                 rules.push(reader.rule);
             }
             // These let the same file be tried in the REPL.
-            Command::Sort(_) | Command::Op { .. } | Command::Reduce(_) | Command::Lint => {}
+            Command::Sort(_) | Command::Op { .. } | Command::Inferred { .. } | Command::Reduce(_) | Command::Lint => {}
             _ => {
                 return Err((
                     "a rule set has only `rule` without `where`, `var`, `theory`, `sort` and `op`".into(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eqkit_decide::Constructor;
 use eqkit_grammar::{self as syntax, Word};
-use eqkit_rewrite::Rule;
+use eqkit_rewrite::{Rule, Termination};
 use eqkit_term::{Sort, SortKind, Symbol, Term};
 
 use super::conflict;
@@ -74,6 +74,8 @@ impl State {
                 name: self.terms.signature.sort_name(sort).to_owned(),
                 rules,
                 data: Some(sort),
+                termination: Termination::Proved,
+                is_confluent: true,
             })?;
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! Declarations. Each either succeeds or is rolled back by its caller.
 
+mod convergent;
 mod data;
 mod rules;
 mod sorts;

@@ -1,17 +1,16 @@
-//! Rules, theories that are given by rules, and assumptions.
+//! Rules and assumptions.
 
 use std::sync::Arc;
 
 use eqkit_decide::{Connective, Formula};
 use eqkit_grammar::Word;
 use eqkit_rewrite::strategy::Where;
-use eqkit_rewrite::{Condition, Convergent, Relation, Rule};
-use eqkit_term::{Builtin, Set, Symbol, Term};
-use eqkit_theory::Ground;
+use eqkit_rewrite::{Condition, Relation, Rule};
+use eqkit_term::{Builtin, Set, Term};
 
 use super::conflict;
 use crate::error::Result;
-use crate::state::{Assumption, State, UserTheory};
+use crate::state::{Assumption, State};
 use crate::{Error, ErrorKind};
 
 impl State {
@@ -143,62 +142,6 @@ impl State {
             ends_equational: false,
             is_tracked,
         });
-        Ok(())
-    }
-
-    pub(crate) fn declare_convergent(&mut self, name: &Word<'_>, rules: Vec<Rule>) -> Result<()> {
-        if let Some(operation) = self.operation_in(rules.iter().flat_map(Rule::terms), Builtin::is_operation) {
-            let error = conflict(name, format!("a theory cannot use the built-in `{operation}`"));
-            return Err(error.with_hint("only `reduce` computes it, so write these as `rule`s"));
-        }
-        let roots =
-            |rules: &[Rule]| -> Set<Symbol> { rules.iter().filter_map(|rule| self.terms.head(rule.left)).collect() };
-        let (defined, in_use) = (roots(&rules), self.stored_symbols());
-        let mut symbols: Vec<Symbol> = self.symbols_of(rules.iter().flat_map(Rule::terms)).into_iter().collect();
-        symbols.sort_unstable();
-        for symbol in symbols {
-            let (info, is_defined) = (self.terms.signature.symbol(symbol), defined.contains(&symbol));
-            let is_permutative = |&id: &_| {
-                matches!(self.terms.theory(id).ground(), Ground::Commutative | Ground::Multiset(_))
-                    && self.terms.properties(id).keeps_size
-            };
-            let overlaps = |other: &&UserTheory| {
-                let mentions = || self.symbols_of(other.rules.iter().flat_map(Rule::terms)).contains(&symbol);
-                (is_defined && mentions()) || (other.data.is_none() && roots(&other.rules).contains(&symbol))
-            };
-            let owner = info.theory.filter(|id| !is_permutative(id)).map(|id| self.terms.describe(id));
-            if let Some(owner) =
-                owner.or_else(|| self.user_theories.iter().find(overlaps).map(|other| other.name.clone()))
-            {
-                let error = conflict(name, format!("`{}` already belongs to the theory {owner}", info.name.text()));
-                return Err(error.with_hint("theories may share only constructors, and symbols that are C or AC"));
-            }
-            if is_defined && (in_use.contains(&symbol) || self.shared.data.declares(symbol)) {
-                let error = conflict(name, format!("`{}` is already in use without these rules", info.name.text()));
-                return Err(error.with_hint("declare the theory first"));
-            }
-        }
-        self.add_user_theory(UserTheory { name: name.text.to_owned(), rules, data: None })?;
-        let divergence =
-            self.shared.convergent.clone().map(|theory| theory.divergence(&mut self.terms)).transpose()?.flatten();
-        divergence.map_or(Ok(()), |terms| {
-            let [peak, first, second] = terms.map(|term| self.terms.display(term));
-            Err(conflict(
-                name,
-                format!("the rules are not confluent: `{peak}` has the normal forms `{first}` and `{second}`"),
-            ))
-        })
-    }
-
-    pub(super) fn add_user_theory(&mut self, theory: UserTheory) -> Result<()> {
-        self.user_theories.push(theory);
-        let rules: Vec<Rule> = self.user_theories.iter().flat_map(|theory| theory.rules.clone()).collect();
-        if !rules.is_empty() {
-            let tracer = self.terms.tracer.take();
-            let convergent = Convergent::new(&mut self.terms, rules);
-            self.terms.tracer = tracer;
-            self.shared.convergent = Some(Arc::new(convergent?));
-        }
         Ok(())
     }
 }

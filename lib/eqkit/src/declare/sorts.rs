@@ -9,6 +9,7 @@ use eqkit_term::{Builtin, Sort, SortKind, Symbol, Term};
 use eqkit_theory::{Arithmetic, BitVectors};
 
 use super::conflict;
+use crate::elaborate::operation;
 use crate::error::Result;
 use crate::names::{is_numeral, symbol_info};
 use crate::state::State;
@@ -166,7 +167,9 @@ impl State {
                 );
                 return Err(error.with_hint("put `use` before the statements that have it"));
             }
-            forgotten.extend((is_idle && (is_claimed || !converts)).then(|| name.to_owned()));
+            // A `div` that only a query has used must not hide that of the integers.
+            let is_operation = operation(info.name.text(), info.arguments.len()).is_some();
+            forgotten.extend((is_idle && (is_claimed || is_operation || !converts)).then(|| name.to_owned()));
         }
         forgotten.iter().for_each(|name| self.names.symbols.set(name, None));
         if converts {

@@ -20,6 +20,11 @@ impl State {
                 let result = self.sort(result)?;
                 names.iter().try_for_each(|name| self.declare_symbol(name, arguments.clone(), result).map(drop))?;
             }
+            Command::Inferred { names, arguments, result } => {
+                let arguments: Vec<_> = arguments.iter().map(|sort| self.sort(sort)).collect::<Result<_>>()?;
+                let result = self.sort(result)?;
+                names.iter().try_for_each(|name| self.infer_symbol(name, &arguments, result))?;
+            }
             Command::Var { names, sort } => {
                 let sort = sort.as_ref().map(|sort| self.sort(sort)).transpose()?;
                 names.iter().try_for_each(|name| self.declare_variable(name, sort))?;

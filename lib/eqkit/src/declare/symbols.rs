@@ -92,7 +92,7 @@ impl State {
         Ok(())
     }
 
-    pub(crate) fn declare_symbol(&mut self, name: &Word<'_>, arguments: Vec<Sort>, result: Sort) -> Result<Symbol> {
+    fn check_not_arithmetic(&self, name: &Word<'_>, arguments: &[Sort], result: Sort) -> Result<()> {
         if is_arithmetical(name.text)
             && self.terms.arithmetic(result).is_some()
             && arguments.iter().all(|&sort| sort == result)
@@ -100,6 +100,11 @@ impl State {
             let sort = self.terms.signature.sort_name(result);
             return Err(conflict(name, format!("`{}` already belongs to the arithmetic of {sort}", name.text)));
         }
+        Ok(())
+    }
+
+    pub(crate) fn declare_symbol(&mut self, name: &Word<'_>, arguments: Vec<Sort>, result: Sort) -> Result<Symbol> {
+        self.check_not_arithmetic(name, &arguments, result)?;
         if arguments.is_empty() && self.names.variables.get(name.text).is_some() {
             self.names.variables.set(name.text, None);
         }
@@ -114,6 +119,19 @@ impl State {
         }
         self.check_replaceable(name, arguments.len())?;
         Ok(self.introduce(name.text, arguments, result, true))
+    }
+
+    /// Gives a name a rank as its first use does, so that a declaration can still replace it.
+    pub(crate) fn infer_symbol(&mut self, name: &Word<'_>, arguments: &[Sort], result: Sort) -> Result<()> {
+        let known = self.names.symbols.get(key(name.text, arguments.len()));
+        let info = known.map(|entry| self.terms.signature.symbol(entry.symbol));
+        if info.is_some_and(|info| info.arguments == arguments && info.result == result) {
+            return Ok(());
+        }
+        self.check_not_arithmetic(name, arguments, result)?;
+        self.check_replaceable(name, arguments.len())?;
+        self.introduce(name.text, arguments.to_vec(), result, false);
+        Ok(())
     }
 
     pub(crate) fn declare_variable(&mut self, name: &Word<'_>, sort: Option<Sort>) -> Result<()> {

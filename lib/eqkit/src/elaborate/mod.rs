@@ -5,6 +5,7 @@
 mod build;
 mod infer;
 mod resolve;
+mod slips;
 
 use eqkit_decide::{Connective, Formula};
 use eqkit_grammar::{Expr, Kind, Tree};

@@ -21,6 +21,9 @@ impl Elaborator<'_, '_> {
             self.heads[expr.0] = match self.heads[expr.0] {
                 Head::Variable => {
                     let sort = self.sort(expr);
+                    if self.variables.get(node.head.text) == Some(&Slot(expr.0)) {
+                        self.check_variable(expr, sort);
+                    }
                     Head::Ready(self.state.variable(node.head.text, sort))
                 }
                 Head::New(position) => {
@@ -112,7 +115,9 @@ impl Elaborator<'_, '_> {
     fn introduce(&mut self, expr: Expr) -> Symbol {
         let arguments = self.tree.operands(expr).iter().map(|&operand| self.sort(operand)).collect();
         let result = self.sort(expr);
-        self.state.introduce(self.tree.node(expr).head.text, arguments, result, false)
+        let symbol = self.state.introduce(self.tree.node(expr).head.text, arguments, result, false);
+        self.check_new_symbol(expr, symbol);
+        symbol
     }
 
     fn overloaded(&mut self, expr: Expr) -> Result<Head> {

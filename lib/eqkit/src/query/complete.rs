@@ -126,7 +126,8 @@ impl State {
 
 impl Session {
     pub(crate) fn run_complete(&mut self) -> Completion<'_> {
-        (self.state.shared.completed, self.caches.rewriter) = (None, None);
+        let earlier = self.state.shared.completed.take();
+        self.caches.rewriter = None;
         let (mut rules, mut unoriented) = (Vec::new(), None);
         let (result, remark, reason) = match self.state.complete(self.options.order) {
             Ok(Ending::Rules(found, remark)) => {
@@ -140,6 +141,10 @@ impl Session {
             }
             Err(reason) => (Convergence::Unknown, None, Some(reason)),
         };
+        if reason.is_some_and(|reason| !matches!(reason, Reason::Incomplete(_))) {
+            // A query that is stopped leaves the session as it was.
+            self.state.shared.completed = earlier;
+        }
         self.caches.last = remark.map(|remark| Last::Lines(vec![remark])).or(reason.map(Last::Unknown));
         let view = |(left, right)| (self.state.view(left), self.state.view(right));
         Completion { result, rules: rules.into_iter().map(view).collect(), unoriented: unoriented.map(view), reason }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use eqkit_decide::{Connective, Cores, Formula, Solver, Verdict};
-use eqkit_rewrite::Rule;
-use eqkit_term::{Stop, Symbol};
+use eqkit_rewrite::{Rule, Termination};
+use eqkit_term::{Stop, Symbol, Term};
 
 use super::combined::Finding;
 use super::explain::Last;
-use crate::state::State;
+use crate::note::{Asker, Note};
+use crate::state::{State, UserTheory};
 use crate::{Reason, Session};
 
 /// Whether the assumptions have a model.
@@ -40,11 +41,12 @@ pub struct Decision<V> {
     core: Option<Vec<String>>,
     is_irredundant: bool,
     reason: Option<Reason>,
+    notes: Vec<Note>,
 }
 
 impl<V: Copy> Decision<V> {
     pub(crate) fn plain(result: V, reason: Option<Reason>) -> Self {
-        Self { result, core: None, is_irredundant: false, reason }
+        Self { result, core: None, is_irredundant: false, reason, notes: Vec::new() }
     }
 
     /// The verdict.
@@ -65,6 +67,11 @@ impl<V: Copy> Decision<V> {
     /// Why the verdict is "unknown".
     pub fn reason(&self) -> Option<Reason> {
         self.reason
+    }
+
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        self.notes.clone()
     }
 }
 
@@ -121,6 +128,18 @@ impl State {
             || !symbols.is_empty()
                 && !self.symbols_of(formulas.flat_map(|formula| formula.terms())).is_disjoint(&symbols);
         is_affected.then_some(Reason::Incomplete("a theory that is given by rules is used only to normalize terms"))
+    }
+
+    fn unseen_by_solvers(&self, goal: Option<&[Term]>) -> Vec<Note> {
+        let asker = if goal.is_some() { Asker::Prove } else { Asker::Check };
+        let assumed = || self.assumptions.iter().flat_map(|assumption| assumption.formula.terms());
+        let roots = || goal.unwrap_or_default().iter().copied().chain(assumed());
+        let mut notes =
+            Vec::from_iter(self.rule_for(roots()).map(|rule| Note::unseen_rules(asker, self.rule_example(rule))));
+        if self.has_theory_for(roots(), |theory| theory.termination == Termination::Assumed) {
+            notes.push(Note::assumed_termination());
+        }
+        notes
     }
 
     pub(crate) fn assumption_names(&self, numbers: &[usize]) -> Vec<String> {
@@ -183,7 +202,9 @@ impl Session {
     ) -> Decision<V> {
         let plain = Decision::plain;
         let undecided = |reason| (plain(unknown, Some(reason)), Last::Unknown(reason));
-        let (decision, last) = match self.find(goal).unwrap_or_else(|stop| Finding::Unknown(Reason::of_stop(stop))) {
+        let goal_terms = goal.as_ref().map(|goal| Vec::from_iter(goal.terms()));
+        let (mut decision, last) = match self.find(goal).unwrap_or_else(|stop| Finding::Unknown(Reason::of_stop(stop)))
+        {
             Finding::Unknown(reason) => undecided(reason),
             Finding::Satisfied(_) if self.state.shared.is_partial => {
                 undecided(Reason::Incomplete("a part of the input is left out"))
@@ -196,6 +217,10 @@ impl Session {
             }
         };
         self.caches.last = Some(last);
+        // A refutation stands whatever is added to the assumptions.
+        if decision.core.is_none() {
+            decision.notes = self.state.unseen_by_solvers(goal_terms.as_deref());
+        }
         decision
     }
 
@@ -235,6 +260,10 @@ impl Session {
     /// Without assumptions, the normal forms are a model that keeps different ones apart.
     fn is_word_problem(&self, goal: Option<&Formula>) -> bool {
         let has_free_sorts = self.state.shared.data.is_empty() && self.state.terms.bit_vectors().is_none();
-        self.state.assumptions.is_empty() && has_free_sorts && goal.and_then(Formula::as_equation).is_some()
+        let is_confluent = !self.state.user_theories.iter().any(UserTheory::may_have_equal_normal_forms);
+        self.state.assumptions.is_empty()
+            && has_free_sorts
+            && is_confluent
+            && goal.and_then(Formula::as_equation).is_some()
     }
 }

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use eqkit_decide::Formula;
 use eqkit_rewrite::strategy::{Engine, Graph, Library, Move, Strategy};
-use eqkit_rewrite::{Condition, Rule};
+use eqkit_rewrite::{Condition, Rule, stuck_text};
 use eqkit_term::{Stop, Term};
 use eqkit_theory::{Gap, Terms};
 
 use super::explain::Last;
+use crate::note::{Asker, Note};
 use crate::state::State;
 use crate::{Error, ErrorKind, Reason, Session, TermRef};
 
@@ -35,6 +36,7 @@ pub struct Results<'s> {
     graph: Arc<Graph>,
     labels: Vec<String>,
     reason: Option<Reason>,
+    notes: &'s [Note],
 }
 
 impl<'s> Results<'s> {
@@ -56,6 +58,11 @@ impl<'s> Results<'s> {
     pub fn reason(&self) -> Option<Reason> {
         self.reason
     }
+
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        self.notes.to_vec()
+    }
 }
 
 impl std::fmt::Debug for Results<'_> {
@@ -74,6 +81,14 @@ pub struct Redexes<'s> {
     pub choices: Vec<Rewrite<'s>>,
     /// Why there may be more.
     pub reason: Option<Reason>,
+    notes: &'s [Note],
+}
+
+impl Redexes<'_> {
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        self.notes.to_vec()
+    }
 }
 
 impl State {
@@ -160,14 +175,23 @@ impl Session {
             .iter()
             .flat_map(|own| own.bindings.iter().map(|binding| binding.pattern).chain([own.rule.left]));
         let doubt = self.matching_doubt(patterns);
-        self.with_rewriter(|rewriter, state| {
+        let mut stuck = None;
+        let mut cycle = None;
+        let outcome = self.with_rewriter(|rewriter, state| {
             let mut reducer = |terms: &mut Terms, term, steps: &mut u64, gap: &mut Option<Gap>| {
                 rewriter.normalize(terms, term, settings, (steps, gap))
             };
             let mut engine = Engine::new(&mut state.terms, library, &mut reducer).map_err(Reason::of_stop)?;
-            let value = work(&mut engine).map_err(Reason::of_stop)?;
+            let value = work(&mut engine).map_err(Reason::of_stop);
+            stuck = engine.stuck_condition;
+            // A loop that was stopped may have had a result still to come.
+            cycle = engine.cycle().filter(|_| value.is_ok());
+            let value = value?;
             engine.gap.map(Reason::of_gap).or(doubt).map_or(Ok(value), Err)
-        })
+        });
+        self.note_stuck_term(stuck.map(|term| stuck_text(&self.state.terms, term)));
+        self.notes.extend(cycle.map(|term| Note::cycle(&stuck_text(&self.state.terms, term))));
+        outcome
     }
 
     /// Why rules that match only modulo the built-in theories may have missed a step.
@@ -178,7 +202,7 @@ impl Session {
 
     fn results_of(&self, library: &Library, graph: Arc<Graph>, outcome: Result<bool, Reason>) -> Results<'_> {
         let reason = outcome.map_or_else(Some, |is_all| (!is_all).then_some(Reason::Limit));
-        Results { state: &self.state, graph, labels: self.state.labels(library), reason }
+        Results { state: &self.state, graph, labels: self.state.labels(library), reason, notes: &self.notes }
     }
 
     pub(crate) fn run_apply(&mut self, library: &Library, strategy: &Strategy, term: Term) -> Results<'_> {
@@ -191,6 +215,8 @@ impl Session {
                 Some(graph.nodes.len()) != most
             })
         });
+        let results = graph.nodes.iter().map(|node| node.0);
+        self.notes.extend(self.state.uncompleted_assumption(Asker::Apply, results.chain([term])));
         self.results_of(library, Arc::new(graph), outcome)
     }
 
@@ -207,9 +233,22 @@ impl Session {
         });
         let outcome =
             outcome.and_then(|()| self.matching_doubt([pattern]).map_or(Ok(graph.expanded == graph.nodes.len()), Err));
+        self.note_limits_of_search(start, pattern, graph.found.is_empty());
         let graph = Arc::new(graph);
         self.caches.last = Some(Last::Paths(graph.clone()));
         self.results_of(library, graph, outcome)
+    }
+
+    fn note_limits_of_search(&mut self, start: Term, pattern: Term, is_fruitless: bool) {
+        let state = &mut self.state;
+        if state.steps.is_empty() {
+            self.notes.push(Note::no_steps());
+        } else if is_fruitless && let Some(rule) = state.rule_for([pattern]) {
+            self.notes.push(Note::reducible_pattern(state.rule_example(rule)));
+        }
+        let of_steps = state.steps.iter().flat_map(|declared| declared.rule.terms());
+        self.notes.extend(state.uncompleted_assumption(Asker::Search, of_steps.chain([start, pattern])));
+        self.notes.extend(state.merged_operands());
     }
 
     fn moves(&mut self, library: &Library, term: Term) -> (Vec<Move>, Option<Reason>) {
@@ -230,7 +269,7 @@ impl Session {
         // The reducts stay too, since the order of operands, and so of the choices, depends on the age of terms.
         self.state.pin();
         let choices = moves.iter().map(|step| self.state.rewrite(&labels, term, step)).collect();
-        Redexes { term: self.state.view(term), choices, reason }
+        Redexes { term: self.state.view(term), choices, reason, notes: &self.notes }
     }
 
     pub(crate) fn run_take(&mut self, number: &str) -> Result<Redexes<'_>, Error> {

@@ -91,6 +91,10 @@ impl Session {
         } else {
             self.state.term_graph(term, &mut dot)
         };
-        Answer::Graph { dot: Some(dot + "}\n"), reason: written.err().map(Reason::of_stop).or(reason) }
+        Answer::Graph {
+            dot: Some(dot + "}\n"),
+            reason: written.err().map(Reason::of_stop).or(reason),
+            notes: self.notes.clone(),
+        }
     }
 }

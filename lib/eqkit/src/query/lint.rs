@@ -5,6 +5,7 @@ use std::fmt;
 use eqkit_rewrite::lint::{self, Constructors, Report};
 use eqkit_term::{Map, Set, SortKind, Symbol, Term};
 
+use crate::note::{Asker, Note};
 use crate::state::State;
 use crate::{Reason, Session, TermRef};
 
@@ -65,6 +66,7 @@ impl fmt::Display for Finding<'_> {
 pub struct Lint<'s> {
     findings: Vec<Finding<'s>>,
     reason: Option<Reason>,
+    notes: Vec<Note>,
 }
 
 impl<'s> Lint<'s> {
@@ -76,6 +78,11 @@ impl<'s> Lint<'s> {
     /// Why there may be more.
     pub fn reason(&self) -> Option<Reason> {
         self.reason
+    }
+
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        self.notes.clone()
     }
 }
 
@@ -145,10 +152,12 @@ impl State {
 impl Session {
     pub(crate) fn run_lint(&mut self) -> Lint<'_> {
         let state = &mut self.state;
+        let notes = Vec::from_iter((!state.steps.is_empty()).then(|| Note::unseen_steps(Asker::Lint)));
         if state.has_bindings() {
             return Lint {
                 findings: Vec::new(),
                 reason: Some(Reason::Incomplete("rules with `where` are not checked")),
+                notes,
             };
         }
         let (order, constructors, mut report) = (state.rule_order(0), state.constructors_by_sort(), Report::default());
@@ -163,6 +172,10 @@ impl Session {
         let doubt = state.shared.convergent.as_deref().is_some_and(has_theory);
         let doubt = doubt.then_some(Reason::Incomplete("a theory that is given by rules is not taken into account"));
         let reason = outcome.err().map(Reason::of_stop).or(report.gap.map(Reason::of_gap)).or(doubt);
-        Lint { findings: report.findings.into_iter().map(|finding| state.finding(&order, finding)).collect(), reason }
+        Lint {
+            findings: report.findings.into_iter().map(|finding| state.finding(&order, finding)).collect(),
+            reason,
+            notes,
+        }
     }
 }

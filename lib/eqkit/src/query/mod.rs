@@ -17,6 +17,8 @@ pub(crate) mod properties;
 pub(crate) mod reduce;
 mod show;
 pub(crate) mod solve;
+mod system;
+mod unseen;
 
 /// What can be computed again from the state, each with the number of scopes that were open when it was.
 #[derive(Default)]

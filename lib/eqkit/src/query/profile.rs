@@ -78,6 +78,7 @@ impl Session {
         }
         let result = Rewriter::new(&mut self.state, features).and_then(|mut rewriter| {
             let result = rewriter.reduce(&mut self.state.terms, term, settings, &mut steps);
+            self.note_stuck_term(rewriter.evaluator.take_stuck_condition());
             let mut previous = None;
             for ((position, rule), usage) in rewriter.sources.iter().zip(rewriter.evaluator.usage()) {
                 // The variants of one rule come one after the other.

@@ -1,30 +1,41 @@
 //! `pairs`, `terminates` and `confluent`. They speak of rewriting at any position and by any rule, modulo C and AC.
+//!
+//! `reduce` also applies the rules of the user's theories, and canonizes in the built-in ones. Neither termination nor
+//! confluence survives every such union, so a "yes" has to cover those too: see [`System`].
 
-use eqkit_analysis::confluence::is_confluent;
+use eqkit_analysis::Verdict;
+use eqkit_analysis::order::Space;
 use eqkit_analysis::overlap::critical_pairs;
-use eqkit_analysis::termination::terminates;
-use eqkit_analysis::{Equation, Verdict, Workspace};
-use eqkit_rewrite::Rule;
 use eqkit_rewrite::strategy::Declared;
-use eqkit_term::{Builtin, Stop, Term};
+use eqkit_term::Term;
 
 use super::explain::Last;
+use super::system::{CONDITIONS, System, reason_of};
+use crate::note::{Asker, Note};
 use crate::state::State;
 use crate::{Reason, Session, TermRef};
 
 /// The answer to `terminates` and `confluent`. [`Session::why`] has the argument.
 #[derive(Clone, Copy, Debug)]
-pub struct Judgement(Result<bool, Reason>);
+pub struct Judgement {
+    result: Result<bool, Reason>,
+    scope: Scope,
+}
 
 impl Judgement {
     /// Whether the rules have the property, unless there is a [`reason`](Self::reason).
     pub fn result(&self) -> Option<bool> {
-        self.0.ok()
+        self.result.ok()
     }
 
     /// Why that is unknown.
     pub fn reason(&self) -> Option<Reason> {
-        self.0.err()
+        self.result.err()
+    }
+
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        self.scope.notes(self.result())
     }
 }
 
@@ -38,63 +49,92 @@ pub struct Pairs<'s> {
     pub peaks: Vec<TermRef<'s>>,
     /// Why these may not be exactly the critical pairs.
     pub reason: Option<Reason>,
+    scope: Scope,
 }
 
-const CONDITIONS: Reason = Reason::Incomplete("the conditions of rules are not taken into account");
-
-/// The analyses give up only on rules that are too large.
-fn reason_of(stop: Stop) -> Reason {
-    match stop {
-        Stop::Allowance => Reason::Incomplete("the rules are too large to compare all their subterms"),
-        _ => Reason::of_stop(stop),
+impl Pairs<'_> {
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        self.scope.notes(None)
     }
 }
+
+/// What a session has beside its rules, which a user might take an answer about them to cover.
+#[derive(Clone, Copy, Debug)]
+struct Scope {
+    asker: Asker,
+    has_steps: bool,
+    /// The position of an assumption that bears on the rules.
+    assumption: Option<usize>,
+    is_completed: bool,
+    has_priorities: bool,
+    has_theory_by_rules: bool,
+}
+
+impl Scope {
+    fn of(state: &State, asker: Asker) -> Self {
+        let is_completed = state.shared.completed.is_some();
+        let assumption = match state.rules.is_empty() {
+            true => (!state.assumptions.is_empty()).then_some(0),
+            false => state.assumption_for(state.rules.iter().flat_map(Declared::terms), 0),
+        };
+        Self {
+            asker,
+            has_steps: !state.steps.is_empty(),
+            assumption: assumption.filter(|&position| !is_completed && !state.assumptions[position].is_improper_rule),
+            is_completed,
+            has_priorities: state.rules.iter().any(|declared| declared.priority != 0),
+            has_theory_by_rules: state.user_theories.iter().any(|theory| theory.data.is_none()),
+        }
+    }
+
+    fn notes(self, verdict: Option<bool>) -> Vec<Note> {
+        let asker = self.asker;
+        let notes = [
+            self.has_steps.then(|| Note::unseen_steps(asker)),
+            self.assumption.map(|position| Note::unseen_assumptions(asker, position + 1)),
+            self.is_completed.then(|| Note::completed_system(asker)),
+            (self.has_priorities && verdict == Some(false)).then(|| Note::priorities(asker)),
+            (self.has_theory_by_rules && verdict.is_some()).then(|| Note::oriented_theory(asker)),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+}
+
+type Method = fn(System, &Space) -> Result<Verdict, Reason>;
 
 impl State {
-    /// The rules without their conditions, and why they do not say all about the rewrite relation.
-    fn analyzed_rules(&mut self) -> Result<(Workspace, Vec<Equation>, Option<Reason>), Reason> {
-        let roots = Vec::from_iter(self.rules.iter().flat_map(Declared::terms));
-        let workspace = Workspace::new(&mut self.terms, roots.iter().copied()).map_err(Reason::of_stop)?;
-        let mut workspace = workspace.ok_or(Reason::Incomplete("rules with numbers are not analyzed"))?;
-        let rules =
-            self.rules.iter().map(|own| workspace.import_equation(&self.terms, (own.rule.left, own.rule.right)));
-        let rules = rules.collect::<Result<_, _>>().map_err(Reason::of_stop)?;
-        // A rule for a constructor of a theory can make a redex of that theory, or destroy one.
-        let of_theories =
-            self.symbols_of(self.user_theories.iter().flat_map(|theory| &theory.rules).flat_map(Rule::terms));
-        let has_theory =
-            self.shared.convergent.as_ref().is_some_and(|theory| theory.occurs_in(&self.terms, roots.iter().copied()))
-                || self
-                    .rules
-                    .iter()
-                    .filter_map(|own| self.terms.head(own.rule.left))
-                    .any(|root| of_theories.contains(&root));
-        let doubts = [
-            (self.has_bindings(), "rules with `where` are not analyzed"),
-            (self.assumptions.iter().any(|own| own.is_improper_rule), "a pair of the file cannot be a rule"),
-            (has_theory || !workspace.laws.is_empty(), "only the laws of C and AC are taken into account"),
-            (
-                self.operation_in(roots, Builtin::is_operation).is_some(),
-                "the built-in operations are not taken into account",
-            ),
-        ];
-        Ok((workspace, rules, doubts.into_iter().find(|doubt| doubt.0).map(|doubt| Reason::Incomplete(doubt.1))))
-    }
-
-    fn has_conditions(&self) -> bool {
-        self.rules.iter().any(|own| !own.rule.conditions.is_empty())
-    }
-
+    /// Each peak with its two reducts, and why these may not be exactly the critical pairs.
     fn critical_pairs(&mut self) -> Result<(Vec<[Term; 3]>, Option<Reason>), Reason> {
-        let (mut workspace, rules, doubt) = self.analyzed_rules()?;
-        let pairs = critical_pairs(&mut workspace.terms, &rules).map_err(reason_of)?;
-        let exported = pairs
-            .iter()
-            .map(|pair| workspace.export(&mut self.terms, [pair.peak, pair.reducts.left, pair.reducts.right]));
-        Ok((
-            exported.collect::<Result<_, _>>().map_err(Reason::of_stop)?,
-            doubt.or(self.has_conditions().then_some(CONDITIONS)),
-        ))
+        let mut system = System::of(self, &self.rules.clone())?;
+        let pairs = critical_pairs(&mut system.workspace.terms, &system.rules).map_err(reason_of)?;
+        let mut exported = Vec::new();
+        for pair in pairs {
+            let terms = [pair.peak, pair.reducts.left, pair.reducts.right];
+            exported.push(system.workspace.export(&mut self.terms, terms).map_err(Reason::of_stop)?);
+        }
+        Ok((exported, system.doubt.or(system.has_conditions.then_some(CONDITIONS))))
+    }
+
+    /// The verdict on the declared rules. A "yes" must also hold of what `reduce` does after a `complete`.
+    fn verdict(&mut self, method: Method, space: &Space) -> Result<Verdict, Reason> {
+        let declared = method(System::of(self, &self.rules.clone())?, space)?;
+        // A completed system is convergent until further rules are declared.
+        let extended = self.shared.completed.clone().filter(|completed| completed.replaces < self.rules.len());
+        let (Verdict::Yes(_), Some(completed)) = (&declared, extended) else { return Ok(declared) };
+        if completed.uses_solver || completed.normal_forms.is_some() {
+            return Err(Reason::Incomplete("the rules since `complete` are not analyzed together with its system"));
+        }
+        let later = self.rules[completed.replaces..].iter().cloned();
+        let in_use = Vec::from_iter(later.chain(completed.rules.iter().cloned().map(Declared::new)));
+        Ok(match method(System::of(self, &in_use)?, space)? {
+            Verdict::Yes(_) => declared,
+            Verdict::No(mut lines) => {
+                lines.insert(0, "together with the system that `complete` has made:".into());
+                Verdict::No(lines)
+            }
+            unknown => unknown,
+        })
     }
 }
 
@@ -107,53 +147,26 @@ impl Session {
             .map(|all| all.map(|term| self.state.view(term)))
             .map(|[peak, left, right]| (peak, (left, right)))
             .unzip();
-        Pairs { pairs, peaks, reason }
+        Pairs { pairs, peaks, reason, scope: Scope::of(&self.state, Asker::Pairs) }
     }
 
-    /// Conditions are evaluated as if they were further right sides. They can only prevent a loop.
     pub(crate) fn run_terminates(&mut self) -> Judgement {
-        let space = self.state.space(self.options.order);
-        let judgement = self.judge(|state, workspace, mut rules| {
-            for (position, own) in state.rules.iter().enumerate() {
-                for side in own.rule.terms().skip(2) {
-                    rules.push(Equation { right: workspace.import(&state.terms, side)?, ..rules[position] });
-                }
-            }
-            terminates(&mut workspace.terms, &rules, &space, false)
-        });
-        if judgement.result() == Some(false) && self.state.has_conditions() {
-            return self.undecided(CONDITIONS);
-        }
-        judgement
+        self.judge(Asker::Terminates, System::terminates)
     }
 
     pub(crate) fn run_confluent(&mut self) -> Judgement {
+        self.judge(Asker::Confluent, System::is_confluent)
+    }
+
+    fn judge(&mut self, asker: Asker, method: Method) -> Judgement {
         let space = self.state.space(self.options.order);
-        if self.state.has_conditions() {
-            return self.undecided(CONDITIONS);
-        }
-        self.judge(|_, workspace, rules| is_confluent(&mut workspace.terms, &rules, &space))
-    }
-
-    fn judge(
-        &mut self,
-        method: impl FnOnce(&State, &mut Workspace, Vec<Equation>) -> Result<Verdict, Stop>,
-    ) -> Judgement {
-        let verdict = self.state.analyzed_rules().and_then(|(mut workspace, rules, doubt)| {
-            doubt.map_or_else(|| method(&self.state, &mut workspace, rules).map_err(reason_of), Err)
-        });
-        let (result, lines) = match verdict {
-            Ok(Verdict::Yes(lines)) => (Ok(true), lines),
-            Ok(Verdict::No(lines)) => (Ok(false), lines),
-            Ok(Verdict::Unknown(lines)) => (Err(Reason::Incomplete("no method applies")), lines),
-            Err(reason) => return self.undecided(reason),
+        let (result, last) = match self.state.verdict(method, &space) {
+            Ok(Verdict::Yes(lines)) => (Ok(true), Last::Lines(lines)),
+            Ok(Verdict::No(lines)) => (Ok(false), Last::Lines(lines)),
+            Ok(Verdict::Unknown(lines)) => (Err(Reason::Incomplete("no method applies")), Last::Lines(lines)),
+            Err(reason) => (Err(reason), Last::Unknown(reason)),
         };
-        self.caches.last = Some(Last::Lines(lines));
-        Judgement(result)
-    }
-
-    fn undecided(&mut self, reason: Reason) -> Judgement {
-        self.caches.last = Some(Last::Unknown(reason));
-        Judgement(Err(reason))
+        self.caches.last = Some(last);
+        Judgement { result, scope: Scope::of(&self.state, asker) }
     }
 }

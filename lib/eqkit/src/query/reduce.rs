@@ -9,7 +9,9 @@ use eqkit_rewrite::{Convergent, Evaluator, Features, Rule};
 use eqkit_term::{Stop, Term};
 use eqkit_theory::{Gap, Terms};
 
-use crate::state::State;
+use super::unseen::Unseen;
+use crate::note::{Asker, Note, NoteKind};
+use crate::state::{State, UserTheory};
 use crate::{Reason, Session, TermRef};
 
 /// The answer to `reduce`.
@@ -18,6 +20,8 @@ pub struct Reduction<'s> {
     result: Option<TermRef<'s>>,
     steps: u64,
     reason: Option<Reason>,
+    /// Those that came up while the rules ran.
+    notes: &'s [Note],
 }
 
 impl<'s> Reduction<'s> {
@@ -35,21 +39,42 @@ impl<'s> Reduction<'s> {
     pub fn reason(&self) -> Option<Reason> {
         self.reason
     }
+
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        let mut notes = self.notes.to_vec();
+        if let Some(TermRef { state, id }) = self.result {
+            notes.extend(state.uncompleted_assumption(Asker::Reduce, [id]));
+            // Beside rules, steps are meant to be left alone.
+            if state.rules.is_empty() && state.has_step_for(id) {
+                notes.push(Note::unseen_steps(Asker::Reduce));
+            }
+        }
+        notes
+    }
 }
 
 /// The answer to `equal`.
 #[derive(Clone, Copy, Debug)]
-pub struct Equality(Result<bool, Reason>);
+pub struct Equality {
+    result: Result<bool, Reason>,
+    unseen: Unseen,
+}
 
 impl Equality {
     /// Whether the terms are equal, unless there is a [`reason`](Self::reason).
     pub fn result(&self) -> Option<bool> {
-        self.0.ok()
+        self.result.ok()
     }
 
     /// Why there is no result.
     pub fn reason(&self) -> Option<Reason> {
-        self.0.err()
+        self.result.err()
+    }
+
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        self.unseen.notes(Asker::Equal, None)
     }
 }
 
@@ -165,7 +190,7 @@ impl Session {
     }
 
     pub(super) fn reduction(&self, result: Result<Term, Reason>, steps: u64) -> Reduction<'_> {
-        Reduction { result: result.ok().map(|id| self.state.view(id)), steps, reason: result.err() }
+        Reduction { result: result.ok().map(|id| self.state.view(id)), steps, reason: result.err(), notes: &self.notes }
     }
 
     pub(crate) fn features(&self) -> Features {
@@ -210,6 +235,7 @@ impl Session {
             };
         let version = rewriter.version();
         let result = work(&mut rewriter, &mut self.state);
+        self.note_stuck_term(rewriter.evaluator.take_stuck_condition());
         if rewriter.version() != version {
             self.state.pin();
             depth = self.state.scopes.len();
@@ -225,6 +251,22 @@ impl Session {
         let mut compare = || -> Result<bool, Stop> {
             Ok(left == right || self.state.normalize(left)? == self.state.normalize(right)?)
         };
-        Equality(compare().map_err(Reason::of_stop))
+        let mut result = compare().map_err(Reason::of_stop);
+        if result != Ok(false) {
+            return Equality { result, unseen: Unseen::default() };
+        }
+        if self.state.has_theory_for([left, right], UserTheory::may_have_equal_normal_forms) {
+            result = Err(Reason::Incomplete(
+                "the rules of a `theory` loop and may not be confluent, so different normal forms can be equal",
+            ));
+        }
+        Equality { result, unseen: self.state.unseen_by_theories(&[left, right]) }
+    }
+
+    /// One stuck term is enough for a query.
+    pub(super) fn note_stuck_term(&mut self, term: Option<String>) {
+        if self.notes.iter().all(|note| note.kind() != NoteKind::StuckTerm) {
+            self.notes.extend(term.as_deref().map(Note::stuck_term));
+        }
     }
 }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use eqkit_combine::{self as combine, Matching, MinimalSet, Problem, Settings, Solutions as _, Unification, subsumes};
-use eqkit_rewrite::{Convergent, Narrowing};
+use eqkit_rewrite::{Convergent, Narrowing, Termination};
 use eqkit_term::{Stop, Substitution, Term, index};
 use eqkit_theory::Terms;
 
+use crate::note::{Asker, Note};
 use crate::state::State;
 use crate::{Method, Options, Reason, Session, TermRef};
 
@@ -82,6 +83,8 @@ enum Supply {
 pub struct Solutions<'s> {
     state: &'s mut State,
     unknowns: Vec<Term>,
+    /// The sides of the equations and disequations.
+    sides: Vec<Term>,
     is_matching: bool,
     supply: Supply,
     values: Vec<Term>,
@@ -124,7 +127,7 @@ impl Solutions<'_> {
                 values.clone_into(&mut self.values);
                 return true;
             }
-            Ok(None) => self.reason = shortfall(&**search, self.remaining > 0),
+            Ok(None) => self.reason = shortfall(&**search, self.remaining > 0).or(self.reason),
             Err(stop) => self.reason = Some(Reason::of_stop(stop)),
         }
         false
@@ -145,6 +148,12 @@ impl Solutions<'_> {
     /// After the last solution: why the set is not complete.
     pub fn reason(&self) -> Option<Reason> {
         self.reason
+    }
+
+    /// What bears on the answer and was left out or assumed.
+    pub fn notes(&self) -> Vec<Note> {
+        let asker = if self.is_matching { Asker::Match } else { Asker::Unify };
+        self.state.unseen_by_theories(&self.sides).notes(asker, Some(self.state))
     }
 }
 
@@ -280,6 +289,7 @@ impl State {
         &mut self,
         search: Result<Search, Stop>,
         unknowns: Vec<Term>,
+        sides: Vec<Term>,
         is_matching: bool,
         options: &Options,
     ) -> Solutions<'_> {
@@ -292,9 +302,13 @@ impl State {
             }
             Err(stop) => (Supply::Collected(Rows::default(), 0), Some(Reason::of_stop(stop))),
         };
+        // Narrowing finds only the solutions that have normal forms.
+        let loops = self.has_theory_for(sides.iter().copied(), |theory| theory.termination == Termination::Refuted);
+        let reason = reason.or(loops.then_some(Reason::Incomplete("the rules of a `theory` do not terminate")));
         Solutions {
             state: self,
             unknowns,
+            sides,
             is_matching,
             supply,
             values: Vec::new(),
@@ -308,8 +322,9 @@ impl State {
 impl Session {
     pub(crate) fn run_match(&mut self, pairs: Vec<(Term, Term)>) -> Solutions<'_> {
         let unknowns = self.state.unknowns(pairs.iter().map(|pair| pair.0));
+        let sides = Vec::from_iter(pairs.iter().flat_map(|&(pattern, subject)| [pattern, subject]));
         let search = self.state.matching(pairs, &unknowns, settings(&self.options));
-        self.state.solutions(search, unknowns, true, &self.options)
+        self.state.solutions(search, unknowns, sides, true, &self.options)
     }
 
     pub(crate) fn run_unify(
@@ -318,11 +333,11 @@ impl Session {
         disequations: Vec<(Term, Term)>,
         options: &Options,
     ) -> Solutions<'_> {
-        let unknowns =
-            self.state.unknowns(equations.iter().chain(&disequations).flat_map(|&(left, right)| [left, right]));
+        let sides = Vec::from_iter(equations.iter().chain(&disequations).flat_map(|&(left, right)| [left, right]));
+        let unknowns = self.state.unknowns(sides.iter().copied());
         let first_fresh = self.state.terms.first_unused(unknowns.iter().copied());
         let problem = Problem { equations, disequations, unknowns: unknowns.clone(), first_fresh, keeps_names: true };
         let search = self.state.unification(problem, settings(options));
-        self.state.solutions(search, unknowns, false, options)
+        self.state.solutions(search, unknowns, sides, false, options)
     }
 }

@@ -1,15 +1,17 @@
 //! A state as an `.eq` file. Each statement is read into a new state and compared, so the file loads back or is not written.
 
 use eqkit_grammar::eq::Statements;
-use eqkit_term::{Map, Name, SortKind, Symbol, Term, View};
+use eqkit_rewrite::Rule;
+use eqkit_term::{Map, Name, Set, SortKind, Symbol, Term, View};
 
 use super::part::Part;
 use super::rename::free_name;
 use crate::error::Result;
+use crate::names::key;
 use crate::state::{Assumption, State};
 use crate::{Error, ErrorKind, Order};
 
-const HEADER: &str = "# An eqkit session, in format 1.\n";
+const HEADER: &str = "# An eqkit session, in format 2.\n";
 /// Symbols of one rank share an `op` until it is this long.
 const LINE: usize = 100;
 
@@ -69,6 +71,8 @@ pub(super) fn text(state: &State, options: &[String]) -> Result<String> {
     later_control.iter().try_for_each(|own| writer.statement(own))?;
     later_rules.iter().try_for_each(|own| writer.part(Part::Rule(own.clone())))?;
     later_assumptions.iter().try_for_each(|own| writer.assumption(own))?;
+    let made_by_completion = state.shared.completed.iter().flat_map(|completed| &completed.rules).flat_map(Rule::terms);
+    writer.leftovers(&state.symbols_of(made_by_completion))?;
     writer.text.extend(options.iter().flat_map(|line| [line, "\n"]));
     Ok(writer.text)
 }
@@ -113,7 +117,8 @@ impl Writer {
         lines.extend(sorts.into_iter().filter(is_plain).map(|own| format!("sort {}", draft.sort_text(own))));
         let data_types = draft.user_theories.iter().filter(|own| own.data.is_some());
         lines.extend(data_types.map(|own| draft.user_theory_statement(own)));
-        lines.extend(draft.op_statements(&symbols));
+        symbols.retain(|&symbol| !draft.shared.data.declares(symbol));
+        lines.extend(draft.rank_statements(&symbols));
         lines.extend(draft.theory_statements());
         lines.iter().try_for_each(|line| self.statement(line))?;
 
@@ -130,6 +135,32 @@ impl Writer {
         let variables = variables.filter(|&(name, sort)| !is_constant(name) && !is_written(name, sort));
         let lines = Vec::from_iter(variables.map(|(name, sort)| self.draft.var_statement(name, sort)));
         lines.iter().try_for_each(|line| self.statement(line))
+    }
+
+    /// Writes the symbols and the sorts of numbers that only queries have named. Later queries infer their sorts from
+    /// these. They come last, so that they cannot change how another statement reads.
+    fn leftovers(&mut self, excluded: &Set<Symbol>) -> Result<()> {
+        let draft = &self.draft;
+        let is_unwritten = |symbol: &Symbol| {
+            let info = draft.terms.signature.symbol(*symbol);
+            self.reader.names.symbols.get(key(info.name.text(), info.arguments.len())).is_none()
+        };
+        let named = draft.names.symbols.sorted().into_iter().map(|(_, entry)| entry.symbol);
+        let mut symbols =
+            Vec::from_iter(named.filter(|symbol| draft.is_inferred(*symbol) && !excluded.contains(symbol)));
+        symbols.retain(is_unwritten);
+        symbols.sort_unstable();
+        draft.rank_statements(&symbols).iter().try_for_each(|line| self.statement(line))?;
+
+        for kind in [SortKind::Int, SortKind::Rat] {
+            let of_kind = |state: &State| {
+                state.terms.signature.sorts().find(|&sort| state.terms.signature.sort_kind(sort) == kind)
+            };
+            if let (Some(sort), None) = (of_kind(&self.draft), of_kind(&self.reader)) {
+                self.statement(&format!("inferred : {}", self.draft.sort_text(sort)))?;
+            }
+        }
+        Ok(())
     }
 
     fn assumption(&mut self, assumption: &Assumption) -> Result<()> {
@@ -183,16 +214,31 @@ fn unreadable(statement: &str, cause: Option<Error>) -> Error {
 }
 
 impl State {
-    fn op_statements(&self, symbols: &[Symbol]) -> Vec<String> {
-        let mut groups: Vec<(String, String)> = Vec::new();
-        for &symbol in symbols.iter().filter(|&&own| !self.shared.data.declares(own) && !self.stays_undeclared(own)) {
-            let (info, rank) = (self.terms.signature.symbol(symbol), self.rank(symbol));
-            match groups.last_mut().filter(|last| last.1 == rank && last.0.len() < LINE) {
-                Some(last) => last.0.extend([", ", info.name.spelling()]),
-                None => groups.push((info.name.spelling().into(), rank)),
+    /// Whether its name leads to it, and only a use has made it.
+    fn is_inferred(&self, symbol: Symbol) -> bool {
+        let info = self.terms.signature.symbol(symbol);
+        let entry = self.names.symbols.get(key(info.name.text(), info.arguments.len()));
+        entry.is_some_and(|entry| entry.symbol == symbol && !entry.is_declared)
+    }
+
+    /// An `op` or an `inferred` for each run of symbols that are alike.
+    fn rank_statements(&self, symbols: &[Symbol]) -> Vec<String> {
+        struct Group {
+            word: &'static str,
+            names: String,
+            rank: String,
+        }
+        let mut groups: Vec<Group> = Vec::new();
+        for &symbol in symbols {
+            let word = if self.is_inferred(symbol) { "inferred" } else { "op" };
+            let name = self.terms.signature.symbol(symbol).name.spelling();
+            let rank = self.rank(symbol);
+            match groups.last_mut().filter(|last| last.word == word && last.rank == rank && last.names.len() < LINE) {
+                Some(last) => last.names.extend([", ", name]),
+                None => groups.push(Group { word, names: name.into(), rank }),
             }
         }
-        groups.into_iter().map(|(names, rank)| format!("op {names} : {rank}")).collect()
+        groups.into_iter().map(|Group { word, names, rank }| format!("{word} {names} : {rank}")).collect()
     }
 
     /// For each leaf to annotate, a variable that prints as `(leaf : Sort)`.

@@ -1,62 +1,42 @@
 //! Runs texts: each statement in turn, with its answer handed to the host.
 
+mod blanks;
+mod files;
+mod host;
 mod modules;
 mod reload;
+mod smtlib;
 mod statement;
 mod tptp;
 
-use std::io;
+use std::any::Any;
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use eqkit_grammar::rec::{self, Import};
-use eqkit_grammar::{Command, Remedy, Statement, SyntaxError, Word, eq, sexp, trs};
+use eqkit_grammar::{Command, Remedy, Statement, SyntaxError, eq, trs};
 
+use self::host::Callback;
+pub use self::host::Host;
 pub(crate) use self::reload::Journal;
+use self::reload::Traces;
+use self::statement::Mode;
 use crate::error::Result;
 use crate::{Answer, Error, ErrorKind, Format, Session, Source};
-
-/// Files may load each other to this depth.
-const DEEPEST: usize = 64;
-
-/// The program that runs a script. The library itself prints nothing and opens no file.
-pub trait Host {
-    /// Receives an answer. A `Break` ends the script.
-    fn answer(&mut self, answer: Answer<'_>) -> ControlFlow<()>;
-
-    /// Reads the file that the source named `from` asks for.
-    fn read(&mut self, path: &str, from: &str) -> io::Result<Source> {
-        Err(io::Error::new(
-            io::ErrorKind::Unsupported,
-            format!("{from} cannot load {path}, since this host reads no files"),
-        ))
-    }
-
-    /// Writes the file that the source named `from` asks for, whole or not at all.
-    fn write(&mut self, path: &str, from: &str, _text: &str) -> io::Result<()> {
-        Err(io::Error::new(
-            io::ErrorKind::Unsupported,
-            format!("{from} cannot write {path}, since this host writes no files"),
-        ))
-    }
-
-    /// Hears of input that is taken otherwise than it is written. The script goes on.
-    fn warn(&mut self, _warning: &Error) {}
-}
-
-struct Callback<F>(F);
-
-impl<F: FnMut(Answer<'_>)> Host for Callback<F> {
-    fn answer(&mut self, answer: Answer<'_>) -> ControlFlow<()> {
-        (self.0)(answer);
-        Continue(())
-    }
-}
 
 struct Runner<'a> {
     session: &'a mut Session,
     host: &'a mut dyn Host,
     /// The names of the sources that are running.
     open: Vec<String>,
+    /// The identities of the files that have been read, and that the journal does not have yet.
+    files_read: Vec<String>,
+    /// Whether a `load` or a `reload` is running.
+    is_loading: bool,
+    /// Whether that was cancelled during a query.
+    is_interrupted: bool,
+    /// A panic that goes on to the caller, once the session has been put in order.
+    panic: Option<Box<dyn Any + Send>>,
 }
 
 impl Drop for Runner<'_> {
@@ -87,8 +67,20 @@ impl Session {
     pub fn run_source(&mut self, source: &Source, host: &mut dyn Host) -> std::result::Result<ControlFlow<()>, Error> {
         self.state.terms.budget.rearm();
         self.is_in_script = true;
-        let mut runner = Runner { session: self, host, open: Vec::new() };
-        if source.is_file() { runner.recorded(source, Runner::source) } else { runner.source(source) }
+        let mut runner = Runner {
+            session: self,
+            host,
+            open: Vec::new(),
+            files_read: Vec::new(),
+            is_loading: false,
+            is_interrupted: false,
+            panic: None,
+        };
+        let flow = if source.is_file() { runner.recorded_file(source) } else { runner.recorded_input(source) };
+        if let Some(panic) = runner.panic.take() {
+            resume_unwind(panic);
+        }
+        flow
     }
 }
 
@@ -124,35 +116,32 @@ impl Runner<'_> {
         })
     }
 
-    fn smtlib(&mut self, source: &Source) -> Result<ControlFlow<()>> {
-        for document in sexp::Documents::new(source.text()) {
-            let document = document.map_err(Error::syntax)?;
-            let command = document.root();
-            let response = match self.session.respond(command).map_err(|error| error.at(&command.span())) {
-                Err(error) if error.kind() == ErrorKind::Unsupported => {
-                    self.host.warn(&error.within(source));
-                    Some(self.session.refuse(command))
-                }
-                response => response?,
-            };
-            if response.is_some_and(|response| self.tell(Answer::Response(response)).is_break())
-                || command.head() == "exit"
-            {
-                return Ok(if command.head() == "exit" && source.is_file() { Continue(()) } else { Break(()) });
-            }
-        }
-        Ok(Continue(()))
-    }
-
     fn tell(&mut self, answer: Answer<'static>) -> ControlFlow<()> {
         let flow = self.host.answer(answer);
         self.answered(flow)
     }
 
-    /// The host has had its say on a request to cancel, so the next statement starts without one.
-    fn answered(&self, flow: ControlFlow<()>) -> ControlFlow<()> {
-        self.session.state.terms.budget.rearm();
-        flow
+    /// The host has had its say on a request to cancel, so the next statement starts without one. A `load` is one
+    /// statement, so there the request ends the whole file.
+    fn answered(&mut self, flow: ControlFlow<()>) -> ControlFlow<()> {
+        let budget = &self.session.state.terms.budget;
+        self.is_interrupted |= self.is_loading && budget.heed().is_err();
+        budget.rearm();
+        self.session.unharmed = None;
+        if self.is_interrupted { Break(()) } else { flow }
+    }
+
+    /// Runs a part of a script, and turns a panic in it into an error.
+    fn guarded<T>(&mut self, run: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        catch_unwind(AssertUnwindSafe(|| run(self))).unwrap_or_else(|panic| {
+            self.session.recover();
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let error = Error::new(ErrorKind::Internal, format!("internal failure: {}", text.unwrap_or("a panic")));
+            if !self.host.catches_panics() {
+                self.panic = Some(panic);
+            }
+            Err(error.with_hint("this is a fault of eqkit; the session is as it was before the statement"))
+        })
     }
 
     fn inside(
@@ -161,7 +150,7 @@ impl Runner<'_> {
         run: impl FnOnce(&mut Self) -> Result<ControlFlow<()>>,
     ) -> Result<ControlFlow<()>> {
         self.open.push(source.name().to_owned());
-        let flow = run(self);
+        let flow = self.guarded(run);
         self.open.pop();
         flow.map_err(|error| error.within(source))
     }
@@ -173,28 +162,15 @@ impl Runner<'_> {
     ) -> Result<ControlFlow<()>> {
         for statement in statements {
             let statement = statement?;
-            if self.statement(source, &statement).map_err(|error| error.at(&statement.span))?.is_break() {
+            let flow = self.guarded(|runner| runner.statement(source, &statement));
+            for warning in std::mem::take(&mut self.session.state.warnings) {
+                self.host.warn(&warning.at(&statement.span).within(source));
+            }
+            if flow.map_err(|error| error.at(&statement.span))?.is_break() {
                 return Ok(Break(()));
             }
         }
         Ok(Continue(()))
-    }
-
-    fn save(&mut self, source: &Source, path: &Word<'_>) -> Result<()> {
-        let wrong = || Error::new(ErrorKind::Invalid, "`save` writes files that end in `.eq`, `.trs` or `.ari`");
-        let format = Format::of_file(path.text).filter(|own| matches!(own, Format::Eq | Format::Wst | Format::Ari));
-        let text = format.ok_or_else(wrong).and_then(|format| self.session.save(format));
-        self.write(path, &text.map_err(|error| error.at(&path.span))?)?;
-        if format != Some(Format::Eq) {
-            return Ok(());
-        }
-        self.note_saved(path.text);
-        if self.session.state.assumptions.iter().any(|own| own.is_improper_rule) {
-            let warning = Error::new(ErrorKind::Unsupported, "a pair that cannot be a rule is saved as an equation")
-                .with_hint("once the file is loaded, `terminates` and `confluent` judge the rules without it");
-            self.host.warn(&warning.at(&path.span).within(source));
-        }
-        Ok(())
     }
 
     fn statement(&mut self, source: &Source, statement: &Statement<'_>) -> Result<ControlFlow<()>> {
@@ -207,53 +183,31 @@ impl Runner<'_> {
                 let obstacle = self.session.declare(|state| state.pair(&statement.tree, left, right))?;
                 obstacle.into_iter().for_each(|obstacle| self.host.warn(&obstacle.within(source)));
             }
-            command => match (self.session.execute(statement)?, command) {
-                (Some(Answer::Graph { dot: Some(dot), reason }), Command::Graph { file: Some(path), .. }) => {
-                    self.write(path, &dot)?;
-                    return Ok(self.tell(Answer::Graph { dot: None, reason }));
-                }
-                (Some(answer), _) => {
-                    let flow = self.host.answer(answer);
-                    return Ok(self.answered(flow));
-                }
-                (None, _) => self.record(source, statement),
-            },
+            _ => return self.declaration_or_query(source, statement),
         }
         Ok(Continue(()))
     }
 
-    fn read(&mut self, path: &str, place: &Word<'_>) -> Result<Source> {
-        let error = |message| Error::new(ErrorKind::File, message).at(&place.span);
-        let from = self.open.last().map_or("", String::as_str);
-        let source = self.host.read(path, from).map_err(|cause| error(format!("cannot read `{path}`: {cause}")))?;
-        if self.open.iter().any(|name| name == source.name()) {
-            return Err(error(format!("`{path}` loads itself")));
+    fn declaration_or_query(&mut self, source: &Source, statement: &Statement<'_>) -> Result<ControlFlow<()>> {
+        for warning in blanks::repeated(statement) {
+            self.host.warn(&warning.within(source));
         }
-        if self.open.len() >= DEEPEST {
-            return Err(error(format!("files load each other more than {DEEPEST} deep")));
+        if let Command::Graph { file: Some(path), .. } = &statement.command {
+            self.check_is_no_source(path)?;
         }
-        Ok(source)
-    }
-
-    /// A file is one statement: if it has an error, nothing of it stays.
-    fn load(&mut self, path: &Word<'_>) -> Result<ControlFlow<()>> {
-        let source = self.read(path.text, path)?;
-        self.recorded(&source, |runner, source| runner.atomically(|runner| runner.source(source)))
-    }
-
-    fn write(&mut self, path: &Word<'_>, text: &str) -> Result<()> {
-        let failure =
-            |cause| Error::new(ErrorKind::File, format!("cannot write `{}`: {cause}", path.text)).at(&path.span);
-        self.host.write(path.text, self.open.last().map_or("", String::as_str), text).map_err(failure)
-    }
-
-    fn atomically(&mut self, run: impl FnOnce(&mut Self) -> Result<ControlFlow<()>>) -> Result<ControlFlow<()>> {
-        self.session.begin();
-        let (state, options) = (self.session.state.clone(), self.session.options.clone());
-        run(self).inspect_err(|_| {
-            self.session.replace_state(state);
-            self.session.options = options;
-        })
+        let before = Traces::of(&self.session.state);
+        let flow = match (self.session.execute(statement, Mode::Answer)?, &statement.command) {
+            (None, _) => {
+                self.record_declaration(source, statement);
+                return Ok(Continue(()));
+            }
+            (Some(Answer::Graph { dot: Some(dot), reason, notes }), Command::Graph { file: Some(path), .. }) => {
+                self.write(path, &dot).map(|()| self.host.answer(Answer::Graph { dot: None, reason, notes }))
+            }
+            (Some(answer), _) => Ok(self.host.answer(answer)),
+        };
+        self.record_query(source, statement, &before);
+        Ok(self.answered(flow?))
     }
 
     /// An imported specification is read once, and its terms are not evaluated.

@@ -8,27 +8,35 @@ use crate::error::Result;
 use crate::state::State;
 use crate::{Answer, Error, ErrorKind, Query, Session};
 
+/// How far a query is carried out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Answer,
+    /// Its terms are built, which gives new symbols their sorts, and no more.
+    ReadOnly,
+}
+
 fn term_of(tree: &Tree<'_>, root: Expr) -> impl FnOnce(&mut State) -> Result<Term> {
     move |state| Ok(elaborate(state, tree, Request::default())?.term(root))
 }
 
 impl Session {
-    pub(super) fn execute<'a>(&'a mut self, statement: &'a Statement<'_>) -> Result<Option<Answer<'a>>> {
+    pub(super) fn execute<'a>(&'a mut self, statement: &'a Statement<'_>, mode: Mode) -> Result<Option<Answer<'a>>> {
         let tree = &statement.tree;
         Ok(Some(match &statement.command {
-            Command::Reduce(root) => return self.query(Query::Reduce, tree, &[*root]),
-            Command::Profile(Some(root)) => return self.query(Query::Profile, tree, &[*root]),
+            Command::Reduce(root) => return self.query(mode, Query::Reduce, tree, &[*root]),
+            Command::Profile(Some(root)) => return self.query(mode, Query::Profile, tree, &[*root]),
             Command::Profile(None) => Answer::Profile(self.profile_last()?),
-            Command::Equal(root) => return self.query(Query::Equal, tree, &[*root]),
-            Command::Match(roots) => return self.query(Query::Match, tree, roots),
-            Command::Unify(roots) => return self.query(Query::Unify, tree, roots),
-            Command::Prove(root) => return self.query(Query::Prove, tree, &[*root]),
+            Command::Equal(root) => return self.query(mode, Query::Equal, tree, &[*root]),
+            Command::Match(roots) => return self.query(mode, Query::Match, tree, roots),
+            Command::Unify(roots) => return self.query(mode, Query::Unify, tree, roots),
+            Command::Prove(root) => return self.query(mode, Query::Prove, tree, &[*root]),
             Command::Check => Answer::Check(self.check()),
             Command::Complete => Answer::Complete(self.complete()),
             Command::Apply { strategy, term } => {
                 let strategy = self.state.strategy(tree, *strategy, &[])?;
                 let library = self.state.checked_library(Some(&strategy))?;
-                return self.asking(Query::Apply, term_of(tree, *term), |own, term| {
+                return self.asking(mode, Query::Apply, term_of(tree, *term), |own, term| {
                     Answer::Apply(own.run_apply(&library, &strategy, term))
                 });
             }
@@ -44,13 +52,13 @@ impl Session {
                         state.search_conditions(built.term(*pattern), &formulas)?,
                     ))
                 };
-                return self.asking(Query::Search, build, |own, (start, pattern, conditions)| {
+                return self.asking(mode, Query::Search, build, |own, (start, pattern, conditions)| {
                     Answer::Search(own.run_search(&library, start, pattern, &conditions))
                 });
             }
             Command::Redexes(term) => {
                 let library = self.state.checked_library(None)?;
-                return self.asking(Query::Redexes, term_of(tree, *term), |own, term| {
+                return self.asking(mode, Query::Redexes, term_of(tree, *term), |own, term| {
                     Answer::Redexes(own.run_redexes(&library, term))
                 });
             }
@@ -59,8 +67,9 @@ impl Session {
             }
             Command::Graph { term, has_steps, .. } => {
                 let library = has_steps.then(|| self.state.checked_library(None)).transpose()?;
-                return self
-                    .asking(Query::Graph, term_of(tree, *term), |own, term| own.run_graph(term, library.as_ref()));
+                return self.asking(mode, Query::Graph, term_of(tree, *term), |own, term| {
+                    own.run_graph(term, library.as_ref())
+                });
             }
             Command::Pairs => Answer::Pairs(self.pairs()),
             Command::Terminates => Answer::Terminates(self.terminates()),
@@ -90,7 +99,7 @@ impl Session {
         Ok(())
     }
 
-    fn query(&mut self, query: Query, tree: &Tree<'_>, roots: &[Expr]) -> Result<Option<Answer<'_>>> {
+    fn query(&mut self, mode: Mode, query: Query, tree: &Tree<'_>, roots: &[Expr]) -> Result<Option<Answer<'_>>> {
         let sign =
             |root: Expr| Some(tree.node(root)).filter(|node| node.kind == Kind::Relation).map(|node| node.head.text);
         let is_expected = |&&root: &&Expr| {
@@ -108,6 +117,7 @@ impl Session {
             ..Request::default()
         };
         self.asking(
+            mode,
             query,
             |state| elaborate(state, tree, request),
             |own, built| {
@@ -131,12 +141,14 @@ impl Session {
     /// Builds the terms of a query, and answers it. All that can fail is in `build`, which is then taken back.
     fn asking<'a, T>(
         &'a mut self,
+        mode: Mode,
         query: Query,
         build: impl FnOnce(&mut State) -> Result<T>,
         answer: impl FnOnce(&'a mut Self, T) -> Answer<'a>,
     ) -> Result<Option<Answer<'a>>> {
         self.begin();
         match self.attempt(build) {
+            outcome if mode == Mode::ReadOnly => outcome.map(|_| None),
             Ok(built) => Ok(Some(answer(self, built))),
             Err(error) => error.reason().map(|reason| Some(Answer::Stopped(query, reason))).ok_or(error),
         }

@@ -6,6 +6,7 @@ use eqkit_rewrite::strategy::Declared;
 use eqkit_term::Sort;
 
 use super::word;
+use crate::script::Journal;
 use crate::state::State;
 use crate::{Error, Formula, Laws, Numbers, Session, Term};
 
@@ -36,14 +37,21 @@ impl State {
 }
 
 impl Session {
+    /// Runs a declaration that has no text, so that `reload` cannot run it again.
+    fn declare_by_call(&mut self, work: impl FnOnce(&mut State) -> Result<(), Error>) -> Result<(), Error> {
+        self.declare(work)?;
+        self.journal.iter_mut().for_each(Journal::note_call);
+        Ok(())
+    }
+
     /// Declares a sort.
     pub fn add_sort(&mut self, name: &str) -> Result<(), Error> {
-        self.declare(|state| word(name).map(|name| state.declare_sort(&name)))
+        self.declare_by_call(|state| word(name).map(|name| state.declare_sort(&name)))
     }
 
     /// Declares a symbol with the sorts of its arguments and its result.
     pub fn add_symbol(&mut self, name: &str, arguments: &[&str], result: &str) -> Result<(), Error> {
-        self.declare(|state| {
+        self.declare_by_call(|state| {
             let arguments = arguments.iter().map(|sort| state.sort_named(sort)).collect::<Result<_, _>>()?;
             let result = state.sort_named(result)?;
             state.declare_symbol(&word(name)?, arguments, result).map(drop)
@@ -52,7 +60,7 @@ impl Session {
 
     /// Declares a name as a variable, perhaps of one sort.
     pub fn add_variable(&mut self, name: &str, sort: Option<&str>) -> Result<(), Error> {
-        self.declare(|state| {
+        self.declare_by_call(|state| {
             let sort = sort.map(|sort| state.sort_named(sort)).transpose()?;
             state.declare_variable(&word(name)?, sort)
         })
@@ -65,22 +73,22 @@ impl Session {
             let fields = fields.iter().map(|&(selector, sort)| Ok((Some(word(selector)?), sort_name(sort)?)));
             declared.push((word(constructor)?, fields.collect::<Result<_, Error>>()?));
         }
-        self.declare(|state| state.declare_data(&word(name)?, &declared))
+        self.declare_by_call(|state| state.declare_data(&word(name)?, &declared))
     }
 
     /// Makes a sort of numbers the default sort.
     pub fn use_numbers(&mut self, numbers: Numbers) -> Result<(), Error> {
-        self.declare(|state| state.use_numbers(numbers))
+        self.declare_by_call(|state| state.use_numbers(numbers))
     }
 
     /// Declares a built-in theory over these symbols.
     pub fn add_theory(&mut self, laws: Laws, symbols: &[&str]) -> Result<(), Error> {
-        self.declare(|state| state.declare_theory(laws, &words(symbols)?))
+        self.declare_by_call(|state| state.declare_theory(laws, &words(symbols)?))
     }
 
     /// Declares a theory by rules that terminate. It is an error if their critical pairs do not join.
     pub fn add_convergent_theory(&mut self, name: &str, rules: &[(Term, Term)]) -> Result<(), Error> {
-        self.declare(|state| {
+        self.declare_by_call(|state| {
             let rules = rules.iter().map(|&sides| state.given_rule(sides, &[])).collect::<Result<_, _>>()?;
             state.declare_convergent(&word(name)?, rules)
         })
@@ -115,7 +123,7 @@ impl Session {
         conditions: &[Formula],
         is_step: bool,
     ) -> Result<(), Error> {
-        self.declare(|state| {
+        self.declare_by_call(|state| {
             let (name, rule) = (name.map(word).transpose()?, state.given_rule(sides, conditions)?);
             state.declare_rule(name.as_ref(), Declared::new(rule), is_step)
         })
@@ -123,11 +131,11 @@ impl Session {
 
     /// Puts each of these symbols above the next in the orderings.
     pub fn add_precedence(&mut self, symbols: &[&str]) -> Result<(), Error> {
-        self.declare(|state| state.declare_precedence(&words(symbols)?))
+        self.declare_by_call(|state| state.declare_precedence(&words(symbols)?))
     }
 
     /// Adds an assumption. Cores know it by its name, or else by its position from 1.
     pub fn assume(&mut self, name: Option<&str>, formula: &Formula) -> Result<(), Error> {
-        self.declare(|state| state.assume(name.map(word).transpose()?.as_ref(), formula.resolve(state)?))
+        self.declare_by_call(|state| state.assume(name.map(word).transpose()?.as_ref(), formula.resolve(state)?))
     }
 }

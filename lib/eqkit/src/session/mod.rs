@@ -12,8 +12,8 @@ use eqkit_theory::Tracer;
 use crate::error::Result;
 use crate::query::Caches;
 use crate::script::Journal;
-use crate::state::State;
-use crate::{Cancel, Error, ErrorKind, Options, Progress, smtlib};
+use crate::state::{Checkpoint, State};
+use crate::{Cancel, Error, ErrorKind, Note, Options, Progress, smtlib};
 
 /// Declarations, rules and assumptions, and the queries on them.
 ///
@@ -30,6 +30,10 @@ pub struct Session {
     pub(crate) journal: Option<Journal>,
     /// If so, a request to cancel lasts from one statement to the next, so that none falls between two.
     pub(crate) is_in_script: bool,
+    /// Those that have come up during the running query.
+    pub(crate) notes: Vec<Note>,
+    /// The state before the running query or declaration, to which a panic in it returns.
+    pub(crate) unharmed: Option<Checkpoint>,
 }
 
 impl Default for Session {
@@ -64,6 +68,8 @@ impl Session {
             smtlib: Default::default(),
             journal: None,
             is_in_script: false,
+            notes: Vec::new(),
+            unharmed: None,
         }
     }
 
@@ -110,6 +116,7 @@ impl Session {
         }
         self.state.pin();
         self.state.scopes.push(self.state.checkpoint());
+        self.unharmed = None;
     }
 
     /// Takes back all since the last [`push`](Self::push), but for the options.
@@ -120,6 +127,7 @@ impl Session {
             .pop()
             .ok_or_else(|| Error::new(ErrorKind::Invalid, "there is no `push` for this `pop`"))?;
         self.state.restore(checkpoint);
+        self.unharmed = None;
         let Caches { rewriter, decider, searchers, last, reduced, walk } = &mut self.caches;
         rewriter.take_if(|cached| cached.1 > self.state.scopes.len());
         decider.take_if(|cached| cached.1 > self.state.scopes.len() || !cached.0.solver.pop());
@@ -142,7 +150,18 @@ impl Session {
     pub(crate) fn replace_state(&mut self, mut state: State) {
         state.terms.budget = self.state.terms.budget.clone();
         state.kept.get_mut().issued = self.state.kept.get_mut().issued;
-        (self.state, self.caches) = (state, Caches::default());
+        self.state = state;
+        self.caches = Caches::default();
+        self.unharmed = None;
+    }
+
+    /// Takes back the statement that has panicked. Whatever it has cached may be half built, and goes too.
+    pub(crate) fn recover(&mut self) {
+        if let Some(checkpoint) = self.unharmed.take() {
+            self.state.restore(checkpoint);
+        }
+        self.state.terms.budget.allowance = u64::MAX;
+        self.caches = Caches::default();
     }
 
     /// Starts the clock for a statement.
@@ -152,6 +171,9 @@ impl Session {
         }
         self.state.terms.budget.start(self.options.limits());
         self.state.terms.tracer = self.tracer.clone().filter(|_| self.options.trace);
+        self.state.warnings.clear();
+        self.notes.clear();
+        self.unharmed = Some(self.state.checkpoint());
     }
 
     /// Starts a statement after which the last answer is gone.
@@ -170,6 +192,7 @@ impl Session {
         let result = work(&mut self.state);
         if result.is_err() {
             self.state.restore(checkpoint);
+            self.state.warnings.clear();
         }
         result
     }
@@ -182,6 +205,7 @@ impl Session {
         self.state.pin();
         self.caches.rewriter.take_if(|_| before != self.state.rule_sources());
         self.caches.walk.clear();
+        self.unharmed = None;
         Ok(result)
     }
 }

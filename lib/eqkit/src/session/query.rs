@@ -132,7 +132,7 @@ impl Session {
     /// The properties of the theories, and which problems are decidable in their union.
     pub fn analyze(&mut self) -> Result<Analysis, Error> {
         self.begin();
-        Ok(self.state.analyze(self.options.method)?)
+        Ok(self.state.analyze(self.options.method))
     }
 
     /// One term for all that the assumed ground equations make equal to `term` without a case split.

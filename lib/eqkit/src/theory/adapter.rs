@@ -166,6 +166,10 @@ impl inner::Theory for Adapter {
         Ok(identify(problem, move |terms, problem| adapter.attempt(terms, problem)))
     }
 
+    fn is_external(&self) -> bool {
+        true
+    }
+
     fn ground(&self) -> Ground {
         match self.ground {
             Decider::Nothing => Ground::Unsupported,

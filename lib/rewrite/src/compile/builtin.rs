@@ -13,6 +13,7 @@ pub(super) fn rules(terms: &mut Terms) -> Vec<Rule> {
     let Some([no, yes]) = bank.signature.truth_values().map(|values| values.map(|value| bank.apply(value, &[]))) else {
         return rules;
     };
+    let truth = bank.sort(yes);
     for symbol in bank.signature.builtins().to_vec() {
         let info = bank.signature.symbol(symbol);
         let (Some(builtin), Some(&sort)) = (info.builtin, info.arguments.first()) else { continue };
@@ -32,6 +33,11 @@ pub(super) fn rules(terms: &mut Terms) -> Vec<Rule> {
             }
             Builtin::Equal | Builtin::Different => {
                 add(&[x, x], first, &[]);
+                if sort == truth {
+                    // The last rule would do, but this one has a negative condition, which notices a stuck formula.
+                    let is_not_true = Condition { left: x, right: yes, relation: Relation::Equal, holds: false };
+                    add(&[x, yes], second, &[is_not_true]);
+                }
                 add(&[x, y], second, &[]);
             }
             Builtin::Less => [(yes, true), (no, false)]

@@ -1,12 +1,13 @@
 //! The leaves of a decision tree: the rules whose free symbols have matched, one after the other.
 
-use eqkit_term::{Stop, Symbol, Term, index};
+use eqkit_term::{Sort, Stop, Symbol, Term, index};
 
 use super::body::Scope;
 use super::tree::Row;
 use super::{Compiler, KnownMark};
 use crate::code::{Address, Op, Register, TracedStep, header};
 use crate::multiset::select::Selection;
+use crate::stuck::Suspicion;
 use crate::{Condition, Relation};
 
 /// From this many patterns on, an index picks among them.
@@ -98,11 +99,42 @@ impl Compiler<'_> {
         let value = self.evaluate(left, scope)?;
         let constant =
             self.terms.head(right).filter(|&symbol| self.is_constructor(symbol) && self.terms.size(right) == 1);
-        let test = match constant.filter(|_| relation == Relation::Equal && holds) {
-            Some(symbol) => Op::Test { value, header: header(symbol), fields: 0, arity: 0, otherwise },
-            None => Op::Compare { left: value, right: self.evaluate(right, scope)?, relation, holds, otherwise },
-        };
-        self.emit(test);
+        if let Some(symbol) = constant.filter(|_| relation == Relation::Equal && holds) {
+            self.emit(Op::Test { value, header: header(symbol), fields: 0, arity: 0, otherwise });
+            return Ok(());
+        }
+        let other = self.evaluate(right, scope)?;
+        self.emit(Op::Compare { left: value, right: other, relation, holds, otherwise });
+        for (side, suspicion) in [value, other].into_iter().zip(self.functions.suspicions(self.terms, &condition)) {
+            if let Some(suspicion) = suspicion {
+                self.inspect(side, suspicion, self.terms.sort(left));
+            }
+        }
         Ok(())
+    }
+
+    /// Looks whether a value is stuck. One that is not costs a test of its root, and does not leave native code.
+    fn inspect(&mut self, value: Register, suspicion: Suspicion, sort: Sort) {
+        let signature = &self.terms.signature;
+        let is_false = |&symbol: &Symbol| {
+            let info = signature.symbol(symbol);
+            info.result == sort && info.arguments.is_empty() && info.name.text() == "false" && info.theory.is_none()
+        };
+        let falsity = *self.falsities.entry(sort).or_insert_with(|| signature.symbols().find(is_false));
+        let done = self.label();
+        match (suspicion, falsity) {
+            (Suspicion::Unevaluated(function), _) => {
+                self.emit(Op::Test { value, header: header(function), fields: 0, arity: 0, otherwise: done });
+            }
+            (Suspicion::NoTruthValue, Some(falsity)) => {
+                let suspect = self.label();
+                self.emit(Op::Test { value, header: header(falsity), fields: 0, arity: 0, otherwise: suspect });
+                self.emit(Op::Goto(done));
+                self.place(suspect);
+            }
+            (Suspicion::NoTruthValue, None) => {}
+        }
+        self.emit(Op::Inspect { value, suspicion });
+        self.place(done);
     }
 }

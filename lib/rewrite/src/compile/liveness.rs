@@ -44,6 +44,7 @@ pub(crate) fn effect(program: &Program, op: Op) -> Effect {
         Op::Calculate { target, arguments, otherwise, .. } => step(list(arguments), target, 1, vec![otherwise]),
         // The patterns that it skips would fail into the one that it jumps to.
         Op::Select { value, .. } => step(vec![value], 0, 0, vec![]),
+        Op::Inspect { value, .. } => step(vec![value], 0, 0, vec![]),
         Op::Call { arguments: read, .. }
         | Op::Recall { arguments: read, .. }
         | Op::BeginMatch { inputs: read, .. }

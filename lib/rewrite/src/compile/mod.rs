@@ -7,13 +7,14 @@ pub(crate) mod liveness;
 mod search;
 mod tree;
 
-use eqkit_term::{Map, Stop, Symbol, Term, index};
+use eqkit_term::{Map, Sort, Stop, Symbol, Term, index};
 use eqkit_theory::Terms;
 use smallvec::SmallVec;
 
 use self::body::Lifted;
 use crate::code::{Address, BAG_WORDS, NUMBER_WORDS, Op, Program, Register};
 use crate::rule::Extended;
+use crate::stuck::Functions;
 use crate::{Features, Rule, collapse, multiset};
 
 /// An extension of a rule, in the function of one symbol.
@@ -75,6 +76,9 @@ struct Compiler<'a> {
     lifted: Vec<Lifted>,
     /// In a right side that is traced, the parent of each subterm and its place there.
     parents: Option<Map<Term, (Term, usize)>>,
+    functions: Functions,
+    /// The constant `false` of each sort in which it was looked for.
+    falsities: Map<Sort, Option<Symbol>>,
 }
 
 impl Program {
@@ -117,8 +121,17 @@ impl Program {
             by_symbol[root.index()].extend(clauses);
         }
         let labels = (0..index(program.ops.len())).collect();
-        let mut compiler =
-            Compiler { terms, program, labels, known: Known::default(), lifted: Vec::new(), parents: None };
+        let functions = Functions::of(terms, rules.iter());
+        let mut compiler = Compiler {
+            terms,
+            program,
+            labels,
+            known: Known::default(),
+            lifted: Vec::new(),
+            parents: None,
+            functions,
+            falsities: Map::default(),
+        };
         for (symbol, clauses) in compiler.terms.signature.symbols().zip(&by_symbol) {
             let entry = (!clauses.is_empty() || compiler.division(symbol).is_some()).then(|| compiler.label());
             compiler.program.functions.push(entry);

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::heap::{LINK, Value, draft};
 use super::{Machine, Next};
 use crate::code::{Address, EVALUATED, HALT, List, MEMORIZE, Op};
-use crate::{Relation, position};
+use crate::{Relation, position, stuck_text};
 
 impl Machine<'_> {
     /// Runs an instruction, and returns where it jumps to, if it does.
@@ -59,6 +59,11 @@ impl Machine<'_> {
             Op::BeginMatch { plan, inputs } => self.begin_match(plan, inputs)?,
             Op::EndMatch => drop(self.searches.pop()),
             Op::Trace { step, values } => self.trace(step, values)?,
+            Op::Inspect { value, suspicion } if self.retained.stuck.is_none() => {
+                let side = self.heap.export(self.terms, self.registers[value as usize])?;
+                self.retained.stuck = suspicion.is_confirmed(self.terms, side).then(|| stuck_text(self.terms, side));
+            }
+            Op::Inspect { .. } => {}
             Op::Count { rule, has_fired } => {
                 let usage = &mut self.retained.usage[rule as usize];
                 *(if has_fired { &mut usage.fired } else { &mut usage.tried }) += 1;

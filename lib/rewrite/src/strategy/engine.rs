@@ -1,13 +1,17 @@
 //! Runs strategies by backtracking. Continuations and choice points are data, so nothing recurses.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use eqkit_term::{Builtin, Map, Set, Stop, Substitution, Term, View};
+use eqkit_term::{Builtin, Map, Set, Stop, Substitution, Term};
 use eqkit_theory::{Gap, Terms};
 
 use super::firing::{Attempt, Matches, Prepared};
+use super::operands::{Descent, Operand};
 use super::settled::Settled;
 use super::{Id, Library, Node, Strategy};
+use crate::copies::Mixtures;
+use crate::stuck::Functions;
 
 /// Gives the normal form under the compiled rules, and adds to a count of steps and perhaps to a gap.
 pub type Reducer<'a> = dyn FnMut(&mut Terms, Term, &mut u64, &mut Option<Gap>) -> Result<Term, Stop> + 'a;
@@ -33,15 +37,6 @@ impl<'a> Closure<'a> {
 /// A position in [`Engine::frames`].
 pub(super) type Continuation = usize;
 
-/// The operand of a term that is being worked on. All operands are in [`Engine::operands`] from `start` on.
-#[derive(Clone, Copy)]
-pub(super) struct Operand {
-    pub parent: Term,
-    start: usize,
-    count: usize,
-    pub place: usize,
-}
-
 #[derive(Clone)]
 pub(super) enum Frame<'a> {
     Done,
@@ -55,7 +50,9 @@ pub(super) enum Frame<'a> {
     /// It goes on with the next operand, by a strategy or else by reducing. It has the result of the
     /// operand before, and that one's frame.
     Each(Operand, Option<Closure<'a>>, Option<(Term, Continuation)>),
-    Replace(Operand),
+    Replace(Operand, Descent),
+    /// Waits for the results for a repeated summand, which go to this one of [`Engine::results_of_copies`].
+    Copies(Operand, usize),
     /// The arguments are normal, and the root is next.
     Root,
     Branch(Term),
@@ -73,10 +70,12 @@ pub(super) enum Task<'a> {
     Return(Term),
     /// Goes on with the alternative at a position of a `Choice`.
     Choose(Closure<'a>, usize, Term),
-    /// Goes on with an operand of a `One`, or with `true` of a `Leftmost`.
-    Descend(Closure<'a>, Operand, bool),
-    /// The body of a `Repeat` has failed.
-    Stuck(Closure<'a>, Term),
+    /// Goes on with an operand of a `One`, or of a `Leftmost`.
+    Descend(Closure<'a>, Operand, Descent),
+    /// Goes on with the next way to give the copies of a summand their results.
+    Mix(Box<Mixtures>),
+    /// The body of the `Repeat` with this number has failed.
+    Stuck(Closure<'a>, usize, Term),
     /// No rule applies at the root.
     Irreducible(Term),
     Fail,
@@ -87,6 +86,7 @@ struct Choice<'a> {
     next: Continuation,
     frames: usize,
     operands: usize,
+    results_of_copies: usize,
 }
 
 /// Runs the strategies of a library.
@@ -101,14 +101,20 @@ pub struct Engine<'a, 'e> {
     /// Each with the continuation after it.
     pub(super) frames: Vec<(Frame<'a>, Continuation)>,
     choices: Vec<Choice<'a>>,
-    operands: Vec<Term>,
+    pub(super) operands: Vec<Term>,
+    /// For each repeated summand that is being worked on, its results so far.
+    pub(super) results_of_copies: Vec<Vec<Term>>,
     arguments: Vec<Closure<'a>>,
     /// The terms that each loop has been at.
     visited: Set<(usize, Term)>,
     stuck: Set<(usize, usize, Term)>,
+    /// The numbers of the `Repeat` loops that have had a result.
+    ended: Set<usize>,
+    /// The `Repeat` loops that have come back to a term, and have had no result so far.
+    cycling: BTreeMap<usize, Term>,
     /// The normal forms that `reducing` has given.
     normal: Map<Term, Term>,
-    settled: Settled,
+    pub(super) settled: Settled,
     pub(super) next: Continuation,
     /// The rule that fired last, and its matcher.
     pub(super) fired: Option<(usize, Rc<Substitution>)>,
@@ -116,6 +122,9 @@ pub struct Engine<'a, 'e> {
     pub steps: u64,
     /// Why a result may be missing.
     pub gap: Option<Gap>,
+    /// The first stuck term that has made a negative condition hold.
+    pub stuck_condition: Option<Term>,
+    pub(super) functions: Functions,
 }
 
 impl<'a, 'e> Engine<'a, 'e> {
@@ -130,6 +139,7 @@ impl<'a, 'e> Engine<'a, 'e> {
             by_name: named.into_iter().map(|(name, rules)| (name, rules.into())).collect(),
             reducing: library.reduces_by_strategies().then(|| (0..library.reducing).collect()),
             settled: Settled::new(terms, library),
+            functions: Functions::of(terms, library.rules[..library.reducing].iter().map(|declared| &declared.rule)),
             terms,
             library,
             reducer,
@@ -137,14 +147,18 @@ impl<'a, 'e> Engine<'a, 'e> {
             frames: Vec::new(),
             choices: Vec::new(),
             operands: Vec::new(),
+            results_of_copies: Vec::new(),
             arguments: Vec::new(),
             visited: Set::default(),
             stuck: Set::default(),
+            ended: Set::default(),
+            cycling: BTreeMap::new(),
             normal: Map::default(),
             next: 0,
             fired: None,
             steps: 0,
             gap: None,
+            stuck_condition: None,
         })
     }
 
@@ -189,11 +203,12 @@ impl<'a, 'e> Engine<'a, 'e> {
                 }
                 Task::Return(result) => self.resume(result)?,
                 Task::Fail => {
-                    let Some(Choice { task, next, frames, operands }) = self.choices.pop() else { return Ok(true) };
-                    self.frames.truncate(frames);
-                    self.operands.truncate(operands);
-                    self.next = next;
-                    task
+                    let Some(choice) = self.choices.pop() else { return Ok(true) };
+                    self.frames.truncate(choice.frames);
+                    self.operands.truncate(choice.operands);
+                    self.results_of_copies.truncate(choice.results_of_copies);
+                    self.next = choice.next;
+                    choice.task
                 }
                 other => self.perform(other)?,
             };
@@ -207,11 +222,17 @@ impl<'a, 'e> Engine<'a, 'e> {
 
     /// Leaves a task for when all that follows has failed.
     pub(super) fn offer(&mut self, task: Task<'a>) {
-        self.choices.push(Choice { task, next: self.next, frames: self.frames.len(), operands: self.operands.len() });
+        self.choices.push(Choice {
+            task,
+            next: self.next,
+            frames: self.frames.len(),
+            operands: self.operands.len(),
+            results_of_copies: self.results_of_copies.len(),
+        });
     }
 
     /// Leaves a task for the case that what runs next has no result.
-    fn otherwise(&mut self, task: Task<'a>) {
+    pub(super) fn otherwise(&mut self, task: Task<'a>) {
         self.offer(task);
         self.push(Frame::Commit(self.choices.len() - 1));
     }
@@ -229,19 +250,11 @@ impl<'a, 'e> Engine<'a, 'e> {
                 }
                 all.get(position).map_or(Task::Fail, |&own| Task::Apply(closure.at(own), term))
             }
-            Task::Descend(closure, operand, is_leftmost) => {
-                let later = Task::Descend(closure, Operand { place: operand.place + 1, ..operand }, is_leftmost);
-                match (operand.place + 1 < operand.count, is_leftmost) {
-                    (true, true) => self.otherwise(later),
-                    (true, false) => self.offer(later),
-                    _ => {}
-                }
-                self.push(Frame::Replace(operand));
-                Task::Apply(closure, self.operands[operand.start + operand.place])
-            }
-            Task::Stuck(closure, term) => {
+            Task::Descend(closure, operand, descent) => self.descend(closure, operand, descent),
+            Task::Mix(mixtures) => self.next_mixture(mixtures)?,
+            Task::Stuck(closure, number, term) => {
                 self.stuck.insert(closure.key(term));
-                Task::Return(term)
+                self.end_loop(number, term)?
             }
             Task::Irreducible(term) if self.library.has_other_rules || self.terms.builtin(term).is_some() => {
                 let computed = self.compute(term)?;
@@ -265,7 +278,8 @@ impl<'a, 'e> Engine<'a, 'e> {
             }
             Node::All(inner) => return self.each(term, Some(closure.at(inner))),
             ref node @ (Node::One(inner) | Node::Leftmost(inner)) => {
-                let descend = |operand| Task::Descend(closure.at(inner), operand, matches!(node, Node::Leftmost(_)));
+                let descent = if matches!(node, Node::One(_)) { Descent::Any } else { Descent::Leftmost };
+                let descend = |operand| Task::Descend(closure.at(inner), operand, descent);
                 return Ok(self.first_operand(term)?.map_or(Task::Fail, descend));
             }
             // Each loop adds to the set, so its size is a new number.
@@ -301,10 +315,14 @@ impl<'a, 'e> Engine<'a, 'e> {
             unreachable!("only a loop has rounds")
         };
         if !self.terms.budget.insert(&mut self.visited, (number, term))? {
+            // Without a cycle, the first visit would have led to a result.
+            if matches!(closure.0.nodes[closure.1], Node::Repeat(_)) && !self.ended.contains(&number) {
+                self.cycling.entry(number).or_insert(term);
+            }
             return Ok(Task::Fail);
         }
         if self.stuck.contains(&closure.key(term)) {
-            return Ok(Task::Return(term));
+            return self.end_loop(number, term);
         }
         let (outer, step) = (self.next, Task::Apply(closure.at(body), term));
         if let Node::Iterate(_) = closure.0.nodes[closure.1] {
@@ -313,50 +331,27 @@ impl<'a, 'e> Engine<'a, 'e> {
             self.next = outer;
             return Ok(Task::Return(term));
         }
-        self.offer(Task::Stuck(closure, term));
+        self.offer(Task::Stuck(closure, number, term));
         self.push(Frame::Again(closure, number));
         self.push(Frame::Commit(self.choices.len() - 1));
         Ok(step)
     }
 
-    fn first_operand(&mut self, parent: Term) -> Result<Option<Operand>, Stop> {
-        if let View::Bag(_, _, counts) = self.terms.view(parent) {
-            self.terms.budget.admit(counts.iter().map(|&count| 64 * count as usize).sum())?;
-        }
-        self.terms.tick(self.terms.arguments(parent).len() / 16)?;
-        self.settled.descend(self.terms, parent);
-        let start = self.operands.len();
-        self.operands.extend(self.terms.operands(parent));
-        Ok(Some(Operand { parent, start, count: self.operands.len() - start, place: 0 }).filter(|own| own.count > 0))
+    fn end_loop(&mut self, number: usize, result: Term) -> Result<Task<'a>, Stop> {
+        self.terms.budget.insert(&mut self.ended, number)?;
+        self.cycling.remove(&number);
+        Ok(Task::Return(result))
     }
 
-    fn each(&mut self, term: Term, closure: Option<Closure<'a>>) -> Result<Task<'a>, Stop> {
-        Ok(self.first_operand(term)?.map_or(Task::Return(term), |operand| self.visit(operand, closure, None)))
-    }
-
-    fn visit(
-        &mut self,
-        operand: Operand,
-        closure: Option<Closure<'a>>,
-        before: Option<(Term, Continuation)>,
-    ) -> Task<'a> {
-        self.push(Frame::Each(operand, closure, before));
-        let term = self.operands[operand.start + operand.place];
-        closure.map_or(Task::Reduce(term), |closure| Task::Apply(closure, term))
-    }
-
-    /// The parent with new operands. If one has changed, there was a step, and so the whole is reduced.
-    fn rebuild(&mut self, parent: Term, operands: &[Term]) -> Result<Task<'a>, Stop> {
-        let rebuilt = match self.terms.view(parent) {
-            View::Bag(symbol, ..) => self.terms.apply(symbol, operands)?,
-            _ => self.terms.rebuild(parent, operands)?,
-        };
-        Ok(if rebuilt == parent { Task::Return(parent) } else { Task::Reduce(rebuilt) })
+    /// A term that a loop has come back to, if that is why the loop had no result.
+    pub fn cycle(&self) -> Option<Term> {
+        self.cycling.values().next().copied()
     }
 
     fn resume(&mut self, result: Term) -> Result<Task<'a>, Stop> {
-        let (own, frame);
-        (own, (frame, self.next)) = (self.next, self.frames[self.next].clone());
+        let position = self.next;
+        let (frame, after) = self.frames[position].clone();
+        self.next = after;
         match frame {
             Frame::Done => return Ok(Task::Fail),
             Frame::Then(closure) => return Ok(Task::Apply(closure, result)),
@@ -364,28 +359,9 @@ impl<'a, 'e> Engine<'a, 'e> {
             Frame::Commit(height) => self.choices[height].task = Task::Fail,
             Frame::Cut(height) => self.choices.truncate(height),
             Frame::Again(closure, number) => return self.round(closure, number, result),
-            Frame::Each(operand, closure, _) if operand.place + 1 < operand.count => {
-                return Ok(self.visit(Operand { place: operand.place + 1, ..operand }, closure, Some((result, own))));
-            }
-            Frame::Each(operand, closure, before) => {
-                let earlier = |&(_, frame): &(Term, Continuation)| {
-                    if let Frame::Each(.., before) = self.frames[frame].0 { before } else { None }
-                };
-                let mut operands =
-                    Vec::from_iter([result].into_iter().chain(std::iter::successors(before, earlier).map(|own| own.0)));
-                operands.reverse();
-                let task = self.rebuild(operand.parent, &operands)?;
-                if closure.is_none() && matches!(task, Task::Reduce(_)) {
-                    // The new term is reduced from the start, which makes the look at the root needless.
-                    self.next = self.frames[self.next].1;
-                }
-                return Ok(task);
-            }
-            Frame::Replace(Operand { parent, start, count, place }) => {
-                let mut operands = self.operands[start..start + count].to_vec();
-                operands[place] = result;
-                return self.rebuild(parent, &operands);
-            }
+            Frame::Each(..) => return self.visited(position, result),
+            Frame::Replace(operand, descent) => return self.replaced(operand, descent, result),
+            Frame::Copies(operand, list) => return self.result_for_copies(operand, list, result),
             Frame::Root => {
                 self.offer(Task::Irreducible(result));
                 self.push(Frame::Cut(self.choices.len() - 1));

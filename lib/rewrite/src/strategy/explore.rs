@@ -87,7 +87,7 @@ impl Engine<'_, '_> {
     fn holds(&mut self, condition: &Condition, bindings: &Substitution) -> Result<bool, Stop> {
         let [left, right] = [condition.left, condition.right]
             .map(|side| self.terms.substitute(side, bindings).and_then(|own| self.reduce(own)));
-        condition.is_met(self.terms, left?, right?)
+        self.is_met(condition, left?, right?)
     }
 
     /// Adds to `graph` all that is reachable from `start`, until `most` of the sought terms are found.

@@ -9,9 +9,10 @@ use eqkit_theory::{Gap, Terms};
 use super::Declared;
 use super::engine::{Closure, Engine, Frame, Task};
 use crate::collapse;
-use crate::position;
 use crate::rule::Extended;
+use crate::stuck::Suspicion;
 use crate::summands::SummandMatch;
+use crate::{Condition, position};
 
 #[derive(Clone, Copy)]
 enum Clause {
@@ -161,7 +162,20 @@ impl<'a> Engine<'a, '_> {
                 return Ok(Task::Reduce(right));
             }
         };
-        if condition.is_met(self.terms, left, value)? { self.next_clause(after) } else { Ok(Task::Fail) }
+        if self.is_met(&condition, left, value)? { self.next_clause(after) } else { Ok(Task::Fail) }
+    }
+
+    /// Whether a condition holds for these normal forms of its sides.
+    pub(super) fn is_met(&mut self, condition: &Condition, left: Term, right: Term) -> Result<bool, Stop> {
+        let is_met = condition.is_met(self.terms, left, right)?;
+        if is_met && self.stuck_condition.is_none() {
+            let is_stuck = |(suspicion, value): (Option<Suspicion>, Term)| {
+                suspicion.is_some_and(|suspicion| suspicion.is_confirmed(self.terms, value)).then_some(value)
+            };
+            let suspicions = self.functions.suspicions(self.terms, condition);
+            self.stuck_condition = suspicions.into_iter().zip([left, right]).find_map(is_stuck);
+        }
+        Ok(is_met)
     }
 
     fn finish(&mut self, Attempt { rule, extension, bindings, reduces, .. }: Attempt) -> Result<Task<'a>, Stop> {
@@ -176,7 +190,7 @@ impl<'a> Engine<'a, '_> {
                 std::iter::successors(Some(self.next), |&own| Some(self.frames[own].1)).take_while(|&own| own > 0)
             {
                 match (&self.frames[frame].0, &mut path) {
-                    (Frame::Each(operand, ..) | Frame::Replace(operand), Some(path)) => {
+                    (Frame::Each(operand, ..) | Frame::Replace(operand, _), Some(path)) => {
                         path.push(position::step(self.terms, operand.parent, operand.place));
                     }
                     (Frame::Clause(..), _) => path = None,

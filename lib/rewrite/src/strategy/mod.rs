@@ -5,6 +5,7 @@
 mod engine;
 mod explore;
 mod firing;
+mod operands;
 mod settled;
 
 use std::sync::Arc;
