@@ -8,7 +8,7 @@ use crate::reference::canon::{AC, AC2, C, canon};
 use crate::reference::order::Order;
 use crate::reference::relation::{Rule, extended, normal_form, reducts, with_argument};
 use crate::reference::{Tree, leaf};
-use crate::support::{answers, ask, reduce, seeded, session, solve, verdict};
+use crate::support::{answers, ask, decides_at_least, reduce, session, solve, verdict};
 
 const GROUP: &str = "m(e, X) = X; m(i(X), X) = e; m(m(X, Y), Z) = m(X, m(Y, Z))";
 const RING: &str = "u(X, o) = X; u(X, i(X)) = o; v(X, one) = X; v(X, u(Y, Z)) = u(v(X, Y), v(X, Z))";
@@ -45,12 +45,24 @@ fn critical_pairs(session: &mut Session, rules: &[Rule]) -> Vec<Rule> {
     pairs
 }
 
-/// The number of rules, if there is a convergent system.
-fn checked(settings: &str, equations: &[Rule]) -> Option<usize> {
+#[derive(Debug, PartialEq)]
+enum Outcome {
+    /// With this many rules.
+    Convergent(usize),
+    Inconsistent,
+    Unknown,
+}
+
+/// Completes equations, and checks the system if there is one.
+fn checked(settings: &str, equations: &[Rule]) -> Outcome {
     let script: String = equations.iter().map(|(left, right)| format!("assume {left} = {right}\n")).collect();
     let mut session = session(&format!("{}set minimal off\n{settings}\n{script}", header(&[C, AC, AC2])));
     let completion = session.complete();
-    (completion.result() == Convergence::Convergent).then_some(())?;
+    match completion.result() {
+        Convergence::Convergent => {}
+        Convergence::Inconsistent => return Outcome::Inconsistent,
+        _ => return Outcome::Unknown,
+    }
     let rules = Vec::from_iter(
         completion.rules().iter().map(|&(left, right)| (canon(&Tree::of(left)), canon(&Tree::of(right)))),
     );
@@ -63,13 +75,13 @@ fn checked(settings: &str, equations: &[Rule]) -> Option<usize> {
             "{left} -> {right} in {script}"
         );
     }
-    session.run("set timeout none", |_| {}).unwrap();
+    session.run("set work none", |_| {}).unwrap();
     for (left, right) in critical_pairs(&mut session, &rules).iter().chain(equations) {
         let normal = normal_form(&rules, left);
         assert_eq!(normal, normal_form(&rules, right), "{left} = {right} in {script}");
         assert_eq!(normal, canon(&reduce(&mut session, left)));
     }
-    Some(rules.len())
+    Outcome::Convergent(rules.len())
 }
 
 #[test]
@@ -90,19 +102,18 @@ fn the_classical_systems_are_found() {
         let pairs = Vec::from_iter(
             equations.split("; ").map(|own| own.split_once(" = ").unwrap()).map(|(s, t)| (tree(s), tree(t))),
         );
-        let found = checked(settings, &pairs).expect(equations);
+        let Outcome::Convergent(found) = checked(settings, &pairs) else { panic!("{equations}") };
         assert_eq!(found, count.unwrap_or(found), "{equations}");
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn a_completed_system_is_convergent(equations in prop::collection::vec(pair(&[C, AC]), 1..4), order in "auto|lpo|kbo") {
-        prop_assume!(equations.iter().any(|own| !own.0.variables().is_empty()));
-        checked(&format!("set timeout 0.1\nset order {order}"), &equations);
-    }
+#[test]
+fn a_completed_system_is_convergent() {
+    let cases = (prop::collection::vec(pair(&[C, AC]), 1..4), "auto|lpo|kbo");
+    decides_at_least(0.7, 60, cases, |(equations, order)| {
+        prop_assume!(equations.iter().any(|(left, _)| !left.variables().is_empty()));
+        Ok(checked(&format!("set work 2000000\nset order {order}"), &equations) != Outcome::Unknown)
+    });
 }
 
 #[test]

@@ -96,12 +96,15 @@ impl State {
         // AC(X) has no engine for words and for the user's theories, but it may still find a contradiction.
         if self.word_symbol(&roots).is_some() || self.user_theory_doubt(equations.iter()).is_some() {
             return match self.complete_by_pairs(&equations, order) {
-                Err(reason @ Reason::Incomplete(_)) => self.complete_ground(equations, order).map_err(|_| reason),
+                Err(gap @ Reason::Incomplete(_)) => match self.complete_ground(equations, order) {
+                    Err(Reason::Incomplete(_)) => Err(gap),
+                    ending => ending,
+                },
                 ending => ending,
             };
         }
         if self.needs_exact_order(&roots, order)
-            && let Some(ending) = self.try_pairs(&equations, order).map_err(Reason::of_stop)?
+            && let Some(ending) = self.try_pairs(&equations, order)?
         {
             return Ok(ending);
         }
@@ -118,14 +121,14 @@ impl State {
     }
 
     /// Knuth-Bendix completion with a part of the work. It has no ending if it does not get to one.
-    fn try_pairs(&mut self, equations: &[Arc<Formula>], order: Order) -> Result<Option<Ending>, Stop> {
+    fn try_pairs(&mut self, equations: &[Arc<Formula>], order: Order) -> Result<Option<Ending>, Reason> {
         let outer = self.terms.budget.allowance;
         self.terms.budget.allowance = outer.min(self.terms.budget.work().saturating_add(GROUND_PATIENCE));
         let ending = self.complete_by_pairs(equations, order);
         self.terms.budget.allowance = outer;
         match ending {
-            Ok(Ending::Unoriented(..)) | Err(_) => self.terms.budget.check(0).map(|()| None),
-            Ok(ending) => Ok(Some(ending)),
+            Ok(Ending::Unoriented(..)) | Err(Reason::Incomplete(_)) => Ok(None),
+            ending => ending.map(Some),
         }
     }
 
@@ -214,7 +217,8 @@ impl State {
 
 impl Session {
     pub(crate) fn run_complete(&mut self) -> Completion<'_> {
-        (self.state.shared.completed, self.caches.rewriter) = (None, None);
+        let earlier = self.state.shared.completed.take();
+        self.caches.rewriter = None;
         let (mut rules, mut unoriented) = (Vec::new(), None);
         let (result, remark, reason) = match self.state.complete(self.options.order) {
             Ok(Ending::Rules(found, remark)) => {
@@ -228,6 +232,10 @@ impl Session {
             }
             Err(reason) => (Convergence::Unknown, None, Some(reason)),
         };
+        if reason.is_some_and(|reason| !matches!(reason, Reason::Incomplete(_))) {
+            // A query that is stopped leaves the session as it was.
+            self.state.shared.completed = earlier;
+        }
         self.caches.last = remark.map(|remark| Last::Lines(vec![remark])).or(reason.map(Last::Unknown));
         let view = |(left, right)| (self.state.view(left), self.state.view(right));
         Completion { result, rules: rules.into_iter().map(view).collect(), unoriented: unoriented.map(view), reason }

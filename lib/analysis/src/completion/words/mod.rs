@@ -103,10 +103,9 @@ impl Presentation {
         Ok(Equation { left: self.term(terms, &relation.left)?, right: self.term(terms, &relation.right)? })
     }
 
-    /// Without a time limit it ends in [`Stop::Allowance`] if no run converges within a fixed amount of work.
+    /// Without a limit on the query it ends in [`Stop::Allowance`] if no run converges within a fixed amount of work.
     pub fn complete(&self, terms: &mut Terms, space: &Space) -> Result<Outcome, Stop> {
-        let patience = if terms.budget.has_deadline() { u64::MAX } else { PATIENCE };
-        let system = terms.within(patience, |terms| self.search(terms, space))?.ok_or(Stop::Allowance)?;
+        let system = terms.patiently(PATIENCE, |terms| self.search(terms, space))?.ok_or(Stop::Allowance)?;
         for goal in &self.goals {
             if system.normal_form(terms, &goal.left)? == system.normal_form(terms, &goal.right)? {
                 return self.equation(terms, goal).map(Outcome::Proved);
