@@ -110,7 +110,7 @@ fn the_classical_systems_are_found() {
 #[test]
 fn a_completed_system_is_convergent() {
     let cases = (prop::collection::vec(pair(&[C, AC]), 1..4), "auto|lpo|kbo");
-    decides_at_least(0.7, 60, cases, |(equations, order)| {
+    decides_at_least(0.55, 60, cases, |(equations, order)| {
         prop_assume!(equations.iter().any(|(left, _)| !left.variables().is_empty()));
         Ok(checked(&format!("set work 2000000\nset order {order}"), &equations) != Outcome::Unknown)
     });

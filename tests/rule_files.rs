@@ -53,6 +53,12 @@ fn an_unknown_section_is_skipped_with_a_warning() {
 }
 
 #[test]
+fn an_empty_problem_is_warned_of() {
+    assert_eq!(loaded("f.trs", "", "terminates"), ["f.trs:1:1: this file has no rule", "yes"]);
+    assert_eq!(loaded("f.p", "% lost", ""), ["f.p:1:1: this file has no formula", "% SZS status Satisfiable for f"]);
+}
+
+#[test]
 fn the_brackets_of_a_comment_need_not_match() {
     for comment in ["i) one ii) two", "sad :-( ", "a) (b) c", "\") \"", "not (RULES a -> c)", "f(x) -> (", ""] {
         for text in [format!("(COMMENT {comment})\n(RULES a -> b)"), format!("(RULES a -> b)\n(COMMENT {comment})")] {

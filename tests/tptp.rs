@@ -8,6 +8,11 @@ fn status(problem: &str) -> String {
     loaded("t.p", problem, "").join(" ").replace("% SZS status ", "").replace(" for t", "")
 }
 
+/// The statuses among answers and warnings.
+fn statuses(heard: &[String]) -> Vec<&str> {
+    heard.iter().filter_map(|line| line.strip_prefix("% SZS status ")?.split(' ').next()).collect()
+}
+
 #[test]
 fn quantifiers_have_their_scope() {
     for (conjecture, expected) in [
@@ -136,7 +141,8 @@ fn a_goal_stays_in_its_problem_and_an_axiom_in_the_session() {
         folder.files.insert("c.p".into(), "fof(goal, conjecture, fact).".into());
         let found = folder.run(&mut Session::new(), "load \"a.p\"\nwhy\nload \"b.tptp\"\nload \"c.p\"\ncheck");
         assert!(found[1].contains("contradicts"), "{found:?}");
-        assert_eq!(found[2..], ["% SZS status CounterSatisfiable for b", "% SZS status Theorem for c", "sat"]);
+        assert_eq!(statuses(&found)[1..], ["CounterSatisfiable", "Theorem"]);
+        assert_eq!(found.last().unwrap(), "sat");
     }
 }
 
@@ -147,8 +153,7 @@ fn declarations_reach_later_files_until_those_have_their_own() {
     folder.files.insert("c.p".into(), "tff(1, type, c: $rat). tff(goal, conjecture, $less(c, 1/1)).".into());
     folder.files.insert("d.p".into(), "fof(goal, conjecture, p(c) => ? [X] : p(X)).".into());
     let found = folder.run(&mut Session::new(), "load \"a.ax\"\nload \"b.p\"\nload \"c.p\"\nload \"d.p\"");
-    let statuses = Vec::from_iter(found.iter().map(|line| line.split(' ').nth(3).unwrap()));
-    assert_eq!(statuses, ["Theorem", "CounterSatisfiable", "Theorem"]);
+    assert_eq!(statuses(&found), ["Theorem", "CounterSatisfiable", "Theorem"]);
 }
 
 #[test]

@@ -88,6 +88,14 @@ fn finite_groups_have_their_orders() {
 }
 
 #[test]
+fn long_relators_are_completed() {
+    let rotations = "a".repeat(2_000);
+    assert_eq!(presented("", &[(&rotations, "")]).complete().rules().len(), 1);
+    let dihedral = [("aa", ""), ("bb", ""), (&"ab".repeat(1_000), "")];
+    assert_eq!(presented("", &dihedral).complete().rules().len(), 3);
+}
+
+#[test]
 fn other_orderings_are_tried_where_shortlex_diverges() {
     let inverses = [("ax", ""), ("xa", ""), ("by", ""), ("yb", "")];
     let plane = checked("op a, b, x, y : Term", &[&inverses[..], &[("ba", "ab")]].concat()).unwrap();

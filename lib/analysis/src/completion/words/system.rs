@@ -107,6 +107,7 @@ impl System {
                 let Relation { left, right } = &self.rules[id].sides;
                 normal.truncate(normal.len() - left.len());
                 rest.extend(right.iter().rev());
+                work += right.len();
                 terms.budget.admit((normal.len() + rest.len()) * size_of::<Letter>())?;
             }
             terms.tick(work)?;
@@ -157,7 +158,7 @@ impl System {
 
     fn index_as_active(&mut self, id: usize) {
         let left = &self.rules[id].sides.left;
-        self.active_by_start.set(left, Some(id));
+        self.active_by_start.set(left.iter(), Some(id));
         self.active_by_end.set(left.iter().rev(), Some(id));
     }
 

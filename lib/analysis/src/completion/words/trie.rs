@@ -8,6 +8,8 @@ use super::Letter;
 struct Node {
     children: SmallVec<[(Letter, usize); 2]>,
     rule: Option<usize>,
+    /// No key through this node is shorter. Without it, a long power such as `a^1000` would cost cubic time.
+    shortest: usize,
 }
 
 pub(super) struct Trie {
@@ -31,25 +33,28 @@ impl Trie {
     }
 
     /// Sets the rule with this key, or removes it.
-    pub fn set<'a>(&mut self, key: impl IntoIterator<Item = &'a Letter>, rule: Option<usize>) {
+    pub fn set<'a>(&mut self, key: impl ExactSizeIterator<Item = &'a Letter>, rule: Option<usize>) {
+        let length = key.len();
         let mut node = 0;
         for &letter in key {
             node = self.child(node, letter).unwrap_or_else(|| {
                 let child = self.nodes.len();
-                self.nodes.push(Node::default());
+                self.nodes.push(Node { shortest: length, ..Node::default() });
                 self.nodes[node].children.push((letter, child));
                 child
             });
+            self.nodes[node].shortest = self.nodes[node].shortest.min(length);
         }
         self.nodes[node].rule = rule;
     }
 
     /// The rule with the shortest key that the text starts with. It adds the letters that it reads to `work`.
-    pub fn find<'a>(&self, text: impl IntoIterator<Item = &'a Letter>, work: &mut usize) -> Option<usize> {
+    pub fn find<'a>(&self, text: impl ExactSizeIterator<Item = &'a Letter>, work: &mut usize) -> Option<usize> {
+        let length = text.len();
         let mut node = 0;
         for &letter in text {
             *work += 1;
-            node = self.child(node, letter)?;
+            node = self.child(node, letter).filter(|&child| self.nodes[child].shortest <= length)?;
             if let Some(rule) = self.nodes[node].rule {
                 return Some(rule);
             }

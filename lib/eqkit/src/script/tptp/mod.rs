@@ -152,7 +152,10 @@ impl Runner<'_> {
     }
 
     fn read_problem(&mut self, source: &Source, problem: &mut Problem) -> Result<()> {
-        self.read_inputs(source, None, problem)?;
+        if self.read_inputs(source, None, problem)?.is_empty() {
+            let warning = Error::new(ErrorKind::Invalid, "this file has no formula");
+            self.host.warn(&warning.at(&(0..0)).within(source));
+        }
         self.session.declare(|state| problem.separate_objects(state))
     }
 
