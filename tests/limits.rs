@@ -225,3 +225,15 @@ fn a_long_sum_in_a_boolean_ring_is_not_squared() {
     let script = format!("theory BR(x, m, z, o)\nassume x({sum}, a) = e\nprove x({sum}, b) = e\nprove x({sum}, e) = a");
     assert_eq!(answers(&script), ["invalid", "valid 1"]);
 }
+
+#[test]
+fn a_trace_shows_only_the_start_of_a_huge_term() {
+    let lengths = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));
+    let mut session = session("rule d(X) -> pair(X, X)\nset trace on");
+    let heard = lengths.clone();
+    session.set_tracer(move |_, description| heard.lock().unwrap().push(description.len()));
+    let term = session.parse(&format!("{}a{}", "d(".repeat(22), ")".repeat(22))).unwrap();
+    assert_eq!(session.reduce(term).unwrap().steps(), 22);
+    let lengths = lengths.lock().unwrap();
+    assert!(lengths.len() == 22 && lengths.iter().all(|&length| length < 13_000), "{lengths:?}");
+}

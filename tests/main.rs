@@ -1,5 +1,6 @@
 //! Tests of the library through its public interface, against references that share no code with it.
 
+mod analysis;
 mod axioms;
 mod builtins;
 mod completion;
@@ -11,12 +12,14 @@ mod fuzz;
 mod fuzzing;
 mod generate;
 mod ground;
+mod keeping;
 mod language;
 mod limits;
 mod lint;
 mod manual {
     include!(concat!(env!("OUT_DIR"), "/library.rs"));
 }
+mod notes;
 mod properties;
 mod reference;
 mod rewriting;

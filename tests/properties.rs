@@ -98,3 +98,27 @@ fn what_is_not_taken_into_account_makes_it_unknown() {
         assert_eq!(answers(&format!("{script}\nterminates\nconfluent")), ["unknown"; 2], "{script}");
     }
 }
+
+#[test]
+fn a_verdict_covers_the_rules_of_theories_and_of_a_completed_system() {
+    for (script, query, expected) in [
+        // Toyama's example, over disjoint symbols.
+        ("theory t { f(zero, one, X) -> f(X, X, X) }\nrule pick(X, Y) -> X\nrule pick(X, Y) -> Y", "terminates", "no"),
+        ("theory t { same(X, X) -> yes, same(X, s(X)) -> no }\nrule inf -> s(inf)", "confluent", "no"),
+        ("theory t { v(v(X)) -> X }\nrule f(s(X)) -> g(X, X)", "terminates", "yes"),
+        ("data L = nil | cons(Int, L)\nrule dup(cons(N, R)) -> cons(N, cons(N, dup(R)))", "terminates", "yes"),
+        ("data L = nil | cons(Int, L)\nrule dup(cons(N, R)) -> cons(N, cons(N, dup(R)))", "confluent", "yes"),
+        ("precedence c > d\nassume c = d\ncomplete\nrule d -> c", "terminates", "no"),
+        ("precedence c > d\nassume c = d\ncomplete\nrule c -> e", "confluent", "no"),
+        ("precedence c > d\nassume c = d\ncomplete\nrule d -> e", "terminates", "yes"),
+    ] {
+        assert_eq!(answers(&format!("{script}\n{query}")).last().unwrap(), expected, "{script}");
+    }
+}
+
+/// `g(a) + g(b) + g(c)` has the reducts `g(a)` and `g(b)`, although neither of those reaches the other.
+#[test]
+fn a_loop_through_cancelling_sums_is_no_yes() {
+    let rules = "rule f(g(a), g(b), X) -> f(X, X, X)\nrule a -> c\nrule b -> c\nterminates";
+    assert_ne!(answers(&format!("theory XOR(+, 0)\n{rules}")), ["yes"]);
+}

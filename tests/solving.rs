@@ -210,17 +210,6 @@ fn rules_apply_modulo_every_theory() {
 }
 
 #[test]
-fn analysis_names_the_axiom_that_breaks_a_property() {
-    use eqkit::Property::{Fails, Holds};
-    let analysis = session("theory XOR(x, n)\ntheory AC(u)\ntheory own { d(e(M, K), K) -> M }").analyze().unwrap();
-    let [xor, ac, own] = &analysis.theories[..] else { panic!() };
-    assert_eq!([&xor.regular, &xor.collapse_free], [&Fails("x(X, X) = n".into()), &Fails("x(X, n) = X".into())]);
-    assert_eq!([&ac.regular, &ac.collapse_free, &ac.linear, &ac.finitary, &own.finitary], [&Holds; 5]);
-    assert_eq!(own.linear, Fails("d(e(M, K), K) = M".into()));
-    assert_eq!(Vec::from_iter(analysis.problems.iter().map(|report| report.reason)), [None; 4]);
-}
-
-#[test]
 fn a_rule_that_takes_any_context_must_be_confluent_with_its_extension() {
     assert!(error("theory AC(u)\ntheory own { u(X, a) -> b }").message().contains("not confluent"));
 }
@@ -234,4 +223,13 @@ fn a_condition_that_only_an_instance_of_the_matcher_meets_gives_no_result() {
         assert!(answers(script)[0].starts_with("Incomplete"), "{script}");
     }
     assert_eq!(answers("theory own { dec(enc(M, K), K) -> M }\nrule enc(a, k) -> c\nreduce dec(enc(a, k), k)"), ["a"]);
+}
+
+#[test]
+fn a_rule_whose_summands_are_products_matches_monomials() {
+    let rules = "use rat\nrule sq(X) * sq(X) + co(X) * co(X) -> 1\nrule K * log(X) + K * log(Y) -> K * log(X * Y)";
+    let queries = "reduce a + 2 * b * c\nreduce sq(a) ^ 2 + co(a) ^ 2 + b\nreduce a * b * log(2) + a * b * log(3)";
+    assert_eq!(answers(&format!("{rules}\n{queries}")), ["2 * b * c + a", "b + 1", "a * b * log(6)"]);
+    let below_root = "use rat\nrule root(abs(X) * abs(X)) -> abs(X)\nreduce root(a)\nreduce root(abs(a + 1) ^ 2)";
+    assert_eq!(answers(below_root), ["root(a)", "abs(a + 1)"]);
 }

@@ -216,3 +216,27 @@ fn a_pattern_that_is_not_matched_modulo_its_theory_is_reported() {
         answers("theory t { f(X) -> g(X) }\nrule [r] h(X) -> Y where f(Y) := X\napply r to h(f(a))\nreduce h(f(a))");
     assert!(found.iter().all(|answer| answer.starts_with("Incomplete")), "{found:?}");
 }
+
+/// The values that a sum of coins can have, by the strategy or the search that tosses them.
+#[test]
+fn each_copy_of_a_summand_takes_its_own_step() {
+    let values = |query: &str| {
+        let found = answers(&format!("use int\nstep [toss] coin -> 0\nstep [toss] coin -> 1\n{query}")).remove(0);
+        let mut values = Vec::from_iter(found.split("; ").filter_map(|result| result.parse::<i32>().ok()));
+        values.sort_unstable();
+        values
+    };
+    for count in [2, 3, 6, -4] {
+        let expected = Vec::from_iter(count.min(0)..=count.max(0));
+        assert_eq!(values(&format!("search {count} * coin => X")), expected);
+        for strategy in ["all(toss)", "innermost(toss)", "outermost(toss)", "repeat(first(toss, one(toss)))"] {
+            let query = format!("apply {strategy} to {count} * coin");
+            assert_eq!(values(&query), expected, "{query}");
+        }
+    }
+    let group = "theory AG(+, -, 0)\nstep [go] a -> b\napply one(go) to a + a + a";
+    assert_eq!(answers(group), ["a + a + b"]);
+    let three_ways = "use int\nstep [go] x -> a\nstep [go] x -> b\nstep [go] x -> c\napply all(go) to 4 * x";
+    assert_eq!(answers(three_ways)[0].split("; ").count(), 15);
+    assert_eq!(answers("use int\nstep [go] x -> y\napply innermost(go) to 1000000000000 * x"), ["1000000000000 * y"]);
+}

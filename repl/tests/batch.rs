@@ -41,7 +41,7 @@ fn the_examples_print_their_transcripts() {
 
 #[test]
 fn each_query_is_one_json_object() {
-    let script = "rule a -> `b\"\\`\nreduce a\nequal a = c\nmatch f(X) = f(c)\nunify X = f(X)\nassume [h] c = d\ncheck\nprove d = c\ncomplete";
+    let script = "rule a -> `b\"\\`\nreduce a\nequal e = c\nmatch f(X) = f(c)\nunify X = f(X)\nassume [h] c = d\ncheck\nprove d = c\ncomplete";
     let expected = [
         json!({"command": "reduce", "result": "`b\"\\`", "steps": 1}),
         json!({"command": "equal", "result": false}),
@@ -61,7 +61,9 @@ fn limits_are_answers() {
     let found = objects(&["--limit", "1"], "theory AC(u)\nmatch u(X, Y) = u(a, b, c)");
     assert_eq!((&found[0]["complete"], &found[0]["reason"]), (&json!(false), &json!("limit")));
     let doubling = format!("rule d(X) -> p(X, X)\nreduce {}a{}", "d(".repeat(50), ")".repeat(50));
-    assert_eq!(objects(&[], &doubling), [json!({"command": "reduce", "result": null, "steps": 50, "reason": "limit"})]);
+    let notes = ["a term is too large to write out, with more than 2^28 symbols"];
+    let expected = json!({"command": "reduce", "result": null, "steps": 50, "reason": "limit", "notes": notes});
+    assert_eq!(objects(&[], &doubling), [expected]);
 }
 
 #[test]
@@ -178,4 +180,85 @@ fn the_program_describes_itself() {
     for shell in ["bash", "zsh", "fish"] {
         assert!(run(&["--completions", shell], "").1.contains("baader-schulz"), "{shell}");
     }
+}
+
+#[test]
+fn statements_on_a_pipe_are_answered_as_they_arrive() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_eqkit"));
+    let mut child = command.arg("--json").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
+    for (text, field, expected) in [
+        (&b"reduce a\nrule f(X) -> X\n"[..], "result", json!("a")),
+        (b"  if X = a\nreduce f(b)\nreduce g(f(a),\n", "result", json!("f(b)")),
+        (b"  caf\xE9)\nreduce a +\n", "result", json!("g(a, café)")),
+        (b"b\nredu", "result", json!("a + b")),
+        (b"ce )\n", "line", json!(9)),
+    ] {
+        input.write_all(text).unwrap();
+        let answer: Value = serde_json::from_str(&output.next().unwrap().unwrap()).unwrap();
+        assert_eq!(answer[field], expected);
+    }
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+/// A folder with these files, and their paths.
+fn folder_of(files: &[(&str, &str)]) -> (tempfile::TempDir, Vec<String>) {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |&(name, text): &(&str, &str)| {
+        std::fs::write(folder.path().join(name), text).unwrap();
+        folder.path().join(name).display().to_string()
+    };
+    let paths = files.iter().map(write).collect();
+    (folder, paths)
+}
+
+#[test]
+fn each_file_gets_a_session_and_the_output_keeps_their_order() {
+    let slow = "rule a -> a\nset work 5000000";
+    let (_folder, paths) =
+        folder_of(&[("slow.eq", slow), ("wrong.eq", "rule ->"), ("b.eq", "rule a -> b"), ("c.eq", "")]);
+    for jobs in ["1", "3"] {
+        let mut arguments = vec!["--each", "--jobs", jobs, "-e", "reduce a"];
+        arguments.extend(paths.iter().map(String::as_str));
+        let found = objects(&arguments, "");
+        assert_eq!(Vec::from_iter(found.iter().map(|answer| answer["file"].as_str().unwrap())), paths);
+        assert_eq!([&found[0]["reason"], &found[2]["result"], &found[3]["result"]], ["limit", "b", "a"]);
+        let (status, printed, errors) = run(&arguments, "");
+        assert!(status == Some(1) && errors.contains("wrong.eq:1:"), "{errors}");
+        assert!(printed.ends_with(&format!("b    # 1 step\n==> {} <==\na    # 0 steps\n", paths[3])), "{printed}");
+    }
+    for wrong in
+        [&["--each"][..], &["--jobs", "2", "a.eq"], &["--each", "--jobs", "0", "a.eq"], &["--each", "-i", "a.eq"]]
+    {
+        assert_eq!(run(wrong, "").0, Some(2));
+    }
+}
+
+#[test]
+fn a_second_problem_in_one_session_is_warned_of() {
+    let (_folder, paths) =
+        folder_of(&[("a.trs", "(RULES a -> b)"), ("b.trs", "(RULES b -> a)"), ("c.eq", "rule c -> a")]);
+    assert!(run(&[&paths[0], &paths[1]], "").2.contains("--each"));
+    assert_eq!(run(&[&paths[0], &paths[2]], "").2, "");
+}
+
+#[test]
+fn a_file_of_smtlib_goes_on_after_an_error() {
+    let script = "(get-model))(declare-const p Bool)(assert (and p #q))(push 1)(assert false)(check-sat)(pop 2)(exit)";
+    let (_folder, paths) = folder_of(&[("s.smt2", script)]);
+    let (status, printed, _) = run(&[&paths[0]], "");
+    let kinds = Vec::from_iter(printed.lines().map(|line| line.split(' ').next().unwrap()));
+    assert_eq!((status, kinds), (Some(1), vec!["(error", "(error", "(error", "unsat", "(error"]));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_is_the_same_under_every_path() {
+    let (folder, paths) = folder_of(&[("rules.eq", "rule a -> b")]);
+    let [link, drawing] = ["link.eq", "link.dot"].map(|name| folder.path().join(name));
+    [&link, &drawing].into_iter().for_each(|path| std::os::unix::fs::symlink(&paths[0], path).unwrap());
+    assert_eq!(run(&["-e", &format!("graph a to \"{}\"", drawing.display())], "").0, Some(1));
+    let script = format!("rule b -> c\nsave \"{}\"\nreload\nshow rules", link.display());
+    assert_eq!(run(&[&paths[0], "-e", &script], "").1, "rule a -> b\nrule b -> c\n");
 }

@@ -1,6 +1,7 @@
 //! The REPL, through a pseudo-terminal.
 #![cfg(unix)]
 
+use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
@@ -101,4 +102,29 @@ fn the_tour_runs_to_its_end_without_colors_and_leaves_the_session_alone() {
     screen += &repl.0.exp_string("eqkit> ").unwrap();
     assert!(screen.contains("valid, by 1, 2") && !screen.contains("error") && !screen.contains("[0m"), "{screen}");
     repl.exchange("show\r", "nothing yet");
+}
+
+#[test]
+fn a_byte_that_is_not_utf8_ends_neither_the_repl_nor_its_history() {
+    let folder = tempfile::tempdir().unwrap();
+    let history = folder.path().join("history");
+    std::fs::write(&history, b"#V2\nreduce caf\xE9\n").unwrap();
+    let mut repl = Repl::start(folder.path());
+    repl.exchange("rule a -> b\r", "\r\n");
+    repl.0.process().get_file_handle().unwrap().write_all(b"reduce \xFF\r").unwrap();
+    repl.exchange("", "not UTF-8");
+    repl.exchange("reduce a\r", "1 step");
+    assert_eq!(std::fs::read_to_string(history).unwrap(), "#V2\nreduce café\nrule a -> b\nreduce a\n");
+}
+
+#[test]
+fn ctrl_c_during_a_load_keeps_nothing_of_the_file() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("half.eq"), "rule b -> c\nrule spin -> spin\nreduce spin").unwrap();
+    let mut repl = Repl::start(folder.path());
+    repl.exchange("rule a -> b\r", "\r\n");
+    repl.press("load \"half.eq\"\r");
+    repl.expect("(Ctrl-C stops)");
+    repl.exchange("\x03", "as it was before");
+    repl.exchange("reduce a\r", "b    # 1 step");
 }

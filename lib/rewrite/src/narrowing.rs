@@ -189,10 +189,9 @@ impl Narrowing {
         }
         Ok(true)
     }
-}
 
-impl Solutions for Narrowing {
-    fn next(&mut self, terms: &mut Terms) -> Result<Option<&[Term]>, Stop> {
+    /// Searches on to the next solution, and says whether there is one.
+    fn advance(&mut self, terms: &mut Terms) -> Result<bool, Stop> {
         while let Some(mut variant) = self.open.pop_front() {
             if !self.simplify(terms, &mut variant)? || self.is_folded(terms, &variant)? {
                 continue;
@@ -209,7 +208,7 @@ impl Solutions for Narrowing {
             let Some(position) = (0..forms.len()).filter(|&i| forms[i].is_none()).min_by_key(rank) else {
                 if self.finish(terms, variant, &forms.into_iter().flatten().collect())? {
                     self.found += 1;
-                    return Ok(Some(&self.values));
+                    return Ok(true);
                 }
                 continue;
             };
@@ -222,7 +221,17 @@ impl Solutions for Narrowing {
                 self.expand(terms, &variant, position)?;
             }
         }
-        Ok(None)
+        Ok(false)
+    }
+}
+
+impl Solutions for Narrowing {
+    fn next(&mut self, terms: &mut Terms) -> Result<Option<&[Term]>, Stop> {
+        let has_found = match self.settings.is_endless {
+            true => self.advance(terms)?,
+            false => self.theory.clone().search(terms, |terms| self.advance(terms))?,
+        };
+        Ok(has_found.then_some(&self.values))
     }
 
     fn gap(&self) -> Option<Gap> {

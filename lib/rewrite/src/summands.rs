@@ -97,8 +97,8 @@ impl Branches for SummandMatch {
 
 /// If a term is a product of arithmetic, the theory of such products alone.
 fn monomials(terms: &Terms, term: Term) -> Option<Multiset> {
-    let [_, _, times] = terms.arithmetic(terms.sort(term))?.operations();
-    (terms.head(term) == Some(times)).then_some(Multiset { symbol: times, unit: None, idempotent: false })
+    let monomials = terms.arithmetic(terms.sort(term))?.monomials();
+    (terms.head(term) == Some(monomials.symbol)).then_some(monomials)
 }
 
 /// Matches a product with a monomial, factor by factor.

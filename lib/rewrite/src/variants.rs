@@ -23,7 +23,7 @@ pub enum Termination {
 }
 
 impl Termination {
-    /// The work for one normal form, after which it is taken not to exist. That is some seconds if the rules may
+    /// The work for a normal form, after which it is taken not to exist. That is some seconds if the rules may
     /// terminate, and a fraction of one if they are known to loop.
     fn patience(self) -> Option<u64> {
         match self {
@@ -32,6 +32,12 @@ impl Termination {
             Self::Refuted => Some(5_000_000),
         }
     }
+}
+
+/// Runs a job that need not end unless the rules terminate, with so much work if there is a bound.
+fn within<T>(terms: &mut Terms, work: Option<u64>, job: impl FnOnce(&mut Terms) -> Result<T, Stop>) -> Result<T, Stop> {
+    let Some(work) = work else { return job(terms) };
+    terms.patiently(work, job)?.ok_or(Stop::Obstacle(Obstacle::EndlessTheory))
 }
 
 /// Unconditional rules whose critical pairs join modulo the built-in theories, and which should terminate.
@@ -90,13 +96,17 @@ impl Convergent {
         if !subterms.into_iter().any(|part| self.defines(terms, part)) {
             return Ok(term);
         }
-        let run = |terms: &mut Terms| {
+        /// The work for reading and rebuilding one subterm.
+        const PER_SUBTERM: u64 = 16;
+        let work = self.termination.patience().map(|work| work + PER_SUBTERM * size);
+        within(terms, work, |terms| {
             machine::normalize(&self.program, &mut Retained::default(), terms, term, Settings::default()).result
-        };
-        match self.termination.patience() {
-            Some(work) => terms.patiently(work + 16 * size, run)?.ok_or(Stop::Obstacle(Obstacle::EndlessTheory)),
-            None => run(terms),
-        }
+        })
+    }
+
+    /// Runs a search for solutions. A long one can be right, so it is given up only if the rules are known to loop.
+    pub fn search<T>(&self, terms: &mut Terms, job: impl FnOnce(&mut Terms) -> Result<T, Stop>) -> Result<T, Stop> {
+        within(terms, self.termination.patience().filter(|_| self.termination == Termination::Refuted), job)
     }
 
     /// Each most general way to make a subterm of `roots` a redex: the subterm, the unifier, and the

@@ -103,7 +103,8 @@ pub trait Theory: Send + Sync {
         None
     }
 
-    /// The ways to match a pattern of this theory. Only a regular theory may offer them.
+    /// The ways to match a pattern of this theory. A theory may offer them only for a pattern of which no part
+    /// can vanish, as is so for all in a regular one.
     ///
     /// Different branches must give different values to some part of the pattern. Without a
     /// matcher, the equation goes to unification with constants.

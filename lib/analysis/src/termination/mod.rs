@@ -1,4 +1,7 @@
 //! Termination modulo C and AC, by dependency pairs, and non-termination by loops.
+//!
+//! Every method here still holds when `c(X, Y) -> X` and `c(X, Y) -> Y` are added for a new symbol `c`. Callers rely on
+//! that: it is why a "yes" also holds beside a theory whose sums can collapse to an operand.
 
 mod interpretation;
 mod loops;

@@ -171,7 +171,8 @@ impl Search {
         let (mut plain, mut set) = (Rows::default(), MinimalSet::new(terms, self.theory.is_none()));
         // A copy, since the search lends its values and is asked again before they are stored.
         let mut row = Vec::new();
-        let mut run = || -> Result<Option<Reason>, Stop> {
+        let theory = self.theory.clone().filter(|_| limit == usize::MAX);
+        let mut run = |terms: &mut Terms| -> Result<Option<Reason>, Stop> {
             while plain.count + set.count() < limit {
                 let Some(values) = self.solutions.next(terms)? else { return Ok(shortfall(&*self.solutions, true)) };
                 row.clear();
@@ -188,7 +189,11 @@ impl Search {
             }
             Ok(shortfall(&*self.solutions, false))
         };
-        let reason = run().unwrap_or_else(|stop| Some(Reason::of_stop(stop)));
+        let outcome = match theory {
+            Some(theory) => theory.search(terms, run),
+            None => run(terms),
+        };
+        let reason = outcome.unwrap_or_else(|stop| Some(Reason::of_stop(stop)));
         set.into_rows().for_each(|row| plain.push(&row));
         (plain, reason)
     }

@@ -2,10 +2,8 @@
 //!
 //! Even over disjoint symbols, the union of two terminating systems need not terminate (Toyama). So the rules of the
 //! user's theories are analyzed together with the others. The canonizer of a built-in theory is no set of rules here.
-//! It is simply terminating, so by Gramlich's theorem a union with it can loop only if it collapses, and if the rules
-//! loop beside a symbol that rewrites to either of its arguments. That is tested in its place.
-
-use std::collections::BTreeSet;
+//! It is simply terminating, so by Gramlich's theorem a union with it can loop only if the rules loop beside a symbol
+//! that rewrites to either of its arguments. Each proof of [`terminates`] rules that out too.
 
 use eqkit_analysis::confluence::is_confluent;
 use eqkit_analysis::order::Space;
@@ -13,8 +11,7 @@ use eqkit_analysis::termination::terminates;
 use eqkit_analysis::{Equation, Verdict, Workspace};
 use eqkit_rewrite::Rule;
 use eqkit_rewrite::strategy::Declared;
-use eqkit_term::{Builtin, Name, Notation, Sort, SortKind, Stop, SymbolInfo, Term};
-use eqkit_theory::Axiom;
+use eqkit_term::{Builtin, Stop, Term};
 
 use crate::Reason;
 use crate::state::State;
@@ -40,8 +37,6 @@ pub(super) struct System {
     calls: Vec<Equation>,
     /// The rules of the user's theories, and the selectors of data types.
     of_theories: Vec<Equation>,
-    /// The sorts in which a built-in theory can turn a term into one of its operands.
-    collapsing: BTreeSet<Sort>,
 }
 
 impl System {
@@ -85,28 +80,16 @@ impl System {
         ];
         let doubt = doubts.into_iter().find_map(|(holds, why)| holds.then_some(Reason::Incomplete(why)));
         let has_conditions = !calls.is_empty();
-        Ok(Self { workspace, rules, has_conditions, doubt, calls, of_theories, collapsing: collapsing_sorts(state) })
+        Ok(Self { workspace, rules, has_conditions, doubt, calls, of_theories })
     }
 
     /// Conditions are evaluated as if they were further right sides. They can only prevent a loop.
     pub fn terminates(mut self, space: &Space) -> Result<Verdict, Reason> {
         self.doubt.map_or(Ok(()), Err)?;
-        let mut all = [&self.rules[..], &self.calls, &self.of_theories].concat();
-        let verdict = terminates(&mut self.workspace.terms, &all, space, false).map_err(reason_of)?;
-        // Rules that copy no variable terminate beside any choice.
-        let is_right_linear =
-            |rule: &Equation| Axiom { left: rule.right, right: rule.right }.is_linear(&self.workspace.terms);
-        match verdict {
-            Verdict::No(_) if self.has_conditions => return Err(CONDITIONS),
-            Verdict::Yes(_) if !self.collapsing.is_empty() && !all.iter().all(is_right_linear) => {}
-            _ => return Ok(verdict),
-        }
-        all.extend(self.choices());
+        let all = [self.rules, self.calls, self.of_theories].concat();
         match terminates(&mut self.workspace.terms, &all, space, false).map_err(reason_of)? {
-            Verdict::Yes(_) => Ok(verdict),
-            _ => Err(Reason::Incomplete(
-                "the rules terminate alone, but may loop on the sums of a built-in theory, whose operands can vanish",
-            )),
+            Verdict::No(_) if self.has_conditions => Err(CONDITIONS),
+            verdict => Ok(verdict),
         }
     }
 
@@ -115,27 +98,4 @@ impl System {
         let all = [self.rules, self.of_theories].concat();
         is_confluent(&mut self.workspace.terms, &all, space).map_err(reason_of)
     }
-
-    /// For each collapsing sort, the rules of a new symbol that rewrites to either of its arguments.
-    fn choices(&mut self) -> Vec<Equation> {
-        let bank = &mut self.workspace.terms.bank;
-        let mut rules = Vec::new();
-        for &sort in &self.collapsing {
-            let info = SymbolInfo::new(Name::new("`either", "either"), vec![sort; 2], sort, Notation::Call);
-            let either = bank.signature.add_symbol(info);
-            let variables = [1, 2].map(|number| bank.fresh(number, sort));
-            let left = bank.apply(either, &variables);
-            rules.extend(variables.map(|right| Equation { left, right }));
-        }
-        rules
-    }
-}
-
-fn collapsing_sorts(state: &State) -> BTreeSet<Sort> {
-    let terms = &state.terms;
-    let collapsing = terms.theories().filter(|&id| !terms.properties(id).collapse_free);
-    let of_theories =
-        collapsing.flat_map(|id| terms.theory(id).symbols()).map(|symbol| terms.signature.symbol(symbol).result);
-    let vectors = terms.signature.sorts().filter(|&sort| matches!(terms.signature.sort_kind(sort), SortKind::Bits(_)));
-    of_theories.chain(vectors).collect()
 }

@@ -109,8 +109,7 @@ impl Writer {
         let mut lines = Vec::from_iter(draft.use_statement(first));
         if first != draft.shared.default_sort {
             // Unless the numbers have been named, `use` turns the first sort into them.
-            lines.push(draft.var_statement("_1", Some(draft.shared.default_sort)));
-            lines.push(draft.var_statement("_1", None));
+            lines.push(format!("inferred : {}", draft.sort_text(draft.shared.default_sort)));
             lines.extend(draft.use_statement(draft.shared.default_sort));
         }
         let is_plain = |&own: &_| draft.terms.signature.sort_kind(own) != SortKind::Data;
@@ -130,9 +129,8 @@ impl Writer {
                 .get(name)
                 .is_some_and(|own| reader.terms.signature.symbol(own.symbol).arguments.is_empty())
         };
-        let is_written = |name, sort: Option<_>| sort.is_none() && reader.names.variables.get(name) == Some(None);
         let variables = self.draft.names.variables.sorted().into_iter();
-        let variables = variables.filter(|&(name, sort)| !is_constant(name) && !is_written(name, sort));
+        let variables = variables.filter(|&(name, _)| !is_constant(name));
         let lines = Vec::from_iter(variables.map(|(name, sort)| self.draft.var_statement(name, sort)));
         lines.iter().try_for_each(|line| self.statement(line))
     }

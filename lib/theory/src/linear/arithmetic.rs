@@ -4,11 +4,11 @@
 //! number 1 carries the constant part. A monomial is an alien or a bag of aliens.
 
 use eqkit_arith::{Rational, Ring};
-use eqkit_term::{Bank, Sort, Stop, Symbol, Term, View};
+use eqkit_term::{Bank, Sort, Stop, Substitution, Symbol, Term, View};
 
 use super::{Module, Summands, isolate, product, reweighted, solve, total};
 use crate::law::{Law, axioms};
-use crate::{Axiom, Ground, Multiset, PureProblem, Shape, Terms, Theory, Unifiers};
+use crate::{Axiom, Branches, Ground, Multiset, PureProblem, Shape, Terms, Theory, Unifiers};
 
 /// The arithmetic of one sort.
 #[derive(Clone, Copy, Debug)]
@@ -36,9 +36,14 @@ impl Arithmetic {
         [self.plus, self.minus, self.times]
     }
 
+    /// The theory of its products alone.
+    pub fn monomials(self) -> Multiset {
+        Multiset { symbol: self.times, unit: None, idempotent: false }
+    }
+
     /// The product of two canonical terms.
     pub fn multiply(self, terms: &mut Terms, left: Term, right: Term) -> Result<Term, Stop> {
-        let monomials = Multiset { symbol: self.times, unit: None, idempotent: false };
+        let monomials = self.monomials();
         let one = terms.bank.number(Rational::ONE, self.sort);
         let (left, right) = (self.summands(&mut terms.bank, left), self.summands(&mut terms.bank, right));
         terms.budget.admit(left.len().saturating_mul(right.len() * size_of::<(Term, Rational)>()))?;
@@ -148,6 +153,21 @@ impl Theory for Arithmetic {
             arguments.iter().zip(exponents.to_vec()).map(|(&base, exponent)| self.power(terms, base, exponent));
         let factors = powers.collect::<Result<_, _>>()?;
         self.multiply_all(terms, factors)
+    }
+
+    /// A product whose factors stay aliens in every instance is always a monomial, and so matches modulo AC alone.
+    fn matchers(
+        &self,
+        terms: &mut Terms,
+        pattern: Term,
+        subject: Term,
+        bindings: &Substitution,
+    ) -> Result<Option<Box<dyn Branches>>, Stop> {
+        let is_product = terms.head(pattern) == Some(self.times);
+        if is_product && terms.arguments(pattern).iter().all(|&factor| terms.is_rigid(factor)) {
+            return self.monomials().matchers(terms, pattern, subject, bindings);
+        }
+        Ok(None)
     }
 
     fn isolate(&self, terms: &mut Terms, left: Term, right: Term) -> Result<Option<(Term, Term)>, Stop> {
