@@ -1,11 +1,12 @@
 //! A state as an `.eq` file. Each statement is read into a new state and compared, so the file loads back or is not written.
 
 use eqkit_grammar::eq::Statements;
-use eqkit_rewrite::Rule;
 use eqkit_term::{Map, Name, Set, SortKind, Symbol, Term, View};
 
 use super::part::Part;
 use super::rename::free_name;
+use crate::declare::is_arithmetical;
+use crate::elaborate::{is_truth_value, operation};
 use crate::error::Result;
 use crate::names::key;
 use crate::state::{Assumption, State};
@@ -48,7 +49,10 @@ pub(super) fn text(state: &State, options: &[String]) -> Result<String> {
     if new_constants.any(|rule| state.terms.head(rule.left).is_some_and(|own| stored.contains(&own))) {
         return Err(refusal("a statement about a constant that `complete` has made"));
     }
-    writer.signature(stored.into_iter().collect())?;
+    // The order of the symbols shows in answers, so those that only queries have used keep their places if they can.
+    let mut leftovers = state.leftovers(&stored);
+    let overloaded = Vec::from_iter(leftovers.extract_if(.., |symbol| state.has_overloaded_name(*symbol)));
+    writer.signature(stored.into_iter().chain(leftovers).collect())?;
     for theory in state.user_theories.iter().filter(|own| own.data.is_none()) {
         writer.part(Part::Theory(theory.clone()))?;
     }
@@ -71,8 +75,7 @@ pub(super) fn text(state: &State, options: &[String]) -> Result<String> {
     later_control.iter().try_for_each(|own| writer.statement(own))?;
     later_rules.iter().try_for_each(|own| writer.part(Part::Rule(own.clone())))?;
     later_assumptions.iter().try_for_each(|own| writer.assumption(own))?;
-    let made_by_completion = state.shared.completed.iter().flat_map(|completed| &completed.rules).flat_map(Rule::terms);
-    writer.leftovers(&state.symbols_of(made_by_completion))?;
+    writer.leftovers(&overloaded)?;
     writer.text.extend(options.iter().flat_map(|line| [line, "\n"]));
     Ok(writer.text)
 }
@@ -135,21 +138,10 @@ impl Writer {
         lines.iter().try_for_each(|line| self.statement(line))
     }
 
-    /// Writes the symbols and the sorts of numbers that only queries have named. Later queries infer their sorts from
-    /// these. They come last, so that they cannot change how another statement reads.
-    fn leftovers(&mut self, excluded: &Set<Symbol>) -> Result<()> {
-        let draft = &self.draft;
-        let is_unwritten = |symbol: &Symbol| {
-            let info = draft.terms.signature.symbol(*symbol);
-            self.reader.names.symbols.get(key(info.name.text(), info.arguments.len())).is_none()
-        };
-        let named = draft.names.symbols.sorted().into_iter().map(|(_, entry)| entry.symbol);
-        let mut symbols =
-            Vec::from_iter(named.filter(|symbol| draft.is_inferred(*symbol) && !excluded.contains(symbol)));
-        symbols.retain(is_unwritten);
-        symbols.sort_unstable();
-        draft.rank_statements(&symbols).iter().try_for_each(|line| self.statement(line))?;
-
+    /// Writes what only queries have named, and what would change how the other statements read: symbols with
+    /// overloaded names, and sorts of numbers.
+    fn leftovers(&mut self, symbols: &[Symbol]) -> Result<()> {
+        self.draft.rank_statements(symbols).iter().try_for_each(|line| self.statement(line))?;
         for kind in [SortKind::Int, SortKind::Rat] {
             let of_kind = |state: &State| {
                 state.terms.signature.sorts().find(|&sort| state.terms.signature.sort_kind(sort) == kind)
@@ -212,6 +204,23 @@ fn unreadable(statement: &str, cause: Option<Error>) -> Error {
 }
 
 impl State {
+    /// The symbols that only queries have used, oldest first. Later queries infer their sorts from these.
+    fn leftovers(&self, stored: &Set<Symbol>) -> Vec<Symbol> {
+        let of_completion = self.shared.completed.iter().filter(|completed| completed.uses_solver);
+        let new_constants = of_completion.flat_map(|completed| &completed.rules).map(|rule| rule.left);
+        let made_again = self.symbols_of(new_constants);
+        let is_leftover =
+            |symbol: &Symbol| self.is_inferred(*symbol) && !stored.contains(symbol) && !made_again.contains(symbol);
+        self.terms.signature.symbols().filter(is_leftover).collect()
+    }
+
+    /// Whether its name means something built in on some sorts.
+    fn has_overloaded_name(&self, symbol: Symbol) -> bool {
+        let info = self.terms.signature.symbol(symbol);
+        let name = info.name.text();
+        is_arithmetical(name) || is_truth_value(name) || operation(name, info.arguments.len()).is_some()
+    }
+
     /// Whether its name leads to it, and only a use has made it.
     fn is_inferred(&self, symbol: Symbol) -> bool {
         let info = self.terms.signature.symbol(symbol);
