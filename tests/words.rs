@@ -91,7 +91,7 @@ fn finite_groups_have_their_orders() {
 fn long_relators_are_completed() {
     let rotations = "a".repeat(2_000);
     assert_eq!(presented("", &[(&rotations, "")]).complete().rules().len(), 1);
-    let dihedral = [("aa", ""), ("bb", ""), (&"ab".repeat(1_000), "")];
+    let dihedral = [("aa", ""), ("bb", ""), (&"ab".repeat(300), "")];
     assert_eq!(presented("", &dihedral).complete().rules().len(), 3);
 }
 

@@ -169,7 +169,10 @@ impl System {
             return Ok(false);
         }
         let Relation { left, right } = std::mem::take(&mut self.rules[id].sides);
-        self.rules[id].status = Status::Collapsed;
+        if std::mem::replace(&mut self.rules[id].status, Status::Collapsed) == Status::Active {
+            self.active_by_start.set(left.iter(), None);
+            self.active_by_end.set(left.iter().rev(), None);
+        }
         self.redexes.set(left.iter().rev(), None);
         self.equate(terms, &left, &right).map(|()| true)
     }
@@ -207,11 +210,17 @@ impl System {
             let followers = self.active_by_start.extensions(&left[left.len() - shared..], &mut work);
             let leaders = self.active_by_end.extensions(left[..shared].iter().rev(), &mut work);
             terms.tick(work)?;
+            let known = self.rules.len();
             for follower in followers {
                 self.overlap(terms, id, follower, shared)?;
             }
             for leader in leaders.into_iter().filter(|&leader| leader != id) {
                 self.overlap(terms, leader, id, shared)?;
+            }
+            // A long relator shrinks step by step, and the further overlaps of each step would be wasted.
+            let has_shorter_rule = self.rules[known..].iter().any(|rule| rule.sides.left.len() < left.len());
+            if has_shorter_rule && self.collapse(terms, id)? {
+                break;
             }
         }
         Ok(())
