@@ -133,6 +133,16 @@ impl Solver {
                 }
                 own
             }
+            (Some(Builtin::ToRational), &[integer]) => {
+                let variable = self.variable_for_integer(terms, integer);
+                self.meanings.variables.insert(term, variable);
+                return Ok(None);
+            }
+            (Some(Builtin::Floor), &[rational]) => {
+                let variable = self.variable_for_floor(terms, rational);
+                self.meanings.variables.insert(term, variable);
+                return Ok(None);
+            }
             _ if is_formula => self.circuit.solver.variable(),
             _ => {
                 match terms.signature.sort_kind(sort) {
@@ -196,16 +206,22 @@ impl Solver {
     }
 
     fn at_most(&mut self, terms: &Terms, left: Term, right: Term) -> Literal {
-        let mut difference = Linear(Vec::new(), Rational::ZERO);
-        for (side, sign) in [(left, Rational::ONE), (right, Rational::MINUS_ONE)] {
+        let difference = self.linear(terms, [(left, Rational::ONE), (right, Rational::MINUS_ONE)]);
+        self.arithmetic.at_most_zero(&mut self.circuit.solver, difference, true)
+    }
+
+    /// A sum of multiples of terms that are encoded, in the variables of the simplex.
+    pub(crate) fn linear<const N: usize>(&self, terms: &Terms, multiples: [(Term, Rational); N]) -> Linear {
+        let mut sum = Linear(Vec::new(), Rational::ZERO);
+        for (side, sign) in multiples {
             for (part, factor) in summands(terms, side) {
                 match number(terms, part) {
-                    Some(value) => difference.1 = &difference.1 + &(&(factor * value) * &sign),
-                    None => difference.0.push((self.meanings.variables[&part], factor * &sign)),
+                    Some(value) => sum.1 = &sum.1 + &(&(factor * value) * &sign),
+                    None => sum.0.push((self.meanings.variables[&part], factor * &sign)),
                 }
             }
         }
-        self.arithmetic.at_most_zero(&mut self.circuit.solver, difference, true)
+        sum
     }
 
     /// The lowest first.

@@ -25,7 +25,7 @@ pub(crate) fn is_application(terms: &Terms, term: Term) -> bool {
         Some(Builtin::Quotient | Builtin::Remainder) => {
             number(terms, terms.arguments(term)[1]).is_none_or(Rational::is_zero)
         }
-        Some(builtin) => matches!(builtin, Builtin::Select | Builtin::Store),
+        Some(builtin) => matches!(builtin, Builtin::Select | Builtin::Store | Builtin::Constant),
     }
 }
 

@@ -7,6 +7,7 @@
 mod arithmetic;
 mod arrays;
 mod axioms;
+mod conversions;
 mod data;
 mod disjunctions;
 mod encode;
@@ -16,9 +17,11 @@ mod model;
 mod procedures;
 mod products;
 mod sharing;
+mod sizes;
 mod solver;
 mod values;
 
+pub use axioms::refinement::Refinement;
 pub use model::Model;
 pub use procedures::Component;
 pub use solver::{Outcome, Solver};

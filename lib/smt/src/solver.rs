@@ -12,6 +12,7 @@ use eqkit_theory::Terms;
 use crate::arithmetic::Arithmetic;
 use crate::axioms::Axioms;
 use crate::graph::{Graph, Label, Node};
+use crate::values::Filling;
 use crate::{Component, Model};
 
 /// Whether the formulas have a model.
@@ -81,6 +82,7 @@ pub struct Solver {
     pub(crate) numbers: Vec<Rational>,
     /// How many values for factors were tried.
     pub(crate) guesses: usize,
+    pub(crate) filling: Filling,
     /// The ground formulas, and the numbers of all formulas, with the literals that switch them on.
     formulas: Vec<(Term, Literal)>,
     selectors: Vec<(Option<usize>, Literal)>,
@@ -133,6 +135,9 @@ impl Theory for Search<'_> {
 }
 
 impl Solver {
+    /// Why there is no answer if a model [bounds a sort](Model::bounds_a_sort), and laws that it has not checked remain.
+    pub const BOUNDED_SORT: &str = "constant arrays bound the size of a sort, which other laws may not allow";
+
     /// A solver without formulas. The signature must have the sort `Bool`.
     pub fn new(terms: &mut Terms, data: Arc<DataTypes>) -> Self {
         let truth =
@@ -151,6 +156,7 @@ impl Solver {
             truth,
             numbers,
             guesses,
+            filling: Filling::default(),
             formulas,
             selectors,
         };
@@ -336,6 +342,9 @@ impl Solver {
         let formulas =
             Vec::from_iter(self.formulas.iter().filter(|own| self.circuit.solver.holds(own.1)).map(|own| own.0));
         let mut model = self.interpretation(terms)?;
+        if model.bounds_a_sort() && (self.component.is_some() || self.theory_count > 0) {
+            return Ok(Outcome::Unknown(Self::BOUNDED_SORT));
+        }
         let holds = model.evaluate_all(terms, &formulas)?.iter().all(|&value| value == self.truth[1]);
         Ok(if holds {
             Outcome::Satisfiable(model.into())

@@ -5,7 +5,25 @@ use eqkit_theory::Terms;
 
 use crate::graph::Node;
 use crate::kinds::{is_computed, is_valued};
+use crate::model::ArrayValue;
 use crate::{Model, Solver};
+
+/// How a model fills in what the ground formulas leave open.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Filling {
+    /// With the default of each sort. A sort without structure is infinite if it can be.
+    #[default]
+    Defaults,
+    /// With values that occur elsewhere in the same function or array. A sort has no more elements than it must.
+    Generalized,
+}
+
+/// The classes that the value of a class of arrays is made of.
+#[derive(Default)]
+struct ArrayParts {
+    /// The index and the element of each read in turn, and then the usual element, unless that is the default.
+    nodes: Vec<Node>,
+}
 
 impl Solver {
     /// A value of a recursive type that has at least this depth.
@@ -39,14 +57,52 @@ impl Solver {
         Ok(value)
     }
 
+    /// The parts of each class of arrays, and the sorts of indices that a chain of stores covers.
+    fn array_parts(&self, terms: &Terms) -> (Map<Node, ArrayParts>, Set<Sort>) {
+        let graph = &self.graph;
+        let mut parts = Map::<Node, ArrayParts>::default();
+        let mut read_arrays = Vec::new();
+        for (read, _) in self.term_nodes().filter(|&(_, term)| terms.builtin(term) == Some(Builtin::Select)) {
+            let array = graph.root(graph[read].children[0]);
+            parts.entry(array).or_default().nodes.extend([graph[read].children[1], read]);
+            read_arrays.extend((self.filling == Filling::Generalized).then_some(array));
+        }
+        let mut covered = Set::default();
+        for family in self.families(terms, &read_arrays) {
+            let usual = match family.constants.first() {
+                Some(&constant) => self.element(constant),
+                None => parts[&family.roots[0]].nodes[1],
+            };
+            if !self.rivals(&family).is_empty() {
+                covered.insert(self.index_sort(terms, family.roots[0]));
+            }
+            for root in family.roots {
+                parts.entry(root).or_default().nodes.push(usual);
+            }
+        }
+        (parts, covered)
+    }
+
+    /// The sorts without structure that are to have only the elements which their terms stand for, with their sizes.
+    fn universes(&self, terms: &Terms, covered: &Set<Sort>) -> Map<Sort, u32> {
+        let is_bounded = |sort: &Sort| {
+            terms.signature.sort_kind(*sort) == SortKind::Uninterpreted
+                && (self.filling == Filling::Generalized || covered.contains(sort))
+        };
+        let mut universes = Map::from_iter(terms.signature.sorts().filter(is_bounded).map(|sort| (sort, 0)));
+        for (_, term) in self.term_nodes().filter(|&(node, _)| self.graph.root(node) == node) {
+            universes.entry(terms.sort(term)).and_modify(|size| *size += 1);
+        }
+        // No sort is empty.
+        universes.values_mut().for_each(|size| *size = 1.max(*size));
+        universes
+    }
+
     pub(crate) fn interpretation(&self, terms: &mut Terms) -> Result<Model, Stop> {
         let (graph, mut model) = (&self.graph, Model::new(self.data.clone(), self.truth));
-        // By array, the indices and the elements of its reads in turn.
-        let mut reads = Map::<Node, Vec<Node>>::default();
-        for (node, _) in self.term_nodes().filter(|own| terms.builtin(own.1) == Some(Builtin::Select)) {
-            reads.entry(graph.root(graph[node].children[0])).or_default().extend([graph[node].children[1], node]);
-        }
-        let parts = |root: Node| reads.get(&root).map_or(self.fields(root), Vec::as_slice);
+        let (arrays, covered) = self.array_parts(terms);
+        model.universes = self.universes(terms, &covered);
+        let parts = |root: Node| arrays.get(&root).map_or(self.fields(root), |parts| &parts.nodes[..]);
         let order = self.classes_bottom_up(parts).unwrap_or_default();
         let (mut values, mut counts, mut heights) =
             (Map::<Node, Term>::default(), Map::<Sort, u32>::default(), Map::default());
@@ -69,8 +125,11 @@ impl Solver {
                 graph[root].constructor.and_then(|own| terms.head(graph[own].term)),
             ) {
                 (_, Some(constructor)) => terms.bank.apply(constructor, &parts),
-                (SortKind::Array(..), _) => {
-                    model.array(terms, sort, parts.chunks(2).map(|read| (read[0], read[1])).collect())
+                (SortKind::Array(_, element), _) => {
+                    let reads = parts.chunks_exact(2);
+                    let usual = reads.remainder().first().copied().unwrap_or_else(|| model.default(terms, element));
+                    let exceptions = reads.map(|read| (read[0], read[1])).collect();
+                    model.array(terms, sort, ArrayValue { usual, exceptions })?
                 }
                 (SortKind::Data, _) => {
                     let value = self.deep_value(terms, &mut model, sort, deepest + gap)?;
@@ -115,6 +174,9 @@ impl Solver {
             );
             let application = Model::application(terms, term, &arguments);
             model.define(seen.insert(application).then_some((application, value)));
+        }
+        if self.filling == Filling::Generalized {
+            model.generalize(terms);
         }
         Ok(model)
     }

@@ -24,10 +24,17 @@ pub enum Builtin {
     Constant,
     /// An index at which two arrays differ, if they do.
     Witness,
+    /// An integer as a rational.
+    ToRational,
+    /// The greatest integer that is not above a rational.
+    Floor,
+    /// Variables, and last a formula that holds for all their values. Only a reader has such terms: no assumption does.
+    ForAll,
 }
 
 impl Builtin {
     /// Its symbol on operands of `sort`, which is added when it is first asked for.
+    /// A conversion needs both sorts of numbers in the signature.
     pub fn symbol(self, signature: &mut Signature, sort: Sort, truth: Sort) -> Symbol {
         let comparison =
             |text| (text, vec![sort; 2], truth, Notation::Infix(precedence::COMPARISON, Associativity::Neither));
@@ -36,6 +43,10 @@ impl Builtin {
             (index, element)
         } else {
             (sort, sort)
+        };
+        let numbers = |kind| {
+            let sort = signature.sorts().find(|&sort| signature.sort_kind(sort) == kind);
+            sort.expect("both sorts of numbers are there")
         };
         let (text, arguments, result, notation) = match self {
             Self::False => ("false", vec![], truth, Notation::Call),
@@ -54,6 +65,9 @@ impl Builtin {
             Self::Store => ("store", vec![sort, index, element], sort, Notation::Call),
             Self::Constant => ("const", vec![element], sort, Notation::Call),
             Self::Witness => ("witness", vec![sort; 2], index, Notation::Call),
+            Self::ToRational => ("to_real", vec![sort], numbers(SortKind::Rat), Notation::Call),
+            Self::Floor => ("to_int", vec![sort], numbers(SortKind::Int), Notation::Call),
+            Self::ForAll => ("forall", vec![truth], truth, Notation::Call),
         };
         let is_it = |&symbol: &Symbol| {
             let info = signature.symbol(symbol);

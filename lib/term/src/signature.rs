@@ -265,6 +265,11 @@ impl Signature {
         new
     }
 
+    /// How many names of variables there are.
+    pub fn variable_count(&self) -> usize {
+        self.variables.len()
+    }
+
     /// The text of a variable name.
     pub fn variable(&self, name: VariableName) -> &Name {
         &self.variables[name.0 as usize]

@@ -227,9 +227,11 @@ fn with_finite_sorts(
             }
             continue;
         };
+        // A slice or a concatenation has no fixed arguments. It is ground once its variables have values, or is refused.
+        let is_slice = session.theory_of(term).is_some_and(|id| session.theory(id).ground().has_own_sorts());
         if let Some(symbol) = session
             .head(term)
-            .filter(|&symbol| seen.insert(symbol) && !(has_plain_predicates && is_atom(session, term)))
+            .filter(|&symbol| !is_slice && seen.insert(symbol) && !(has_plain_predicates && is_atom(session, term)))
         {
             let sorts = session.signature.symbol(symbol).arguments.clone();
             let variables = Vec::from_iter((1..).zip(sorts).map(|(number, sort)| session.bank.fresh(number, sort)));

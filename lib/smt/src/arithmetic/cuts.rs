@@ -1,4 +1,4 @@
-//! Gomory's cuts, from a row whose other variables are all at their bounds.
+//! Gomory's cuts, from a row whose other variables are all integers at their bounds.
 
 use eqkit_arith::Rational;
 use eqkit_arith::simplex::{Side, Variable};
@@ -18,6 +18,9 @@ impl Arithmetic {
             self.branching.count.is_multiple_of(PERIOD) && row.form.len() <= LONGEST && row.scale.bits() <= LARGEST_BITS
         };
         let Some(row) = self.simplex.row(variable).filter(is_due) else { return false };
+        if !row.form.iter().all(|&(other, _)| self.is_integer(other)) {
+            return false;
+        }
         let fraction = |value: &Rational| value - &value.floor();
         let (own, mut clause, mut cut) =
             (fraction(&self.simplex.value(variable).0), Vec::new(), Linear(Vec::new(), Rational::ONE));

@@ -3,6 +3,9 @@
 //! An oracle finds the constraints that are part of a constant positive linear combination. They are the bounded
 //! ones, equalities among them. In coordinates that split off the forms which they determine, only those forms need
 //! branches, and these are finitely many. The other directions contain arbitrarily large cubes, and so a point to round to.
+//!
+//! Where atoms mix integers and rationals, the oracle sees all constraints, and `projection` eliminates the rationals
+//! from the bounded ones. The same argument then applies to those that remain.
 
 use eqkit_arith::simplex::{Form, Side, Value, Variable};
 use eqkit_arith::{Basis, Integer, Rational};
@@ -10,13 +13,32 @@ use eqkit_sat::Solver;
 use eqkit_term::{Map, Stop};
 use eqkit_theory::Terms;
 
+use super::projection::{Band, Projection};
 use super::{Arithmetic, Linear};
 
 /// A variable with at most this many values always gets plain branches.
 const FEW: i64 = 8;
 
 /// The tightest bounds that the input puts on one variable.
-type Constraint = (Variable, [Option<Rational>; 2]);
+#[derive(Clone, PartialEq)]
+struct Constraint {
+    variable: Variable,
+    lower: Option<Value>,
+    upper: Option<Value>,
+}
+
+impl Constraint {
+    /// The distance between its bounds, if it has both.
+    fn width(&self) -> Option<Rational> {
+        Some(&self.upper.as_ref()?.0 - &self.lower.as_ref()?.0)
+    }
+
+    fn admits(&self, value: Rational) -> bool {
+        let value = Value(value, Rational::ZERO);
+        self.lower.as_ref().is_none_or(|lower| *lower <= value)
+            && self.upper.as_ref().is_none_or(|upper| value <= *upper)
+    }
+}
 
 #[derive(Clone)]
 struct Shape {
@@ -27,6 +49,7 @@ struct Shape {
     free: Vec<(Form, Form)>,
     /// By variable, a direction that leaves behind all constraints that are not bounded.
     ray: Vec<Rational>,
+    projection: Projection,
 }
 
 #[derive(Clone, Default)]
@@ -46,6 +69,28 @@ fn nearest(value: &Rational) -> Rational {
     (value + &Rational::ratio(&Integer::ONE, &2.into())).floor()
 }
 
+/// Groups of bands that share no variable with each other.
+fn connected(bands: &[Band]) -> Vec<Vec<&Band>> {
+    let variables = |position: usize| bands[position].form.iter().map(|&(variable, _)| variable);
+    let mut uses = Map::<Variable, Vec<usize>>::default();
+    for position in 0..bands.len() {
+        variables(position).for_each(|variable| uses.entry(variable).or_default().push(position));
+    }
+    let mut is_taken = vec![false; bands.len()];
+    let group = |start| {
+        let mut group = Vec::new();
+        let mut open = vec![start];
+        while let Some(position) = open.pop() {
+            if !std::mem::replace(&mut is_taken[position], true) {
+                group.push(&bands[position]);
+                open.extend(variables(position).filter_map(|variable| uses.remove(&variable)).flatten());
+            }
+        }
+        group
+    };
+    (0..bands.len()).map(group).filter(|group| !group.is_empty()).collect()
+}
+
 impl Arithmetic {
     fn constraints(&self, solver: &Solver) -> Vec<Constraint> {
         let constraint = |(variable, unknown): (Variable, &super::Unknown)| {
@@ -55,11 +100,13 @@ impl Arithmetic {
                     .values()
                     .filter_map(|&own| Some((solver.holds(own), self.atoms[own.variable()].as_ref()?)))
             };
-            let lower = atoms().rfind(|own| own.1.is_input && !own.0).map(|own| own.1.bounds[0].0.clone());
-            let upper = atoms().find(|own| own.1.is_input && own.0).map(|own| own.1.bounds[1].0.clone());
-            (lower.is_some() || upper.is_some()).then_some((variable, [lower, upper]))
+            let lower = atoms().rfind(|(holds, atom)| atom.is_input && !holds).map(|(_, atom)| atom.bounds[0].clone());
+            let upper = atoms().find(|(holds, atom)| atom.is_input && *holds).map(|(_, atom)| atom.bounds[1].clone());
+            (lower.is_some() || upper.is_some()).then_some(Constraint { variable, lower, upper })
         };
-        (0..).zip(&self.unknowns).filter(|own| own.1.is_integer).filter_map(constraint).collect()
+        // Unless they are mixed, no move of the integers concerns the rationals.
+        let unknowns = (0..).zip(&self.unknowns).filter(|(_, unknown)| unknown.is_integer || self.is_mixed);
+        unknowns.filter_map(constraint).collect()
     }
 
     /// Values that meet the atoms of the input. If there are none yet, it has added a branch or a cut.
@@ -75,11 +122,10 @@ impl Arithmetic {
             return Ok(Some(values));
         }
         let (constraints, start) = (self.constraints(solver), terms.budget.work());
-        let width =
-            |variable: &Variable| match &constraints[constraints.binary_search_by_key(variable, |own| own.0).ok()?].1 {
-                [Some(lower), Some(upper)] => (upper - lower).to_i64(),
-                _ => None,
-            };
+        let width = |variable: &Variable| {
+            let position = constraints.binary_search_by_key(variable, |constraint| constraint.variable).ok()?;
+            constraints[position].width()?.to_i64()
+        };
         self.branching.count += 1;
         let turn = self.branching.count as usize % open.len();
         let chosen = *open[turn..]
@@ -116,13 +162,15 @@ impl Arithmetic {
     /// Whether each constraint is bounded on both sides, and a direction in which the others all get looser.
     fn oracle(&self, terms: &mut Terms, constraints: &[Constraint]) -> Result<(Vec<bool>, Vec<Rational>), Stop> {
         let mut cone = self.simplex.unbounded::<usize>();
-        let mut is_bounded = Vec::from_iter(constraints.iter().map(|own| own.1.iter().all(Option::is_some)));
+        let mut is_bounded = Vec::from_iter(constraints.iter().map(|constraint| constraint.width().is_some()));
         loop {
             cone.undo(0);
             terms.tick(constraints.len())?;
-            for (position, (variable, bounds)) in constraints.iter().enumerate() {
-                for (side, step) in [(Side::Lower, Rational::ONE), (Side::Upper, Rational::MINUS_ONE)] {
-                    if is_bounded[position] || bounds[side as usize].is_some() {
+            for (position, Constraint { variable, lower, upper }) in constraints.iter().enumerate() {
+                for (side, given, step) in
+                    [(Side::Lower, lower, Rational::ONE), (Side::Upper, upper, Rational::MINUS_ONE)]
+                {
+                    if is_bounded[position] || given.is_some() {
                         let bound = if is_bounded[position] { Value::ZERO } else { Value(step, Rational::ZERO) };
                         _ = cone.restrict(*variable, side, &bound, position);
                     }
@@ -137,22 +185,24 @@ impl Arithmetic {
 
     fn shape(&self, terms: &mut Terms, constraints: Vec<Constraint>) -> Result<Shape, Stop> {
         let (is_bounded, ray) = self.oracle(terms, &constraints)?;
-        let rows = Vec::from_iter(constraints.iter().zip(is_bounded).filter(|own| own.1).map(|own| own.0));
+        let mut bands = Vec::new();
+        for (constraint, _) in constraints.iter().zip(is_bounded).filter(|&(_, is_bounded)| is_bounded) {
+            let form = self.unknowns[constraint.variable as usize].form.clone();
+            bands.push(Band { form, width: constraint.width() });
+        }
+        let (projection, bands) = Projection::new(terms, bands, |variable| self.is_integer(variable))?;
         let (mut bounded, mut free, mut is_covered) = (Vec::new(), Vec::new(), vec![false; ray.len()]);
-        for part in self.connected(&rows) {
-            let mut variables =
-                Vec::from_iter(part.iter().flat_map(|row| &self.unknowns[row.0 as usize].form).map(|own| own.0));
+        for part in connected(&bands) {
+            let mut variables = Vec::from_iter(part.iter().flat_map(|band| &band.form).map(|&(variable, _)| variable));
             variables.sort_unstable();
             variables.dedup();
             terms.budget.admit(64 * variables.len() * (variables.len() + part.len()))?;
-            let dense = |(variable, bounds): &&Constraint| {
+            let dense = |band: &&Band| {
                 let mut row = vec![Integer::ZERO; variables.len()];
-                self.unknowns[*variable as usize]
-                    .form
-                    .iter()
-                    .for_each(|own| row[variables.partition_point(|&other| other < own.0)] = own.1.clone());
-                let width =
-                    if let [Some(lower), Some(upper)] = bounds { (upper - lower).parts().0.bits() as i32 } else { 4 };
+                for (variable, coefficient) in &band.form {
+                    row[variables.partition_point(|other| other < variable)] = coefficient.clone();
+                }
+                let width = band.width.as_ref().map_or(4, |width| width.floor().parts().0.bits() as i32);
                 (row, if width == 0 { -12 } else { width })
             };
             let basis = Basis::new(variables.len(), &Vec::from_iter(part.iter().map(dense)), |work| terms.tick(work))?;
@@ -169,26 +219,7 @@ impl Arithmetic {
             .zip(is_covered)
             .filter(|(own, is_covered)| own.is_integer && own.form.len() == 1 && !is_covered);
         free.extend(others.map(|(own, _)| (own.form.clone(), own.form.clone())));
-        Ok(Shape { constraints, bounded, free, ray })
-    }
-
-    /// Groups of constraints that share no variable with each other.
-    fn connected<'a>(&self, rows: &[&'a Constraint]) -> Vec<Vec<&'a Constraint>> {
-        let variables = |position: usize| self.unknowns[rows[position].0 as usize].form.iter().map(|own| own.0);
-        let (mut uses, mut is_taken) = (Map::<Variable, Vec<usize>>::default(), vec![false; rows.len()]);
-        (0..rows.len())
-            .for_each(|position| variables(position).for_each(|own| uses.entry(own).or_default().push(position)));
-        let part = |start| {
-            let (mut part, mut open) = (Vec::new(), vec![start]);
-            while let Some(position) = open.pop() {
-                if !std::mem::replace(&mut is_taken[position], true) {
-                    part.push(rows[position]);
-                    open.extend(variables(position).filter_map(|own| uses.remove(&own)).flatten());
-                }
-            }
-            part
-        };
-        (0..rows.len()).map(part).filter(|part| !part.is_empty()).collect()
+        Ok(Shape { constraints, bounded, free, ray, projection })
     }
 
     /// Goes along the ray until the free coordinates can be rounded. Only the variables of terms get values.
@@ -204,9 +235,15 @@ impl Arithmetic {
                     point[*place as usize] = &point[*place as usize] + &(&change * &factor.into())
                 });
             }
-            let is_met = |(variable, [lower, upper]): &Constraint| {
-                let value = evaluate(&self.unknowns[*variable as usize].form, &point);
-                lower.as_ref().is_none_or(|lower| *lower <= value) && upper.as_ref().is_none_or(|upper| value <= *upper)
+            if self.is_mixed {
+                let directions = point.iter_mut().zip(&shape.ray).zip(&self.unknowns);
+                for ((value, step), _) in directions.filter(|(_, unknown)| !unknown.is_integer) {
+                    *value = &*value + &(&distance * step);
+                }
+                shape.projection.compensate(values, &mut point);
+            }
+            let is_met = |constraint: &Constraint| {
+                constraint.admits(evaluate(&self.unknowns[constraint.variable as usize].form, &point))
             };
             if shape.constraints.iter().all(is_met) {
                 *values = point;

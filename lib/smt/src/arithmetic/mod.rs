@@ -2,6 +2,7 @@
 
 mod cuts;
 mod integers;
+mod projection;
 
 use std::collections::BTreeMap;
 
@@ -11,6 +12,7 @@ use eqkit_sat::{Literal, Solver};
 use eqkit_term::{Map, Set};
 
 use self::integers::Branching;
+use self::projection::primitive;
 
 /// Multiples of variables, and a number.
 #[derive(Clone)]
@@ -43,6 +45,8 @@ pub(crate) struct Arithmetic {
     levels: Vec<usize>,
     branching: Branching,
     moves: i64,
+    /// Whether some atom has both integers and rationals.
+    is_mixed: bool,
 }
 
 impl Arithmetic {
@@ -52,17 +56,19 @@ impl Arithmetic {
         variable
     }
 
+    fn is_integer(&self, variable: Variable) -> bool {
+        self.unknowns[variable as usize].is_integer
+    }
+
     /// The literal for `sum <= 0`.
     pub fn at_most_zero(&mut self, solver: &mut Solver, Linear(summands, constant): Linear, is_input: bool) -> Literal {
         let summands = Ring::Rationals.collect(summands);
-        let Some((first, leading)) = summands.first() else { return (constant <= Rational::ZERO).into() };
-        let (numerator, denominator) = summands
-            .iter()
-            .map(|own| own.1.parts())
-            .fold((Integer::ZERO, Integer::ONE), |(n, d), own| (n.gcd(&own.0), &d * &own.1.quotient(&d.gcd(&own.1))));
-        let scale = Rational::ratio(&if leading.is_negative() { -&denominator } else { denominator }, &numerator);
-        let (is_integer, bound) = (self.unknowns[*first as usize].is_integer, -&(&constant * &scale));
-        let form = Form::from_iter(summands.iter().map(|own| (own.0, (&own.1 * &scale).parts().0)));
+        let Some((_, leading)) = summands.first() else { return (constant <= Rational::ZERO).into() };
+        let (form, scale) = primitive(&summands);
+        let bound = -&(&constant * &scale);
+        let integer_count = form.iter().filter(|&&(variable, _)| self.is_integer(variable)).count();
+        let is_integer = integer_count == form.len();
+        self.is_mixed |= integer_count > 0 && !is_integer;
         let variable = match (&form[..], self.slacks.get(&form)) {
             (&[(variable, _)], _) | (_, Some(&variable)) => variable,
             _ => {

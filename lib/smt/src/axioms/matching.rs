@@ -4,9 +4,10 @@
 //! come from replacing it, or a part of it, by a member of the same class.
 
 use eqkit_combine::{Matcher, Settings};
-use eqkit_term::{Builtin, Map, Name, Notation, Set, Sort, Stop, Substitution, Symbol, SymbolInfo, Term};
+use eqkit_term::{Builtin, Map, Set, Sort, Stop, Substitution, Symbol, Term};
 use eqkit_theory::{Shape, Terms};
 
+use super::new_constant;
 use crate::Solver;
 
 /// The graph, as matching sees it.
@@ -234,10 +235,6 @@ impl<'a> Classes<'a> {
 
     /// The terms of a sort, the oldest first. No sort is empty.
     fn known(&mut self, terms: &mut Terms, sort: Sort) -> &[Term] {
-        self.by_sort.entry(sort).or_insert_with(|| {
-            let info = SymbolInfo::new(Name::new("any", "any"), Vec::new(), sort, Notation::Call);
-            let symbol = terms.bank.signature.add_symbol(info);
-            vec![terms.bank.apply(symbol, &[])]
-        })
+        self.by_sort.entry(sort).or_insert_with(|| vec![new_constant(terms, sort)])
     }
 }

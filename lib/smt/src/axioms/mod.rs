@@ -1,10 +1,13 @@
 //! Formulas with variables. Their instances come from matching triggers, and from an enumeration that keeps the search fair.
 
+mod definitions;
+mod known;
 mod matching;
+pub(crate) mod refinement;
 mod triggers;
 
 use eqkit_sat::Literal;
-use eqkit_term::{Map, Set, Sort, Stop, Substitution, Term};
+use eqkit_term::{Map, Name, Notation, Set, Sort, Stop, Substitution, SymbolInfo, Term};
 use eqkit_theory::Terms;
 
 use self::matching::Classes;
@@ -45,21 +48,30 @@ impl Axioms {
 /// After this many rounds in a row with nothing new, the search gives up.
 const IDLE_ROUNDS: usize = 6;
 
+/// A constant that no formula has yet.
+fn new_constant(terms: &mut Terms, sort: Sort) -> Term {
+    let info = SymbolInfo::new(Name::new("any", "any"), Vec::new(), sort, Notation::Call);
+    let symbol = terms.bank.signature.add_symbol(info);
+    terms.bank.apply(symbol, &[])
+}
+
 impl Solver {
-    pub(crate) fn add_axiom(&mut self, terms: &mut Terms, formula: Term, selector: Literal) -> Result<(), Stop> {
-        let variables = terms.variables([formula]);
-        let open = terms.subterms([formula], |term| !terms.is_ground(term));
-        for part in open
-            .iter()
-            .flat_map(|&term| terms.arguments(term))
-            .copied()
-            .filter(|&part| terms.is_ground(part))
-            .collect::<Vec<_>>()
-        {
+    /// Gives the greatest ground subterms of an axiom their nodes, and shares the sorts of the others.
+    fn add_ground_parts(&mut self, terms: &mut Terms, axiom: Term) -> Result<(), Stop> {
+        let open = terms.subterms([axiom], |term| !terms.is_ground(term));
+        let mut parts = Vec::from_iter(open.iter().flat_map(|&term| terms.arguments(term)).copied());
+        parts.retain(|&part| terms.is_ground(part));
+        for part in parts {
             self.encode(terms, part)?;
             self.node(terms, part);
         }
         self.meanings.shared_sorts.extend(open.iter().map(|&term| terms.sort(term)));
+        Ok(())
+    }
+
+    pub(crate) fn add_axiom(&mut self, terms: &mut Terms, formula: Term, selector: Literal) -> Result<(), Stop> {
+        let variables = terms.variables([formula]);
+        self.add_ground_parts(terms, formula)?;
         self.axioms.all.push(Axiom {
             formula,
             selector,

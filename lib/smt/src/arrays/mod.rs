@@ -1,5 +1,7 @@
 //! Arrays with extensionality, by instances of their axioms on demand (de Moura and Bjørner).
 
+mod constants;
+
 use eqkit_term::{Builtin, Map, Set, SortKind, Stop, Term};
 use eqkit_theory::Terms;
 
@@ -14,8 +16,12 @@ impl Solver {
     }
 
     pub(crate) fn array_lemmas(&mut self, terms: &mut Terms) -> Result<Vec<Lemma>, Stop> {
-        let lemmas = self.reads_over_writes(terms)?;
-        if lemmas.is_empty() { self.extensionality(terms) } else { Ok(lemmas) }
+        let mut lemmas = self.reads_over_writes(terms)?;
+        lemmas.extend(self.reads_of_constants(terms)?);
+        if lemmas.is_empty() {
+            lemmas = self.extensionality(terms)?;
+        }
+        if lemmas.is_empty() { self.rivalries(terms) } else { Ok(lemmas) }
     }
 
     /// A read passes in both directions through each store at another index.

@@ -1,13 +1,16 @@
 //! Models, and the values of terms in them.
 
-use std::collections::BTreeMap;
+mod arrays;
+
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use eqkit_arith::{Rational, Ring};
 use eqkit_decide::DataTypes;
-use eqkit_term::{Builtin, Map, Sort, SortKind, Stop, Term, View};
+use eqkit_term::{Builtin, Map, Sort, SortKind, Stop, Symbol, Term, View};
 use eqkit_theory::Terms;
 
+pub(crate) use self::arrays::ArrayValue;
 use crate::kinds::{is_computed, number};
 
 /// A value is a number, a constructor on values, stores on a constant array, or `_n` for an element of a sort
@@ -19,11 +22,23 @@ pub struct Model {
     entries: Vec<(Term, Term)>,
     table: Map<Term, Term>,
     defaults: Map<Sort, Term>,
+    /// The value of a function outside its entries, where that is not the default of its sort.
+    otherwise: Map<Symbol, Term>,
+    /// How many elements a sort without structure has, unless it has infinitely many.
+    pub(crate) universes: Map<Sort, u32>,
 }
 
 impl Model {
     pub(crate) fn new(data: Arc<DataTypes>, truth: [Term; 2]) -> Self {
-        Self { data, truth, entries: Vec::new(), table: Map::default(), defaults: Map::default() }
+        Self {
+            data,
+            truth,
+            entries: Vec::new(),
+            table: Map::default(),
+            defaults: Map::default(),
+            otherwise: Map::default(),
+            universes: Map::default(),
+        }
     }
 
     pub(crate) fn define(&mut self, entry: Option<(Term, Term)>) {
@@ -36,9 +51,46 @@ impl Model {
         self.data = data;
     }
 
-    /// Symbols applied to values, each with its value. All others have the [`default`](Self::default).
+    /// Symbols applied to values, each with its value. All others have that of [`otherwise`](Self::otherwise).
     pub fn entries(&self) -> &[(Term, Term)] {
         &self.entries
+    }
+
+    /// The value of a symbol at all arguments that no entry has.
+    pub fn otherwise(&mut self, terms: &mut Terms, symbol: Symbol) -> Term {
+        let sort = terms.signature.symbol(symbol).result;
+        self.otherwise.get(&symbol).copied().unwrap_or_else(|| self.default(terms, sort))
+    }
+
+    /// Gives each function its most frequent value at all other arguments too. An axiom is likelier to allow that than 0.
+    pub(crate) fn generalize(&mut self, terms: &Terms) {
+        let mut counts = Map::<(Symbol, Term), usize>::default();
+        for &(application, value) in &self.entries {
+            if let Some(symbol) = terms.head(application).filter(|_| terms.builtin(application).is_none()) {
+                *counts.entry((symbol, value)).or_default() += 1;
+            }
+        }
+        let mut counts = Vec::from_iter(counts);
+        counts.sort_unstable_by_key(|&(entry, count)| (Reverse(count), entry));
+        for ((symbol, value), _) in counts {
+            self.otherwise.entry(symbol).or_insert(value);
+        }
+    }
+
+    /// Whether a value `_n` is one of its elements.
+    pub(crate) fn has_element(&self, terms: &Terms, value: Term) -> bool {
+        let size = self.universes.get(&terms.sort(value));
+        matches!(terms.view(value), View::Fresh(number) if size.is_none_or(|&size| number <= size))
+    }
+
+    /// How many elements a sort without structure has, if it needs that to be finite.
+    pub fn size_of(&self, sort: Sort) -> Option<u32> {
+        self.universes.get(&sort).copied()
+    }
+
+    /// Whether it needs some sort without structure to be finite.
+    pub fn bounds_a_sort(&self) -> bool {
+        !self.universes.is_empty()
     }
 
     /// The root of a term on values, which no theory rearranges but for their order.
@@ -72,7 +124,7 @@ impl Model {
     }
 
     /// The value of all that nothing constrains.
-    pub fn default(&mut self, terms: &mut Terms, wanted: Sort) -> Term {
+    pub(crate) fn default(&mut self, terms: &mut Terms, wanted: Sort) -> Term {
         let mut needed = vec![wanted];
         while !self.defaults.contains_key(&wanted) {
             for sort in needed.clone() {
@@ -111,15 +163,6 @@ impl Model {
         self.defaults[&wanted]
     }
 
-    /// All arrays of a sort have the same element at most indices, so this form is unique.
-    pub(crate) fn array(&mut self, terms: &mut Terms, sort: Sort, elements: BTreeMap<Term, Term>) -> Term {
-        let constant = self.default(terms, sort);
-        let usual = terms.arguments(constant)[0];
-        elements.into_iter().filter(|own| own.1 != usual).fold(constant, |array, (index, element)| {
-            self.builtin(terms, Builtin::Store, sort, &[array, index, element])
-        })
-    }
-
     /// The value of a ground term.
     pub fn evaluate(&mut self, terms: &mut Terms, root: Term) -> Result<Term, Stop> {
         Ok(self.evaluate_all(terms, &[root])?[0])
@@ -135,7 +178,8 @@ impl Model {
                 Some(value) => value,
                 None => {
                     let application = Self::application(terms, term, &arguments);
-                    self.table.get(&application).copied().unwrap_or_else(|| self.default(terms, terms.sort(term)))
+                    let symbol = terms.head(term).expect("a term without a symbol is a value");
+                    self.table.get(&application).copied().unwrap_or_else(|| self.otherwise(terms, symbol))
                 }
             };
             values.insert(term, value);
@@ -166,18 +210,21 @@ impl Model {
                     .and_then(divide)
                     .map(|value| terms.bank.number(value, sort)));
             }
-            (Some(builtin @ (Builtin::Select | Builtin::Store)), &[array, index, ref element @ ..]) => {
-                let stores = std::iter::successors(Some(terms.arguments(array)), |parts| {
-                    Some(terms.arguments(parts[0])).filter(|_| parts.len() == 3)
-                });
-                let mut elements =
-                    BTreeMap::from_iter(stores.filter(|parts| parts.len() == 3).map(|parts| (parts[1], parts[2])));
-                terms.tick(elements.len())?;
-                elements.extend(element.iter().map(|&element| (index, element)));
-                return Ok(Some(match builtin {
-                    Builtin::Store => self.array(terms, sort, elements),
-                    _ => elements.get(&index).copied().unwrap_or_else(|| self.default(terms, sort)),
-                }));
+            (Some(Builtin::ToRational | Builtin::Floor), &[argument]) => {
+                let value = number(terms, argument).map(Rational::floor);
+                return Ok(value.map(|value| terms.bank.number(value, sort)));
+            }
+            (Some(Builtin::Constant), _) => return terms.rebuild(term, arguments).map(Some),
+            (Some(Builtin::Select), &[array, index]) => {
+                let array = ArrayValue::of(terms, array);
+                terms.tick(array.exceptions.len())?;
+                return Ok(Some(array.at(index)));
+            }
+            (Some(Builtin::Store), &[array, index, element]) => {
+                let mut array = ArrayValue::of(terms, array);
+                terms.tick(array.exceptions.len())?;
+                array.exceptions.insert(index, element);
+                return self.array(terms, sort, array).map(Some);
             }
             _ if is_computed(terms, term)
                 || terms.head(term).is_none()
