@@ -84,6 +84,7 @@ pub(crate) struct Checkpoint {
     names: [usize; 7],
     /// Of the theories, and of the lists of the state in their order.
     counts: [usize; 8],
+    pub smtlib_records: usize,
     default_kind: SortKind,
     shared: Shared,
 }
@@ -110,6 +111,7 @@ pub(crate) struct State {
     pub precedence: Vec<Vec<String>>,
     pub assumptions: Vec<Assumption>,
     pub watched: Vec<Term>,
+    pub smtlib_records: Vec<crate::smtlib::Record>,
     pub scopes: Vec<Checkpoint>,
     pub kept: RefCell<Kept>,
 }
@@ -142,6 +144,7 @@ impl State {
             precedence,
             assumptions,
             watched,
+            smtlib_records: Vec::new(),
             scopes,
             kept,
         }
@@ -182,6 +185,7 @@ impl State {
                 assumptions.len(),
                 watched.len(),
             ],
+            smtlib_records: self.smtlib_records.len(),
             default_kind: terms.signature.sort_kind(self.shared.default_sort),
             shared: self.shared.clone(),
         }
@@ -206,6 +210,7 @@ impl State {
         self.precedence.truncate(precedence);
         self.assumptions.truncate(assumptions);
         self.watched.truncate(watched);
+        self.smtlib_records.truncate(checkpoint.smtlib_records);
         self.shared = checkpoint.shared;
     }
 

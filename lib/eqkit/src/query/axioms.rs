@@ -5,8 +5,8 @@ use std::sync::Arc;
 use eqkit_analysis::superposition::{Axiomatized, Outcome, PlanSearch, saturate};
 use eqkit_decide::Formula;
 use eqkit_rewrite::Rule;
-use eqkit_smt::{Component, Solver};
-use eqkit_term::{Builtin, Stop, TheoryId};
+use eqkit_smt::{Component, Model, Refinement, Solver};
+use eqkit_term::{Builtin, Set, SortKind, Stop, Term, TheoryId};
 use eqkit_theory::Ground;
 
 use super::combined::{Finding, Premise};
@@ -19,6 +19,8 @@ const FIRST_TURN: u64 = 300_000;
 const GROWTH: u64 = 6;
 /// Without a time limit, no turn is longer.
 const PATIENCE: u64 = 70_000_000;
+/// The work for a model to show, once it is known that there is one. It is that of the third turn.
+const MODEL_SEARCH: u64 = FIRST_TURN * GROWTH * GROWTH;
 
 /// A way to a finding. It has none if more work would not help.
 #[derive(Clone, Copy)]
@@ -28,15 +30,45 @@ enum Method {
     Component,
     Instances,
     SmallModel,
+    Refinement,
 }
 
 /// A theory, and the number of each of its axioms that is an assumption.
 type Numbered = (Axiomatized, Vec<Option<usize>>);
 
 impl State {
+    /// Takes apart the conjunctions that have variables, so that an instance needs values only for those of one conjunct.
+    fn conjuncts(&mut self, formula: Term) -> Result<Vec<Term>, Stop> {
+        let negation = self.builtin(Builtin::Not, self.terms.sort(formula));
+        let mut conjuncts = Vec::new();
+        let mut seen = Set::default();
+        let mut open = vec![(formula, true)];
+        while let Some((term, holds)) = open.pop() {
+            if !seen.insert((term, holds)) {
+                continue;
+            }
+            let connective = self.terms.builtin(term).filter(|_| !self.terms.is_ground(term));
+            match (connective, self.terms.arguments(term), holds) {
+                (Some(Builtin::Not), &[inner], _) => open.push((inner, !holds)),
+                (Some(Builtin::Equal), &[inner, value], _) if self.terms.builtin(value) == Some(Builtin::True) => {
+                    open.push((inner, holds))
+                }
+                (Some(Builtin::And), parts, true) | (Some(Builtin::Or), parts, false) => {
+                    open.extend(parts.iter().rev().map(|&part| (part, holds)))
+                }
+                (_, _, true) => conjuncts.push(term),
+                (_, _, false) => conjuncts.push(self.terms.apply(negation, &[term])?),
+            }
+        }
+        Ok(conjuncts)
+    }
+
     /// The assumptions, the negated goal, and the rules of the user's theories if these matter.
     pub(super) fn problem(&mut self, negation: Option<&Formula>) -> Result<Vec<Premise>, Stop> {
-        let mut premises = self.premises(0)?;
+        let mut premises = Vec::new();
+        for (formula, number, is_tracked) in self.premises(0)? {
+            premises.extend(self.conjuncts(formula)?.into_iter().map(|conjunct| (conjunct, number, is_tracked)));
+        }
         premises.extend(negation.map(|negation| self.as_term(negation)).transpose()?.map(|term| (term, None, false)));
         if self.needs_user_theories(negation) {
             premises.extend(self.theory_rules()?);
@@ -130,6 +162,53 @@ impl State {
         })
     }
 
+    /// Whether all terms are formulas or have a sort without structure, and all variables do.
+    fn is_first_order(&mut self, premises: &[Premise]) -> bool {
+        let truth = self.bool_sort();
+        let is_plain = |term| match self.terms.sort(term) {
+            sort if sort == truth => !self.terms.is_variable(term),
+            sort => self.terms.signature.sort_kind(sort) == SortKind::Uninterpreted,
+        };
+        self.terms.subterms(premises.iter().map(|premise| premise.0), |_| true).into_iter().all(is_plain)
+    }
+
+    fn refinement(&mut self, premises: &[Premise]) -> Option<Refinement> {
+        let formulas = Vec::from_iter(premises.iter().map(|&(formula, number, _)| (formula, number)));
+        (!self.has_declared_theories()).then(|| Refinement::new(&mut self.terms, self.shared.data.clone(), &formulas))
+    }
+
+    fn by_refinement(&mut self, negation: Option<&Formula>) -> Result<Option<Finding>, Stop> {
+        let premises = self.problem(negation)?;
+        // Superposition and small models do all that it would, and need the time.
+        if self.is_first_order(&premises) {
+            return Ok(None);
+        }
+        let Some(mut refinement) = self.refinement(&premises) else { return Ok(None) };
+        refinement.expand_definitions(&mut self.terms)?;
+        Ok(match refinement.run(&mut self.terms)? {
+            eqkit_smt::Outcome::Satisfiable(_) => Some(Finding::Satisfied(Last::Lines(vec![
+                "there is a model in which each function is a finite table or is defined by an axiom".into(),
+            ]))),
+            eqkit_smt::Outcome::Unsatisfiable(mut core) => {
+                core.sort_unstable();
+                let lines = vec!["the instances that refute one model after another leave none".into()];
+                Some(Finding::Refuted { is_irredundant: core.is_empty(), core, lines })
+            }
+            eqkit_smt::Outcome::Unknown(_) => None,
+        })
+    }
+
+    /// A model of the assumptions, axioms included, if a short search finds one whose functions are finite tables.
+    pub(crate) fn model_of_axioms(&mut self) -> Result<Option<Box<Model>>, Stop> {
+        self.bool_sort();
+        let premises = self.problem(None)?;
+        let Some(refinement) = self.refinement(&premises) else { return Ok(None) };
+        Ok(match self.terms.within(MODEL_SEARCH, |terms| refinement.run(terms))? {
+            Some(eqkit_smt::Outcome::Satisfiable(model)) => Some(model),
+            _ => None,
+        })
+    }
+
     /// Whether there is a theory other than those of the built-in sorts.
     pub(crate) fn has_declared_theories(&self) -> bool {
         self.user_theories.iter().any(|own| own.data.is_none())
@@ -151,6 +230,7 @@ impl State {
             Method::Instances,
             Method::Saturation { selects: false },
             Method::SmallModel,
+            Method::Refinement,
         ];
         // Every turn starts from the same signature, so what meta-saturation has found stays valid.
         let (mut work, mut plans) = (FIRST_TURN, PlanSearch::default());
@@ -167,11 +247,19 @@ impl State {
                     Method::Component => self.by_component(negation, &mut plans),
                     Method::Instances => self.by_instances(negation),
                     Method::SmallModel => self.by_small_model(negation),
+                    Method::Refinement => self.by_refinement(negation),
                 };
                 self.terms.budget.allowance = u64::MAX;
                 self.restore(checkpoint);
                 match outcome {
-                    Ok(Some(finding)) => return Ok(finding),
+                    Ok(Some(mut finding)) => {
+                        // The conjuncts of an assumption have its number.
+                        if let Finding::Refuted { core, .. } = &mut finding {
+                            let mut seen = Set::default();
+                            core.retain(|&number| seen.insert(number));
+                        }
+                        return Ok(finding);
+                    }
                     Ok(None) => {}
                     Err(Stop::Allowance) => methods.push(method),
                     Err(stop) => return Err(stop),

@@ -70,6 +70,9 @@ impl State {
     pub(super) fn conclude(&mut self, solver: &mut Solver) -> Result<Finding, Stop> {
         let start = self.terms.budget.work();
         Ok(match solver.check(&mut self.terms)? {
+            Outcome::Satisfiable(model) if model.bounds_a_sort() && self.has_declared_theories() => {
+                Finding::Unknown(Reason::Incomplete(Solver::BOUNDED_SORT))
+            }
             Outcome::Satisfiable(model) => Finding::Satisfied(Last::Model(model)),
             Outcome::Unknown(why) => Finding::Unknown(Reason::Incomplete(why)),
             Outcome::Unsatisfiable(mut core) => {
@@ -142,6 +145,24 @@ impl Session {
             None => {}
         }
         self.state.in_turns(negation.as_ref(), self.options.order)
+    }
+
+    /// After a refutation of the assumptions with some ground formulas, the positions of those that suffice.
+    /// The last core becomes one that suffices beside them.
+    pub(crate) fn needed_among(&mut self, formulas: &[Term]) -> Result<Option<Vec<usize>>, Stop> {
+        let Some(mut solver) = self.with_searcher(|solver, _| Ok(solver.clone()))? else { return Ok(None) };
+        let first = self.state.assumptions.len();
+        let terms = &mut self.state.terms;
+        let start = terms.budget.work();
+        let premises = Vec::from_iter((first..).zip(formulas).map(|(number, &formula)| (formula, Some(number), true)));
+        solver.assume(terms, &premises)?;
+        let Outcome::Unsatisfiable(mut core) = solver.check(terms)? else { return Ok(None) };
+        solver.shrink(terms, &mut core, TEST.max(terms.budget.work() - start));
+        let needed = core.extract_if(.., |number| *number >= first).map(|number| number - first).collect();
+        if let Some(Last::Core(last, _)) = &mut self.caches.last {
+            *last = core;
+        }
+        Ok(Some(needed))
     }
 
     /// A model of the assumptions in which a goal is false.

@@ -1,7 +1,7 @@
 //! A state as an `.eq` file. Each statement is read into a new state and compared, so the file loads back or is not written.
 
 use eqkit_grammar::eq::Statements;
-use eqkit_term::{Map, Name, SortKind, Symbol, Term, View};
+use eqkit_term::{Builtin, Map, Name, SortKind, Symbol, Term, View};
 
 use super::part::Part;
 use super::rename::free_name;
@@ -37,6 +37,13 @@ fn refusal(what: &str) -> Error {
 pub(super) fn text(state: &State, options: &[String]) -> Result<String> {
     if state.shared.is_partial {
         return Err(refusal("a problem of which a part was left out"));
+    }
+    let assumed = || state.assumptions.iter().flat_map(|assumption| assumption.formula.terms());
+    if state.operation_in(assumed(), |builtin| builtin == Builtin::Constant).is_some() {
+        return Err(refusal("a constant array"));
+    }
+    if state.operation_in(assumed(), |builtin| matches!(builtin, Builtin::ToRational | Builtin::Floor)).is_some() {
+        return Err(refusal("a term that mixes Int and Real"));
     }
     let mut writer = Writer { draft: state.clone(), reader: State::new(), text: HEADER.into() };
     writer.reader.terms.budget = state.terms.budget.clone();

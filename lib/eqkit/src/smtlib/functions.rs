@@ -2,8 +2,8 @@
 
 use eqkit_arith::Rational;
 use eqkit_grammar::sexp::{Form, Sexp};
-use eqkit_term::{Builtin, Sort, SortKind, Substitution, Symbol, Term, View};
-use eqkit_theory::{BitVectors, Module};
+use eqkit_term::{Builtin, Sort, SortKind, Symbol, Term};
+use eqkit_theory::BitVectors;
 
 use super::terms::Reader;
 use super::{count, name, unsupported};
@@ -12,11 +12,17 @@ use crate::names::key;
 use crate::{Error, ErrorKind};
 
 /// How the functions of the theories that eqkit lacks begin.
-const OTHER_THEORIES: [&str; 12] =
-    ["bv", "str.", "re.", "seq.", "set.", "fp", "to_", "is_int", "const", "int2", "ubv", "sbv"];
+const OTHER_THEORIES: [&str; 10] = ["bv", "str.", "re.", "seq.", "set.", "fp", "to_", "int2", "ubv", "sbv"];
 
-fn misuse(message: String) -> Error {
+pub(super) fn misuse(message: String) -> Error {
     Error::new(ErrorKind::Sort, message)
+}
+
+/// Whether [`Reader::operation`] knows a name.
+fn is_operation(text: &str) -> bool {
+    matches!(text, "true" | "false" | "not" | "and" | "or" | "xor" | "=>" | "implies" | "ite" | "=" | "distinct")
+        || matches!(text, "<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "/" | "div" | "mod" | "abs")
+        || matches!(text, "to_real" | "to_int" | "is_int" | "select" | "store" | "concat")
 }
 
 impl<'s> Reader<'_, 's> {
@@ -24,31 +30,26 @@ impl<'s> Reader<'_, 's> {
         self.state.terms.signature.sort_kind(self.state.terms.sort(term))
     }
 
-    /// An integer numeral may stand for a rational.
+    /// A term of sort Int may stand for one of sort Real.
     pub fn coerce(&mut self, term: Term, sort: Sort) -> Result<Term> {
-        let terms = &mut self.state.terms;
-        match (terms.view(term), terms.signature.sort_kind(terms.sort(term)), terms.signature.sort_kind(sort)) {
-            _ if terms.sort(term) == sort => Ok(term),
-            (View::Number(value), SortKind::Int, SortKind::Rat) => {
-                let value = value.clone();
-                Ok(terms.bank.number(value, sort))
-            }
-            (_, SortKind::Int, SortKind::Rat) | (_, SortKind::Rat, SortKind::Int) => {
-                Err(Error::new(ErrorKind::Unsupported, "a term that mixes Int and Real is not supported"))
-            }
-            _ => {
-                let [expected, found] = [sort, self.state.terms.sort(term)].map(|own| self.state.sort_in_smtlib(own));
-                Err(misuse(format!("expected a term of sort {expected}, found one of sort {found}")))
-            }
+        let kinds = (self.kind(term), self.state.terms.signature.sort_kind(sort));
+        if self.state.terms.sort(term) == sort {
+            return Ok(term);
         }
+        if kinds == (SortKind::Int, SortKind::Rat) {
+            return self.as_real(term);
+        }
+        let [expected, found] = [sort, self.state.terms.sort(term)].map(|sort| self.state.sort_in_smtlib(sort));
+        let error = misuse(format!("expected a term of sort {expected}, found one of sort {found}"));
+        Err(if kinds == (SortKind::Rat, SortKind::Int) { error.with_hint("`to_int` rounds it down") } else { error })
     }
 
-    fn coerce_all(&mut self, arguments: &mut [Term], sort: Sort) -> Result<Sort> {
+    pub fn coerce_all(&mut self, arguments: &mut [Term], sort: Sort) -> Result<Sort> {
         arguments.iter_mut().try_for_each(|own| self.coerce(*own, sort).map(|term| *own = term)).map(|()| sort)
     }
 
     /// Gives at least one term one sort.
-    fn align(&mut self, arguments: &mut [Term]) -> Result<Sort> {
+    pub fn align(&mut self, arguments: &mut [Term]) -> Result<Sort> {
         let widest = arguments.iter().find(|&&own| self.kind(own) == SortKind::Rat).unwrap_or(&arguments[0]);
         self.coerce_all(arguments, self.state.terms.sort(*widest))
     }
@@ -85,23 +86,77 @@ impl<'s> Reader<'_, 's> {
         result.map_or(Ok(term), |sort| self.coerce(term, sort))
     }
 
+    /// The body of a defined function on these arguments.
+    fn expand(&mut self, function: Symbol, body: Term, arguments: &[Term]) -> Result<Term> {
+        let call = (function, self.fit(function, arguments)?);
+        if arguments.is_empty() {
+            return Ok(body);
+        }
+        if let Some(&known) = self.expansions.get(&call) {
+            return Ok(known);
+        }
+        let mut values = self.state.renamed_binders(body);
+        for (number, &argument) in (1..).zip(&call.1) {
+            let sort = self.state.terms.sort(argument);
+            values.bind(self.state.terms.bank.fresh(number, sort), argument);
+        }
+        let expansion = self.state.terms.substitute(body, &values)?;
+        self.expansions.insert(call, expansion);
+        Ok(expansion)
+    }
+
+    /// `(as @name sort)`, as a model has it. In an assertion it declares a constant, which differs from the others.
+    fn abstract_value(&mut self, text: &str, sort: Sort) -> Result<Term> {
+        if self.state.terms.signature.sort_kind(sort) != SortKind::Uninterpreted {
+            return Err(misuse(format!("only a declared sort has abstract values such as `{text}`")));
+        }
+        if self.is_in_model {
+            return Err(Error::new(ErrorKind::Declaration, format!("the model has no value `{text}`")));
+        }
+        let symbols = self.state.names.symbols.sorted().into_iter();
+        let mut others =
+            Vec::from_iter(symbols.filter(|(name, _)| name.starts_with('@')).map(|(_, entry)| entry.symbol));
+        others.retain(|&other| {
+            let info = self.state.terms.signature.symbol(other);
+            info.result == sort && info.arguments.is_empty()
+        });
+        let symbol = self.state.introduce(text, Vec::new(), sort, true);
+        let value = self.call(symbol, &[])?;
+        let mut differences = Vec::new();
+        for other in others {
+            let other = self.call(other, &[])?;
+            differences.push(self.state.apply_builtin(Builtin::Different, &[other, value])?);
+        }
+        if !differences.is_empty() {
+            let is_new = self.fold(Builtin::And, &differences)?;
+            self.state.assume_term(None, is_new, false)?;
+        }
+        Ok(value)
+    }
+
     fn named(&mut self, head: Sexp<'_, 's>, arguments: Vec<Term>, result: Option<Sort>) -> Result<Term> {
         let text = name(head)?;
-        if let Some((symbol, body)) = self.state.names.definitions.get(text) {
-            let (arguments, terms) = (self.fit(symbol, &arguments)?, &mut self.state.terms);
-            let mut parameters = Substitution::default();
-            for (number, argument) in (1..).zip(arguments) {
-                let sort = terms.sort(argument);
-                parameters.bind(terms.bank.fresh(number, sort), argument);
+        if let Some(sort) = result {
+            if text == "const" && matches!(self.state.terms.signature.sort_kind(sort), SortKind::Array(..)) {
+                let symbol = self.state.builtin(Builtin::Constant, sort);
+                return self.call(symbol, &arguments);
             }
-            return Ok(terms.substitute(body, &parameters)?);
+            if let Some(number) = self.state.element_number(text, sort).filter(|_| self.is_in_model) {
+                return Ok(self.state.terms.bank.fresh(number, sort));
+            }
+        }
+        if let Some((function, body)) = self.state.names.definitions.get(text) {
+            return self.expand(function, body, &arguments);
         }
         if let Some(entry) = self.state.names.symbols.get(key(text, arguments.len())).filter(|entry| entry.is_declared)
         {
             return self.call(entry.symbol, &arguments);
         }
-        if head.form() == Form::Plain && super::print::is_operation(text) {
+        if is_operation(text) && self.state.overloads(text).is_empty() {
             return self.operation(text, arguments);
+        }
+        if let Some(sort) = result.filter(|_| text.starts_with('@') && arguments.is_empty()) {
+            return self.abstract_value(text, sort);
         }
         let sorts = Vec::from_iter(arguments.iter().map(|&own| self.state.terms.sort(own)));
         self.state.instantiate_for(text, &sorts)?;
@@ -144,7 +199,9 @@ impl<'s> Reader<'_, 's> {
         let items = Vec::from_iter(head.items());
         let (Some(own), "_") = (items.get(1), head.head()) else { return Err(head.expected("a function").into()) };
         match (own.text(), &items[2..], arguments) {
-            ("is", [constructor], _) => self.test(constructor.text(), arguments),
+            ("is", [constructor], _) => self.test(constructor.items().next().unwrap_or(*constructor).text(), arguments),
+            ("divisible", &[divisor], &[dividend]) => self.divisible(divisor, dividend),
+            ("divisible", ..) => Err(misuse("expected `((_ divisible n) term)`".into())),
             ("extract", &[high, low], &[vector]) => match (count(high)?, count(low)?, self.kind(vector)) {
                 (high, low, SortKind::Bits(width)) if low <= high && high < width as usize => {
                     self.slice(&[vector], low, high - low + 1)
@@ -175,7 +232,7 @@ impl<'s> Reader<'_, 's> {
         Ok(theory.build(&mut self.state.terms, &bits)?)
     }
 
-    fn fold(&mut self, builtin: Builtin, all: &[Term]) -> Result<Term> {
+    pub fn fold(&mut self, builtin: Builtin, all: &[Term]) -> Result<Term> {
         let Some((&first, others)) = all.split_first() else {
             return self.state.apply_builtin(if builtin == Builtin::And { Builtin::True } else { Builtin::False }, &[]);
         };
@@ -186,7 +243,7 @@ impl<'s> Reader<'_, 's> {
     /// A function of the theories.
     pub fn operation(&mut self, text: &str, mut arguments: Vec<Term>) -> Result<Term> {
         let (truth, count) = (self.state.bool_sort(), arguments.len());
-        if matches!(text, "not" | "and" | "or" | "xor" | "=>") {
+        if matches!(text, "not" | "and" | "or" | "xor" | "=>" | "implies") {
             self.coerce_all(&mut arguments, truth)?;
         }
         match (text, count) {
@@ -194,7 +251,7 @@ impl<'s> Reader<'_, 's> {
             ("false", 0) | ("or", _) => self.fold(Builtin::Or, &arguments),
             ("not", 1) => self.state.apply_builtin(Builtin::Not, &arguments),
             ("xor", 2..) => self.fold(Builtin::Different, &arguments),
-            ("=>", 2..) => {
+            ("=>" | "implies", 2..) => {
                 arguments[..count - 1]
                     .iter_mut()
                     .try_for_each(|own| self.state.apply_builtin(Builtin::Not, &[*own]).map(|term| *own = term))?;
@@ -204,7 +261,7 @@ impl<'s> Reader<'_, 's> {
                 self.coerce(arguments[0], truth).and_then(|_| self.align(&mut arguments[1..]))?;
                 self.state.apply_builtin(Builtin::If, &arguments)
             }
-            ("=" | "distinct" | "<" | "<=" | ">" | ">=", 2..) => self.relation(text, arguments),
+            ("=" | "<" | "<=" | ">" | ">=", 2..) | ("distinct", 1..) => self.relation(text, arguments),
             ("select" | "store", 1..) if matches!(self.kind(arguments[0]), SortKind::Array(..)) => {
                 let symbol = self.state.builtin(
                     if text == "select" { Builtin::Select } else { Builtin::Store },
@@ -222,9 +279,8 @@ impl<'s> Reader<'_, 's> {
                     .ok_or_else(|| misuse("`concat` takes bit-vectors".into()))?;
                 self.slice(&arguments, 0, total)
             }
-            ("+" | "-" | "*", 1..) | ("/" | "div", 2..) | ("mod", 2) | ("abs" | "to_real", 1) => {
-                self.arithmetic(text, arguments)
-            }
+            ("+" | "-" | "*", 1..) | ("/" | "div", 2..) | ("mod", 2) | ("abs", 1) => self.arithmetic(text, arguments),
+            ("to_real" | "to_int" | "is_int", 1) => self.conversion(text, arguments[0]),
             _ => Err(misuse(format!("these are not the arguments of `{text}`"))),
         }
     }
@@ -251,40 +307,5 @@ impl<'s> Reader<'_, 's> {
             }
         }
         self.fold(Builtin::And, &atoms)
-    }
-
-    fn arithmetic(&mut self, text: &str, mut arguments: Vec<Term>) -> Result<Term> {
-        let wanted = match text {
-            "/" | "to_real" => Some(self.state.number_sort(crate::Numbers::Rat)),
-            "div" | "mod" => Some(self.state.number_sort(crate::Numbers::Int)),
-            _ => None,
-        };
-        let sort =
-            if let Some(sort) = wanted { self.coerce_all(&mut arguments, sort) } else { self.align(&mut arguments) }?;
-        let ring = self.state.terms.arithmetic(sort).ok_or_else(|| misuse(format!("`{text}` takes numbers")))?;
-        let ([plus, minus, times], first, terms) = (ring.operations(), arguments[0], &mut self.state.terms);
-        Ok(match (text, arguments.len()) {
-            ("+" | "to_real", _) => terms.apply(plus, &arguments)?,
-            ("*", _) => terms.apply(times, &arguments)?,
-            ("-", 1) => terms.apply(minus, &arguments)?,
-            ("-", _) => ring.combine(
-                terms,
-                arguments[1..].iter().map(|&own| (own, Rational::MINUS_ONE)).chain([(first, Rational::ONE)]),
-            )?,
-            ("abs", _) => {
-                let (zero, negated) = (terms.bank.number(Rational::ZERO, sort), terms.apply(minus, &arguments)?);
-                let is_negative = self.state.apply_builtin(Builtin::Less, &[first, zero])?;
-                self.state.apply_builtin(Builtin::If, &[is_negative, negated, first])?
-            }
-            ("/", _) => {
-                arguments[1..].iter().try_fold(first, |dividend, &divisor| match self.state.terms.view(divisor) {
-                    View::Number(value) if let Some(inverse) = value.reciprocal() => {
-                        Ok(ring.combine(&mut self.state.terms, [(dividend, inverse)])?)
-                    }
-                    _ => self.state.apply_builtin(Builtin::Quotient, &[dividend, divisor]),
-                })?
-            }
-            _ => self.fold(if text == "div" { Builtin::Quotient } else { Builtin::Remainder }, &arguments)?,
-        })
     }
 }

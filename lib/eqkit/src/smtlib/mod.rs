@@ -1,34 +1,29 @@
 //! The commands of SMT-LIB 2.6. An assertion is an assumption, and `check-sat` is `check`.
 
+mod answers;
+mod datatypes;
+mod declarations;
 mod functions;
+mod numbers;
+mod options;
 mod print;
+mod quantifiers;
+mod scopes;
 mod sorts;
 mod terms;
 
-use eqkit_decide::Formula;
 use eqkit_grammar::SyntaxError;
 use eqkit_grammar::sexp::{Form, Sexp};
-use eqkit_term::{Builtin, Sort, SortKind, Term};
 
-use self::terms::{Polarity, Reader};
+use self::declarations::DECLARATIONS;
+pub(crate) use self::options::Switches;
+pub(crate) use self::scopes::Record;
 use crate::error::Result;
-use crate::names::symbol_info;
-use crate::query::explain::Last;
 use crate::state::State;
-use crate::{Decision, Error, ErrorKind, Response, Satisfiability, Session};
+use crate::{Error, ErrorKind, Response, Session};
 
-/// What `pop` does not take back.
-#[derive(Clone, Default)]
-pub(crate) struct Switches {
-    prints_success: bool,
-    produces_cores: bool,
-    /// Whether the logic has no integers, so that numerals are rationals.
-    has_only_reals: bool,
-    reason_unknown: Option<crate::Reason>,
-}
-
-/// `(push n)` opens at most this many scopes.
-const MOST_SCOPES: usize = 1 << 16;
+/// Commands of other solvers that only ask, as those do that start with `get-` or `check-sat`.
+const QUESTIONS: [&str; 6] = ["apply", "display", "eval", "help", "labels", "simplify"];
 
 #[doc(hidden)]
 impl From<SyntaxError> for Error {
@@ -45,6 +40,10 @@ fn invalid(message: impl Into<String>, place: Sexp<'_, '_>) -> Error {
     Error::new(ErrorKind::Invalid, message).at(&place.span())
 }
 
+fn misused(command: Sexp<'_, '_>) -> Error {
+    invalid(format!("these are not the arguments of `{}`", command.head()), command)
+}
+
 /// Keys that start with a backtick are the session's own.
 fn name<'s>(sexp: Sexp<'_, 's>) -> Result<&'s str> {
     let text = sexp.name()?.text;
@@ -59,82 +58,21 @@ fn count(sexp: Sexp<'_, '_>) -> Result<usize> {
     Ok(sexp.written().parse().map_err(|_| sexp.expected("a whole number"))?)
 }
 
-impl State {
-    fn new_name<'s>(&self, sexp: Sexp<'_, 's>) -> Result<&'s str> {
-        let text = name(sexp)?;
-        let is_taken = self.names.symbols.get(text).is_some_and(|entry| self.is_established(entry.symbol))
-            || self.names.definitions.get(text).is_some();
-        let error = || Error::new(ErrorKind::Declaration, format!("`{text}` is already declared")).at(&sexp.span());
-        if is_taken { Err(error()) } else { Ok(text) }
-    }
-
-    fn define(&mut self, name: &str, parameters: Vec<Sort>, body: Term) {
-        let info = symbol_info(name, parameters, self.terms.sort(body), true);
-        let symbol = self.terms.bank.signature.add_symbol(info);
-        self.names.definitions.set(name, Some((symbol, body)));
-    }
-
-    fn declaration_in_smtlib(&mut self, command: Sexp<'_, '_>, switches: &Switches) -> Result<()> {
-        match (command.head(), &Vec::from_iter(command.items().skip(1))[..]) {
-            ("declare-sort", &[name, ref arity @ ..]) if arity.len() < 2 => {
-                match arity.first().map_or(Ok(0), |&own| count(own))? {
-                    0 => {
-                        let text = self.new_sort_name(name)?;
-                        let sort = self.terms.bank.signature.add_sort(text, SortKind::Uninterpreted);
-                        self.names.sorts.set(text, Some(sort));
-                    }
-                    arity => self.declare_template(name, &format!("(opaque {arity} ())"))?,
-                }
-            }
-            ("define-sort", &[name, parameters, body]) => self.define_sort(name, parameters, body)?,
-            ("declare-datatype", &[name, declaration]) => self.declare_datatypes(&[(name, declaration)])?,
-            ("declare-datatypes", &[names, declarations]) => {
-                let (heads, bodies) = (list(names)?, list(declarations)?);
-                if heads.len() != bodies.len() {
-                    return Err(names.expected("one `(name arity)` for each data type").into());
-                }
-                heads.iter().try_for_each(|head| head.exactly::<2>("`(name arity)`").map(drop))?;
-                self.declare_datatypes(&Vec::from_iter(
-                    heads.into_iter().filter_map(|head| head.items().next()).zip(bodies),
-                ))?;
-            }
-            ("declare-const", &[name, result]) => {
-                let result = self.read_sort(result)?;
-                self.introduce(self.new_name(name)?, Vec::new(), result, true);
-            }
-            ("declare-fun", &[name, arguments, result]) => {
-                let arguments = list(arguments)?.into_iter().map(|sort| self.read_sort(sort)).collect::<Result<_>>()?;
-                let result = self.read_sort(result)?;
-                self.introduce(self.new_name(name)?, arguments, result, true);
-            }
-            ("define-fun", &[name, _, result, body]) | ("define-const", &[name, result, body]) => {
-                let parameters =
-                    command.items().nth(2).filter(|_| command.head() == "define-fun").map_or(Ok(Vec::new()), list)?;
-                let (sort, mut reader) = (self.read_sort(result)?, Reader::new(self, switches));
-                let parameters = reader.bind_parameters(&parameters)?;
-                let body = reader.term_of_sort(body, sort, Polarity::Mixed)?;
-                self.define(self.new_name(name)?, parameters, body);
-            }
-            ("assert", &[formula]) => self.assert(formula, switches)?,
-            (head, _) => return Err(invalid(format!("these are not the arguments of `{head}`"), command)),
-        }
-        Ok(())
-    }
-
-    fn assert(&mut self, formula: Sexp<'_, '_>, switches: &Switches) -> Result<()> {
-        let truth = self.bool_sort();
-        let term = Reader::new(self, switches).term_of_sort(formula, truth, Polarity::Positive)?;
-        let label =
-            formula.items().filter(|_| formula.head() == "!").skip_while(|item| item.written() != ":named").nth(1);
-        self.assume_term(label.map(Sexp::text), term, label.is_some() && switches.produces_cores)
-    }
-}
-
 impl Session {
+    /// Notes that a command has not been carried out, if that can change the problem.
     fn leave_out(&mut self, command: Sexp<'_, '_>) {
-        self.state.shared.is_partial |=
-            !command.head().starts_with("get-") && !matches!(command.head(), "set-option" | "check-sat-assuming");
-        self.state.shared.lacks_names |= command.head().starts_with("de") || command.written().contains(":named");
+        let head = command.head();
+        let only_asks = head.starts_with("get-") || head.starts_with("check-sat") || QUESTIONS.contains(&head);
+        if !only_asks && head != "set-option" {
+            self.mark_partial();
+        }
+        self.state.shared.lacks_names |= head.starts_with("de") || command.written().contains(":named");
+    }
+
+    /// Makes "sat" into "unknown" until the present scope ends, and forgets a model of the problem so far.
+    pub(crate) fn mark_partial(&mut self) {
+        self.state.shared.is_partial = true;
+        self.caches.last = None;
     }
 
     /// The response to a command that is not supported.
@@ -143,147 +81,76 @@ impl Session {
         Response { command: command.head().into(), text: "unsupported".into(), decision: None }
     }
 
+    /// Runs a command. One that fails changes nothing, except that the problem is partial without an assertion.
     pub(crate) fn respond(&mut self, command: Sexp<'_, '_>) -> Result<Option<Response>> {
-        let (items, switches, mut decision) = (Vec::from_iter(command.items().skip(1)), self.smtlib.clone(), None);
+        let printed_success = self.smtlib.prints_success;
+        let items = Vec::from_iter(command.items().skip(1));
+        let mut decision = None;
         let text = match (command.head(), &items[..]) {
-            ("", _) => return Err(command.expected("a command in brackets").into()),
-            ("check-sat", []) | ("check-sat-assuming", [_]) => {
-                let found = decision.insert(self.check_assuming(items.first().copied())?);
-                self.smtlib.reason_unknown = found.reason();
+            ("", _) => {
+                // A pair of brackets too many can hide an assertion.
+                if command.items().len() > 0 {
+                    self.mark_partial();
+                }
+                return Err(command.expected("a command in brackets").into());
+            }
+            ("check-sat", _) | ("check-sat-assuming", [_]) => {
+                let literals = if command.head() == "check-sat" { items } else { list(items[0])? };
+                let found = decision.insert(self.check_assuming(&literals)?);
                 Some(format!("{:?}", found.result()).to_lowercase())
             }
             ("echo", [text]) if text.form() == Form::Text => Some(text.written().to_owned()),
             (head, _) if head.starts_with("get-") => Some(self.inquire(command, &items)?),
-            (
-                "declare-sort" | "define-sort" | "declare-datatype" | "declare-datatypes" | "declare-const"
-                | "declare-fun" | "define-fun" | "define-const" | "assert",
-                _,
-            ) => {
-                let outcome = self.declare(|state| state.declaration_in_smtlib(command, &switches));
-                if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Stopped) {
-                    self.leave_out(command);
-                }
-                outcome.map(|()| None)?
-            }
+            (head, _) if DECLARATIONS.contains(&head) => self.declare_in_smtlib(command).map(|()| None)?,
             _ => self.control(command, &items).map(|()| None)?,
         };
-        let text = text.or_else(|| {
-            (self.smtlib.prints_success || (switches.prints_success && command.head() == "reset"))
-                .then(|| "success".into())
-        });
+        let prints_success = self.smtlib.prints_success || (printed_success && command.head() == "reset");
+        let text = text.or_else(|| prints_success.then(|| "success".into()));
         Ok(text.map(|text| Response { command: command.head().into(), text, decision }))
     }
 
-    fn check_assuming(&mut self, literals: Option<Sexp<'_, '_>>) -> Result<Decision<Satisfiability>> {
-        let Some(literals) = literals else { return Ok(self.check()) };
+    /// Runs a declaration. If it fails, the model or the core of the last answer is still there.
+    fn declare_or_keep_answer<R>(&mut self, work: impl FnOnce(&mut State) -> Result<R>) -> Result<R> {
+        let last = self.caches.last.take();
+        if last.is_some() {
+            self.state.pin();
+        }
+        self.declare(work).inspect_err(|_| self.caches.last = last)
+    }
+
+    fn declare_in_smtlib(&mut self, command: Sexp<'_, '_>) -> Result<()> {
         let switches = self.smtlib.clone();
-        let goal = self.declare(|state| {
-            let (truth, yes) = (state.bool_sort(), state.apply_builtin(Builtin::True, &[])?);
-            let all = list(literals)?.into_iter().try_fold(yes, |all, own| {
-                let literal = Reader::new(state, &switches).term_of_sort(own, truth, Polarity::Mixed)?;
-                state.apply_builtin(Builtin::And, &[all, literal])
-            })?;
-            Ok(Formula::literal(all, yes, false))
-        })?;
-        Ok(self.decide(Some(goal), [Satisfiability::Unsat, Satisfiability::Sat, Satisfiability::Unknown]))
+        let outcome = self.declare_or_keep_answer(|state| state.declaration_in_smtlib(command, &switches));
+        match &outcome {
+            Err(error) if error.kind() == ErrorKind::Stopped => self.leave_out(command),
+            // A recursive definition is an axiom too, and need not have a model.
+            Err(_) if command.head() == "assert" || command.head().ends_with("-rec") => self.mark_partial(),
+            _ => {}
+        }
+        outcome
     }
 
     fn control(&mut self, command: Sexp<'_, '_>, items: &[Sexp<'_, '_>]) -> Result<()> {
-        let switch =
-            |value: Sexp<'_, '_>| value.text().parse::<bool>().map_err(|_| value.expected("`true` or `false`"));
         match (command.head(), items) {
             ("set-info", _) | ("exit", []) => {}
-            ("set-logic", [logic]) => {
-                self.smtlib.has_only_reals = ["LRA", "NRA", "RDL"].iter().any(|own| logic.text().ends_with(own))
-            }
-            ("set-option", &[option, value]) => match option.text() {
-                ":print-success" => self.smtlib.prints_success = switch(value)?,
-                ":produce-unsat-cores" => self.smtlib.produces_cores = switch(value)?,
-                ":produce-models" | ":incremental" | ":random-seed" | ":verbosity" | ":diagnostic-output-channel" => {}
-                other => return Err(unsupported(format!("the option `{other}`"), option)),
-            },
-            ("push" | "pop", [] | [_]) => match (command.head(), items.first().map_or(Ok(1), |&own| count(own))?) {
-                ("push", MOST_SCOPES..) => {
-                    return Err(invalid(format!("`push` opens fewer than {MOST_SCOPES} scopes"), command));
-                }
-                ("push", count) => (0..count).for_each(|_| self.push()),
-                (_, count) if count > self.state.scopes.len() => {
-                    return Err(invalid("there are not that many scopes", command));
-                }
-                (_, count) => (0..count).try_for_each(|_| self.pop())?,
-            },
-            ("reset" | "reset-assertions", []) => {
+            ("set-logic", [logic]) => self.smtlib.set_logic(logic.text()),
+            ("set-option", &[option, value]) => self.set_smtlib_option(option, value)?,
+            ("push", []) => self.open_scopes(1, command)?,
+            ("push", &[levels]) => self.open_scopes(count(levels)?, command)?,
+            ("pop", []) => self.close_scopes(1, command)?,
+            ("pop", &[levels]) => self.close_scopes(count(levels)?, command)?,
+            ("reset-assertions", []) => self.reset_assertions()?,
+            ("reset", []) => {
                 self.reset();
-                self.smtlib = if command.head() == "reset" { Switches::default() } else { self.smtlib.clone() };
+                self.smtlib = Switches::default();
             }
             (
-                head @ ("set-logic" | "set-option" | "push" | "pop" | "reset" | "reset-assertions" | "exit" | "echo"
-                | "check-sat" | "check-sat-assuming"),
+                "set-logic" | "set-option" | "push" | "pop" | "reset" | "reset-assertions" | "exit" | "echo"
+                | "check-sat-assuming",
                 _,
-            ) => {
-                return Err(invalid(format!("these are not the arguments of `{head}`"), command));
-            }
+            ) => return Err(misused(command)),
             (other, _) => return Err(unsupported(format!("the command `{other}`"), command)),
         }
         Ok(())
-    }
-
-    /// The commands that ask, and that leave the last answer as it is.
-    fn inquire(&mut self, command: Sexp<'_, '_>, items: &[Sexp<'_, '_>]) -> Result<String> {
-        self.state.pin();
-        self.start();
-        if let ("get-model" | "get-value", Some(Last::Consistent(None))) = (command.head(), &self.caches.last) {
-            self.state.bool_sort();
-            if let Some(model) = self.model(None)? {
-                self.caches.last = Some(Last::Model(model));
-            }
-        }
-        let (state, switches) = (&mut self.state, &self.smtlib);
-        let response = match (command.head(), items, &mut self.caches.last) {
-            // A model has their symbols only on the terms that occur.
-            ("get-model" | "get-value", _, Some(Last::Model(_))) if state.has_declared_theories() => {
-                Err(unsupported("a model of declared theories", command))
-            }
-            ("get-model", [], Some(Last::Model(model))) => {
-                model.extend_to(state.shared.data.clone());
-                state.model_in_smtlib(model)
-            }
-            ("get-value", &[wanted], Some(Last::Model(model))) => {
-                let mut pairs = Vec::new();
-                for sexp in list(wanted)? {
-                    let term = Reader::new(state, switches).term(sexp, Polarity::Mixed)?;
-                    model.extend_to(state.shared.data.clone());
-                    let value = model.evaluate(&mut state.terms, term)?;
-                    pairs.push(format!("({} {})", sexp.written(), state.value_in_smtlib(value)?));
-                }
-                Ok(format!("({})", pairs.join(" ")))
-            }
-            ("get-model" | "get-value", _, Some(Last::Lines(_) | Last::Consistent(_))) => {
-                Err(unsupported("a model of these assertions", command))
-            }
-            ("get-model" | "get-value", ..) => {
-                Err(invalid("this needs a `check-sat` that has just answered `sat`", command))
-            }
-            ("get-unsat-core", [], Some(Last::Core(core, _) | Last::Proof(core, _))) => {
-                let named = core.iter().filter_map(|&number| state.assumptions.get(number)).filter(|own| own.is_named);
-                Ok(format!("({})", Vec::from_iter(named.map(|own| print::symbol(&own.name))).join(" ")))
-            }
-            ("get-unsat-core", ..) => Err(invalid("this needs a `check-sat` that has just answered `unsat`", command)),
-            ("get-info", [flag], _) => {
-                let value = match (flag.text(), switches.reason_unknown) {
-                    (":name", _) => "\"eqkit\"",
-                    (":version", _) => concat!("\"", env!("CARGO_PKG_VERSION"), "\""),
-                    (":error-behavior", _) => "continued-execution",
-                    (":reason-unknown", Some(crate::Reason::Memory)) => "memout",
-                    (":reason-unknown", Some(crate::Reason::Timeout)) => "timeout",
-                    (":reason-unknown", Some(_)) => "incomplete",
-                    (other, _) => return Err(unsupported(format!("`{other}`"), *flag)),
-                };
-                Ok(format!("({} {value})", flag.text()))
-            }
-            (other, ..) => Err(unsupported(format!("the command `{other}`"), command)),
-        };
-        self.state.pin();
-        response
     }
 }

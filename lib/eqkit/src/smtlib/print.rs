@@ -10,13 +10,8 @@ use crate::state::State;
 const RESERVED: &str =
     "_ ! as let exists forall match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING assert echo exit pop push reset";
 const COMMAND_STEMS: [&str; 6] = ["check-", "declare-", "define-", "get-", "reset-", "set-"];
-
-pub(super) fn is_operation(text: &str) -> bool {
-    matches!(
-        text,
-        "true" | "false" | "not" | "and" | "or" | "xor" | "=>" | "ite" | "=" | "distinct" | "<" | "<=" | ">" | ">="
-    ) || matches!(text, "+" | "-" | "*" | "/" | "div" | "mod" | "abs" | "to_real" | "select" | "store" | "concat")
-}
+/// No model has more elements of one sort.
+const LAST_ELEMENT: u32 = 1 << 28;
 
 /// A name, in bars if it needs them. They cannot hold a bar or a backslash, which are spelled as in a string.
 pub(super) fn symbol(name: &str) -> String {
@@ -39,6 +34,25 @@ impl State {
             _ if self.names.sorts.get(&format!("`{name}")) == Some(sort) => name.into(),
             _ => symbol(name),
         }
+    }
+
+    /// Which element of a sort without structure a model means by a name such as `@U_2`.
+    pub(super) fn element_number(&self, name: &str, sort: Sort) -> Option<u32> {
+        let digits = name.strip_prefix('@')?.strip_prefix(self.terms.signature.sort_name(sort))?.strip_prefix('_')?;
+        let is_plain = self.terms.signature.sort_kind(sort) == SortKind::Uninterpreted;
+        digits.parse().ok().filter(|&number| is_plain && (1..=LAST_ELEMENT).contains(&number))
+    }
+
+    /// A comment for each declared sort that a model makes finite, since no definition can say so.
+    fn sizes_in_smtlib(&self, model: &Model) -> String {
+        let mut text = String::new();
+        for (_, sort) in self.names.sorts.sorted().into_iter().filter(|&(_, sort)| sort != self.shared.default_sort) {
+            if let Some(size) = model.size_of(sort) {
+                let name = self.sort_in_smtlib(sort).replace(|sign: char| sign.is_whitespace(), " ");
+                text += &format!("  ; {name} has {size} element{}\n", if size == 1 { "" } else { "s" });
+            }
+        }
+        text
     }
 
     fn root_in_smtlib(&self, value: Term) -> String {
@@ -88,8 +102,13 @@ impl State {
         let mut symbols = Vec::from_iter(
             entries.filter(|own| own.is_declared && !self.shared.data.declares(own.symbol)).map(|own| own.symbol),
         );
+        // An abstract value that an assertion has named is no symbol of the user's.
+        symbols.retain(|&symbol| {
+            let info = self.terms.signature.symbol(symbol);
+            self.element_number(info.name.text(), info.result).is_none()
+        });
         symbols.sort_unstable();
-        let mut text = String::from("(\n");
+        let mut text = format!("(\n{}", self.sizes_in_smtlib(model));
         for own in symbols {
             let (info, table) =
                 (self.terms.signature.symbol(own).clone(), tables.remove(&Some(own)).unwrap_or_default());
@@ -102,7 +121,7 @@ impl State {
                 parameters.join(" "),
                 self.sort_in_smtlib(info.result)
             );
-            let (mut other, mut depth) = (model.default(&mut self.terms, info.result), 1);
+            let (mut other, mut depth) = (model.otherwise(&mut self.terms, own), 1);
             for (application, value) in table {
                 let mut tests = Vec::new();
                 for (number, argument) in (1..).zip(self.terms.operands(application)) {

@@ -3,11 +3,10 @@
 use eqkit_decide::Constructor;
 use eqkit_grammar::SortName;
 use eqkit_grammar::sexp::{Document, Documents, Form, Sexp};
-use eqkit_term::{Sort, SortKind, Symbol};
+use eqkit_term::{Sort, SortKind};
 
 use super::{count, invalid, list, name, print, unsupported};
 use crate::error::Result;
-use crate::names::{Entry, symbol_info};
 use crate::state::State;
 use crate::{Error, ErrorKind, Numbers};
 
@@ -16,22 +15,17 @@ const OTHER_THEORIES: [&str; 10] =
 /// Definitions that use each other twice could make a sort of exponential size.
 const MOST_PARTS: usize = 100_000;
 
-type Parameters<'a> = &'a [(&'a str, Sort)];
+pub(super) type Parameters<'a> = &'a [(&'a str, Sort)];
 
 /// The data types that one sort has led to, which are added together.
 #[derive(Default)]
-struct Reading {
-    types: Vec<(Sort, Vec<Constructor>)>,
+pub(super) struct Reading {
+    pub types: Vec<(Sort, Vec<Constructor>)>,
     parts: usize,
 }
 
-fn parsed(template: &str) -> Result<Document<'_>> {
+pub(super) fn parsed(template: &str) -> Result<Document<'_>> {
     Ok(Documents::new(template).next().expect("a template has been read before")?)
-}
-
-/// The key of one of the symbols that the instances of a data type have for a name.
-fn overload(name: &str, position: usize) -> String {
-    format!("`{name} {position}")
 }
 
 impl State {
@@ -64,99 +58,13 @@ impl State {
         self.declare_template(own, &format!("(alias {} {})", parameters.written(), body.written()))
     }
 
-    pub(super) fn declare_datatypes(&mut self, types: &[(Sexp<'_, '_>, Sexp<'_, '_>)]) -> Result<()> {
-        let (mut reading, mut plain) = (Reading::default(), Vec::new());
-        for &(own, declaration) in types {
-            if declaration.head() == "par" {
-                let [_, parameters, constructors] = declaration.exactly("`(par (names) (constructors))`")?;
-                self.declare_template(own, &format!("(data {} {})", parameters.written(), constructors.written()))?;
-                list(constructors)?.into_iter().for_each(|constructor| {
-                    self.names.templates.set(&overload(constructor.head(), 0), Some(own.text().into()))
-                });
-            } else {
-                let text = self.new_sort_name(own)?;
-                let sort = self.terms.bank.signature.add_sort(text, SortKind::Data);
-                self.names.sorts.set(text, Some(sort));
-                plain.push((sort, declaration));
-            }
-        }
-        plain
-            .into_iter()
-            .try_for_each(|(sort, constructors)| self.constructors_within(sort, constructors, &[], 0, &mut reading))?;
-        self.add_data_types(reading.types)
-    }
-
-    fn constructors_within(
-        &mut self,
-        sort: Sort,
-        declared: Sexp<'_, '_>,
-        parameters: Parameters<'_>,
-        depth: usize,
-        reading: &mut Reading,
-    ) -> Result<()> {
-        let declare = |state: &mut Self, own: Sexp<'_, '_>, arguments, result| -> Result<Symbol> {
-            if parameters.is_empty() {
-                return Ok(state.introduce(state.new_name(own)?, arguments, result, true));
-            }
-            let (key, info) = (
-                overload(name(own)?, state.overloads(own.text()).len()),
-                symbol_info(own.text(), arguments, result, true),
-            );
-            let symbol = state.terms.bank.signature.add_symbol(info);
-            state.names.symbols.set(&key, Some(Entry { symbol, is_declared: true }));
-            Ok(symbol)
-        };
-        let mut constructors = Vec::new();
-        for constructor in list(declared)? {
-            let (mut sorts, mut selectors) = (Vec::new(), Vec::new());
-            for field in constructor.items().skip(1) {
-                let [selector, own] = field.exactly("`(selector sort)`")?;
-                sorts.push(self.sort_within(own, parameters, depth + 1, reading)?);
-                selectors.push(declare(self, selector, vec![sort], sorts[sorts.len() - 1])?);
-            }
-            constructors.push(Constructor {
-                symbol: declare(self, constructor.items().next().unwrap_or(constructor), sorts, sort)?,
-                selectors,
-            });
-        }
-        reading.types.push((sort, constructors));
-        Ok(())
-    }
-
-    /// The symbols that the instances so far have for a name.
-    pub(super) fn overloads(&self, name: &str) -> Vec<Symbol> {
-        (0..)
-            .map_while(|position| self.names.symbols.get(&overload(name, position)))
-            .map(|entry| entry.symbol)
-            .collect()
-    }
-
-    /// Makes the instance of a data type that the arguments of one of its constructors call for, if they tell.
-    pub(super) fn instantiate_for(&mut self, constructor: &str, arguments: &[Sort]) -> Result<()> {
-        let Some(owner) = self.names.templates.get(&overload(constructor, 0)) else { return Ok(()) };
-        let Some(template) = self.names.templates.get(&owner) else { return Ok(()) };
-        let document = parsed(&template)?;
-        let [_, parameters, constructors] = document.root().exactly("a template")?;
-        let fields = constructors.items().filter(|own| own.head() == constructor).flat_map(|own| own.items().skip(1));
-        let sorts = Vec::from_iter(fields.filter_map(|field| field.items().nth(1)).zip(arguments));
-        let value =
-            |parameter: Sexp<'_, '_>| sorts.iter().find(|own| own.0.text() == parameter.text()).map(|own| *own.1);
-        let (Some(values), mut reading) =
-            (parameters.items().map(value).collect::<Option<Vec<Sort>>>(), Reading::default())
-        else {
-            return Ok(());
-        };
-        self.instance(&owner, &template, &values, 0, &mut reading).map_err(Error::unplaced)?;
-        self.add_data_types(reading.types)
-    }
-
     pub(super) fn read_sort(&mut self, sexp: Sexp<'_, '_>) -> Result<Sort> {
         let mut reading = Reading::default();
         let sort = self.sort_within(sexp, &[], 0, &mut reading)?;
-        self.add_data_types(reading.types).map(|()| sort)
+        self.add_read_types(reading).map(|()| sort)
     }
 
-    fn sort_within(
+    pub(super) fn sort_within(
         &mut self,
         sexp: Sexp<'_, '_>,
         parameters: Parameters<'_>,
@@ -178,10 +86,14 @@ impl State {
             ("_", _) => return Err(unsupported(format!("the sort `{}`", sexp.written()), sexp)),
             _ => {}
         }
-        let arguments: Vec<Sort> =
+        let mut arguments: Vec<Sort> =
             items.iter().map(|&own| self.sort_within(own, parameters, depth + 1, reading)).collect::<Result<_>>()?;
         let known = parameters.iter().find(|own| own.0 == head).map(|own| own.1);
         if let Some(template) = self.names.templates.get(head).filter(|_| known.is_none()) {
+            // Before version 2.6, data types shared their parameters, and named each other without them.
+            if arguments.is_empty() && template.starts_with("(data") {
+                arguments.extend(parameters.iter().map(|&(_, sort)| sort));
+            }
             return self
                 .instance(head, &template, &arguments, depth, reading)
                 .map_err(|error| error.unplaced().at(&sexp.span()));
@@ -192,6 +104,7 @@ impl State {
             (None, "Int", []) => self.number_sort(Numbers::Int),
             (None, "Real", []) => self.number_sort(Numbers::Rat),
             (None, "Array", &[index, element]) => self.terms.bank.signature.array(index, element),
+            (None, "Array", [_, _, _, ..]) => return Err(unsupported("an array with several indices", sexp)),
             (None, ..) if OTHER_THEORIES.contains(&head) || self.shared.lacks_names => {
                 return Err(unsupported(format!("the sort `{head}`"), sexp));
             }
@@ -202,7 +115,7 @@ impl State {
         })
     }
 
-    fn instance(
+    pub(super) fn instance(
         &mut self,
         head: &str,
         template: &str,
@@ -240,7 +153,7 @@ impl State {
             .add_sort(&text, if kind.text() == "data" { SortKind::Data } else { SortKind::Uninterpreted });
         self.names.sorts.set(&format!("`{text}"), Some(sort));
         if kind.text() == "data" {
-            self.constructors_within(sort, body, &bound, depth, reading)?;
+            self.constructors_within(sort, &list(body)?, &bound, depth, reading)?;
         }
         Ok(sort)
     }

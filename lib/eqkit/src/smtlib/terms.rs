@@ -2,44 +2,25 @@
 
 use eqkit_arith::Rational;
 use eqkit_grammar::sexp::{Form, Sexp};
-use eqkit_term::{Builtin, Map, Sort, Term};
+use eqkit_term::{Builtin, Map, Sort, Symbol, Term};
 
-use super::{Switches, invalid, list, name, unsupported};
+use super::{Record, Switches, invalid, list, name, unsupported};
 use crate::Numbers;
 use crate::error::Result;
 use crate::state::State;
 
-/// Whether a formula stands where it is asserted or denied. Only there can a quantifier be removed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Polarity {
-    Positive,
-    Negative,
-    Mixed,
-}
-
-impl Polarity {
-    fn of_argument(self, function: &str, place: usize, count: usize) -> Self {
-        match (function, self) {
-            ("and" | "or", _) => self,
-            ("ite", _) if place > 0 => self,
-            ("=>", _) if place + 1 == count => self,
-            ("not" | "=>", Self::Positive) => Self::Negative,
-            ("not" | "=>", Self::Negative) => Self::Positive,
-            _ => Self::Mixed,
-        }
-    }
-}
-
 enum Task<'d, 's> {
-    Read(Sexp<'d, 's>, Polarity),
+    Read(Sexp<'d, 's>),
     /// The arguments are the last values.
     Apply(Sexp<'d, 's>),
     Let(Sexp<'d, 's>),
-    /// Back to this many bound names and universal variables.
-    Unbind(usize, usize),
-    /// With the number of quantifiers before it.
-    Name(Sexp<'d, 's>, usize),
-    Match(Sexp<'d, 's>, Polarity),
+    /// Back to this many bound names.
+    Unbind(usize),
+    /// The last value is the body of this quantifier, which has these variables.
+    Quantify(Sexp<'d, 's>, Vec<Term>),
+    /// The last value gets this label.
+    Name(Sexp<'d, 's>),
+    Match(Sexp<'d, 's>),
     /// Binds the names of a pattern, and gives the test for it as a value.
     Case(Sexp<'d, 's>, Term),
     /// The last values are the tests and the results of these cases.
@@ -51,13 +32,34 @@ pub(super) struct Reader<'a, 's> {
     switches: &'a Switches,
     bound: Map<&'s str, Vec<Term>>,
     trail: Vec<&'s str>,
-    universals: Vec<Term>,
-    quantified: usize,
+    /// The calls of defined functions so far. A second expansion would have other bound variables, and share nothing.
+    pub expansions: Map<(Symbol, Vec<Term>), Term>,
+    /// Whether its terms are to be evaluated, so that an abstract value is an element of the model.
+    pub is_in_model: bool,
+}
+
+/// The name in `(! term :named name)`.
+pub(super) fn label<'d, 's>(sexp: Sexp<'d, 's>) -> Option<Sexp<'d, 's>> {
+    let mut items = sexp.items();
+    items.next().filter(|keyword| keyword.written() == "!")?;
+    items.skip_while(|item| item.written() != ":named").nth(1)
 }
 
 impl<'a, 's> Reader<'a, 's> {
     pub fn new(state: &'a mut State, switches: &'a Switches) -> Self {
-        Self { state, switches, bound: Map::default(), trail: Vec::new(), universals: Vec::new(), quantified: 0 }
+        Self {
+            state,
+            switches,
+            bound: Map::default(),
+            trail: Vec::new(),
+            expansions: Map::default(),
+            is_in_model: false,
+        }
+    }
+
+    /// A reader for `get-value`.
+    pub fn of_values(state: &'a mut State, switches: &'a Switches) -> Self {
+        Self { is_in_model: true, ..Self::new(state, switches) }
     }
 
     fn bind(&mut self, name: &'s str, value: Term) {
@@ -80,18 +82,34 @@ impl<'a, 's> Reader<'a, 's> {
         (1..).zip(parameters).map(bind).collect()
     }
 
-    pub fn term_of_sort(&mut self, sexp: Sexp<'_, 's>, sort: Sort, polarity: Polarity) -> Result<Term> {
-        let term = self.term(sexp, polarity)?;
+    /// Binds the names in `(name sort)` pairs to variables for a quantifier.
+    pub fn bind_variables(&mut self, pairs: &[Sexp<'_, 's>]) -> Result<Vec<Term>> {
+        let bind = |&pair| {
+            let (name, sort) = self.sorted_name(pair)?;
+            let variable = self.state.bound_variable(name, sort);
+            self.bind(name, variable);
+            Ok(variable)
+        };
+        pairs.iter().map(bind).collect()
+    }
+
+    pub fn formula(&mut self, sexp: Sexp<'_, 's>) -> Result<Term> {
+        let truth = self.state.bool_sort();
+        self.term_of_sort(sexp, truth)
+    }
+
+    pub fn term_of_sort(&mut self, sexp: Sexp<'_, 's>, sort: Sort) -> Result<Term> {
+        let term = self.term(sexp)?;
         self.coerce(term, sort).map_err(|error| error.at(&sexp.span()))
     }
 
-    pub fn term(&mut self, root: Sexp<'_, 's>, polarity: Polarity) -> Result<Term> {
-        let (mut tasks, mut values) = (vec![Task::Read(root, polarity)], Vec::new());
+    pub fn term(&mut self, root: Sexp<'_, 's>) -> Result<Term> {
+        let (mut tasks, mut values) = (vec![Task::Read(root)], Vec::new());
         while let Some(task) = tasks.pop() {
             self.state.terms.tick(1)?;
             match task {
-                Task::Read(sexp, polarity) => {
-                    values.extend(self.enter(sexp, polarity, &mut tasks).map_err(|error| error.at(&sexp.span()))?)
+                Task::Read(sexp) => {
+                    values.extend(self.enter(sexp, &mut tasks).map_err(|error| error.at(&sexp.span()))?)
                 }
                 Task::Apply(sexp) => {
                     let arguments = values.split_off(values.len() + 1 - sexp.items().len());
@@ -102,29 +120,21 @@ impl<'a, 's> Reader<'a, 's> {
                     let own = values.split_off(values.len() - bindings.items().len());
                     bindings.items().zip(own).for_each(|(binding, value)| self.bind(binding.head(), value));
                 }
-                Task::Unbind(names, universals) => {
+                Task::Unbind(names) => {
                     self.trail.drain(names..).for_each(|name| _ = self.bound.get_mut(name).and_then(Vec::pop));
-                    self.universals.truncate(universals);
                 }
-                Task::Name(own, before) => {
-                    let (text, value) = (self.state.new_name(own)?, values[values.len() - 1]);
-                    // Without its quantifiers, a formula means the same only where it stands.
-                    if before == self.quantified && self.state.terms.is_ground(value) {
-                        self.state.define(text, Vec::new(), value);
-                    } else {
-                        self.state.shared.lacks_names = true;
-                    }
+                Task::Quantify(sexp, variables) => {
+                    let body = values.pop().expect("the body was read");
+                    let place = sexp.items().next_back().unwrap_or(sexp).span();
+                    values.push(self.quantify(sexp.head(), &variables, body).map_err(|error| error.at(&place))?);
                 }
-                Task::Match(cases, polarity) => {
+                Task::Name(label) => self.give_label(label, values[values.len() - 1])?,
+                Task::Match(cases) => {
                     let subject = values.pop().expect("the subject was read");
                     tasks.push(Task::Choose(cases));
                     for case in self.exhaustive(cases, subject)?.into_iter().rev() {
                         let [pattern, body] = case.exactly("`(pattern term)`")?;
-                        tasks.extend([
-                            Task::Unbind(self.trail.len(), self.universals.len()),
-                            Task::Read(body, polarity),
-                            Task::Case(pattern, subject),
-                        ]);
+                        tasks.extend([Task::Unbind(self.trail.len()), Task::Read(body), Task::Case(pattern, subject)]);
                     }
                 }
                 Task::Case(pattern, subject) => values.push(self.case(pattern, subject)?),
@@ -141,70 +151,65 @@ impl<'a, 's> Reader<'a, 's> {
     }
 
     /// The value of a leaf. Anything else leaves tasks.
-    fn enter<'d>(
-        &mut self,
-        sexp: Sexp<'d, 's>,
-        polarity: Polarity,
-        tasks: &mut Vec<Task<'d, 's>>,
-    ) -> Result<Option<Term>> {
+    fn enter<'d>(&mut self, sexp: Sexp<'d, 's>, tasks: &mut Vec<Task<'d, 's>>) -> Result<Option<Term>> {
         let keyword = sexp.items().next().map_or("", Sexp::written);
-        let unbind = Task::Unbind(self.trail.len(), self.universals.len());
+        let unbind = Task::Unbind(self.trail.len());
         match (sexp.form(), keyword) {
             (Form::Text, _) => return Err(unsupported("a string", sexp)),
             (Form::List, "") => return Err(sexp.expected("a term").into()),
             (Form::List, "_" | "as") => return self.apply(sexp, Vec::new()).map(Some),
             (Form::List, "let") => {
                 let [_, bindings, body] = sexp.exactly("`(let (bindings) term)`")?;
-                tasks.extend([unbind, Task::Read(body, polarity), Task::Let(bindings)]);
+                tasks.extend([unbind, Task::Read(body), Task::Let(bindings)]);
                 for binding in list(bindings)?.into_iter().rev() {
                     let [own, value] = binding.exactly("`(name term)`")?;
-                    tasks.push(own.name().map(|_| Task::Read(value, Polarity::Mixed))?);
+                    tasks.push(own.name().map(|_| Task::Read(value))?);
                 }
             }
             (Form::List, "!") => {
-                let label = sexp.items().skip_while(|item| item.written() != ":named").nth(1);
-                tasks.extend(label.map(|label| Task::Name(label, self.quantified)));
-                tasks.push(Task::Read(
-                    sexp.items().nth(1).ok_or_else(|| sexp.expected("`(! term attributes)`"))?,
-                    polarity,
-                ));
+                let term = sexp.items().nth(1).ok_or_else(|| sexp.expected("`(! term attributes)`"))?;
+                tasks.extend(label(sexp).map(Task::Name));
+                tasks.push(Task::Read(term));
             }
             (Form::List, "match") => {
                 let [_, subject, cases] = sexp.exactly("`(match term (cases))`")?;
-                tasks.extend([Task::Match(cases, polarity), Task::Read(subject, Polarity::Mixed)]);
+                tasks.extend([Task::Match(cases), Task::Read(subject)]);
             }
-            (Form::List, "forall" | "exists") if polarity != Polarity::Mixed => {
-                let [_, variables, body] = sexp.exactly("`(forall (variables) term)`")?;
-                tasks.extend([unbind, Task::Read(body, polarity)]);
-                list(variables)?.into_iter().try_for_each(|pair| {
-                    self.quantify(pair, (keyword == "forall") == (polarity == Polarity::Positive))
-                })?;
+            (Form::List, "forall" | "exists") => {
+                let [_, variables, body] = sexp.exactly(&format!("`({keyword} (variables) term)`"))?;
+                let variables = self.bind_variables(&list(variables)?)?;
+                tasks.extend([unbind, Task::Quantify(sexp, variables), Task::Read(body)]);
             }
-            (Form::List, "forall" | "exists" | "lambda") => {
-                return Err(unsupported(format!("`{keyword}` in this place"), sexp));
-            }
+            (Form::List, "lambda") => return Err(unsupported("`lambda`", sexp)),
             (Form::List, _) => {
-                let count = sexp.items().len() - 1;
                 tasks.push(Task::Apply(sexp));
-                tasks.extend(
-                    sexp.items()
-                        .skip(1)
-                        .enumerate()
-                        .rev()
-                        .map(|(place, own)| Task::Read(own, polarity.of_argument(keyword, place, count))),
-                );
+                tasks.extend(sexp.items().skip(1).rev().map(Task::Read));
             }
             _ => return self.leaf(sexp).map(Some),
         }
         Ok(None)
     }
 
-    fn quantify(&mut self, pair: Sexp<'_, 's>, is_universal: bool) -> Result<()> {
-        let (name, sort) = self.sorted_name(pair)?;
-        self.quantified += 1;
-        let value =
-            self.state.quantified(&format!("{name}.{}", self.quantified), sort, is_universal, &mut self.universals)?;
-        self.bind(name, value);
+    fn quantify(&mut self, quantifier: &str, variables: &[Term], body: Term) -> Result<Term> {
+        if quantifier == "forall" {
+            let truth = self.state.bool_sort();
+            let body = self.coerce(body, truth)?;
+            return self.state.for_all(variables, body);
+        }
+        let denial = self.operation("not", vec![body])?;
+        let never = self.state.for_all(variables, denial)?;
+        self.operation("not", vec![never])
+    }
+
+    fn give_label(&mut self, label: Sexp<'_, 's>, term: Term) -> Result<()> {
+        let text = self.state.new_name(label)?;
+        // With a variable from further out, a term has a meaning only where it stands.
+        if self.state.is_closed(term) {
+            self.state.define(text, Vec::new(), term);
+            self.state.smtlib_records.push(Record::Label(text.into()));
+        } else {
+            self.state.shared.lacks_names = true;
+        }
         Ok(())
     }
 
