@@ -58,8 +58,8 @@ impl KnownTerms {
         ring.combine(terms, [(term, Rational::ONE), (offset, Rational::ONE)]).map(Some)
     }
 
-    /// The instances of an axiom by some values as they are, and by terms that have them.
-    pub fn instances(&mut self, terms: &mut Terms, axiom: Term, values: &[(Term, Term)]) -> Result<[Term; 2], Stop> {
+    /// Ground terms for the values of some variables: as they are, and as terms of the problem where those have them.
+    pub fn terms_for(&mut self, terms: &mut Terms, values: &[(Term, Term)]) -> Result<[Substitution; 2], Stop> {
         let mut literals = Substitution::default();
         let mut symbols = Substitution::default();
         for &(variable, value) in values {
@@ -67,6 +67,6 @@ impl KnownTerms {
             literals.bind(variable, literal);
             symbols.bind(variable, self.symbolic(terms, value)?.unwrap_or(literal));
         }
-        Ok([terms.substitute(axiom, &literals)?, terms.substitute(axiom, &symbols)?])
+        Ok([literals, symbols])
     }
 }

@@ -1,5 +1,6 @@
 //! Formulas with variables. Their instances come from matching triggers, and from an enumeration that keeps the search fair.
 
+mod boundaries;
 mod definitions;
 mod known;
 mod matching;

@@ -101,7 +101,10 @@ impl Refinement {
                     Test::Undecided(why) => doubt = Some(why),
                     Test::Fails(values) => {
                         doubt = Some("an axiom fails in the model, and has no new instance");
-                        for formula in known.instances(terms, axiom.formula, &values)? {
+                        let [literals, symbols] = known.terms_for(terms, &values)?;
+                        let points = solver.at_test_points(terms, &mut model, axiom.formula, &symbols)?;
+                        for substitution in [literals, symbols, points] {
+                            let formula = terms.substitute(axiom.formula, &substitution)?;
                             if instances.insert(formula) {
                                 terms.trace("Instance", |terms| terms.display(formula).to_string());
                                 new.push(Given { formula, ..*axiom });
