@@ -1,5 +1,10 @@
 //! SMT-LIB scripts, with the responses that Z3 4.8 gives where the standard fixes them.
 
+mod commands;
+mod finite;
+mod numbers;
+mod terms;
+
 use crate::files::loaded;
 
 fn responses(script: &str) -> String {
