@@ -190,6 +190,7 @@ impl Solver {
         };
         self.meanings.waiting.extend(has_axioms.then_some(term));
         self.meanings.products.extend(is_product.then_some(term));
+        self.meanings.constant_arrays.extend((terms.builtin(term) == Some(Builtin::Constant)).then_some(term));
     }
 
     /// The node of a term that is encoded. One that is no application is a leaf.

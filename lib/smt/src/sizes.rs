@@ -63,3 +63,9 @@ pub(crate) fn size(signature: &Signature, data: &DataTypes, sort: Sort, universe
     let (_, size) = sizes(signature, data, sort, universe).pop().expect("the sort itself comes last");
     size
 }
+
+/// The size of a sort, if that is the same in every model.
+pub(crate) fn fixed_size(signature: &Signature, data: &DataTypes, sort: Sort) -> Option<u64> {
+    let fewest = size(signature, data, sort, |_| 1);
+    (fewest == size(signature, data, sort, |_| COUNTLESS)).then_some(fewest)
+}

@@ -59,6 +59,7 @@ pub(crate) struct Meanings {
     /// Terms whose axioms are still to be added.
     pub waiting: Vec<Term>,
     pub products: Vec<Term>,
+    pub constant_arrays: Vec<Term>,
     /// The sorts of numbers and bit-vectors whose equations the graph must hear of.
     pub shared_sorts: Set<Sort>,
 }
@@ -212,13 +213,20 @@ impl Solver {
         for &(formula, number, is_tracked) in formulas {
             let selector = self.selector(number, is_tracked);
             if terms.is_ground(formula) {
-                self.formulas.push((formula, selector));
-                self.assert(terms, formula, selector)?;
+                self.add_ground(terms, formula, selector)?;
+            } else if let Some(instances) = self.all_instances(terms, formula)? {
+                self.survey(terms, instances.iter().copied())?;
+                instances.into_iter().try_for_each(|instance| self.add_ground(terms, instance, selector))?;
             } else {
                 self.add_axiom(terms, formula, selector)?;
             }
         }
         self.add_waiting(terms)
+    }
+
+    fn add_ground(&mut self, terms: &mut Terms, formula: Term, selector: Literal) -> Result<(), Stop> {
+        self.formulas.push((formula, selector));
+        self.assert(terms, formula, selector)
     }
 
     /// Whether the formulas have a model. With axioms it need not end.

@@ -102,6 +102,9 @@ impl State {
                 core.sort_unstable();
                 Some(Finding::Refuted { core, is_irredundant: is_irredundant && laws.is_empty(), lines })
             }
+            Finding::Satisfied(_) if laws.is_empty() => Some(Finding::Satisfied(Last::Lines(vec![
+                "the variables have finitely many values, and all instances together have a model".into(),
+            ]))),
             Finding::Satisfied(_) => Some(Finding::Satisfied(Last::Lines(vec![
                 "the axioms are those of C and AC, modulo which the rest has a model".into(),
             ]))),

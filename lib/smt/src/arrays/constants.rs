@@ -9,7 +9,7 @@ use eqkit_term::{Builtin, Map, Set, Sort, SortKind, Stop, Term};
 use eqkit_theory::Terms;
 
 use crate::graph::Node;
-use crate::sizes::{COUNTLESS, size};
+use crate::sizes::{fixed_size, size};
 use crate::solver::{Lemma, Part};
 use crate::{Model, Solver};
 
@@ -41,10 +41,14 @@ impl Solver {
         self.term_nodes().filter(|&(_, term)| terms.builtin(term) == Some(builtin)).map(|(node, _)| node).collect()
     }
 
+    fn constants(&self) -> Vec<Node> {
+        self.meanings.constant_arrays.iter().map(|constant| self.meanings.nodes[constant]).collect()
+    }
+
     /// The families of the constant arrays, and those of `others`.
     pub(crate) fn families(&self, terms: &Terms, others: &[Node]) -> Vec<Family> {
         let graph = &self.graph;
-        let constants = self.nodes_of(terms, Builtin::Constant);
+        let constants = self.constants();
         if constants.is_empty() && others.is_empty() {
             return Vec::new();
         }
@@ -117,7 +121,7 @@ impl Solver {
     /// Every read of a constant array gives its element.
     pub(super) fn reads_of_constants(&self, terms: &mut Terms) -> Result<Vec<Lemma>, Stop> {
         let graph = &self.graph;
-        let constants = self.nodes_of(terms, Builtin::Constant);
+        let constants = self.constants();
         if constants.is_empty() {
             return Ok(Vec::new());
         }
@@ -166,7 +170,7 @@ impl Solver {
         if fewest > indices.len() as u64 {
             return Ok(vec![agreement]);
         }
-        let candidates = if fewest == size(&terms.signature, &self.data, sort, |_| COUNTLESS) {
+        let candidates = if fixed_size(&terms.signature, &self.data, sort).is_some() {
             Model::new(self.data.clone(), self.truth).values_of(terms, sort)?
         } else {
             // The sort can be as small as its terms allow.

@@ -12,9 +12,10 @@ use eqkit_term::{Map, Name, Notation, Set, Sort, Stop, Substitution, SymbolInfo,
 use eqkit_theory::Terms;
 
 use self::matching::Classes;
-use crate::Solver;
 use crate::graph::Node;
+use crate::sizes::fixed_size;
 use crate::solver::{Lemma, Part};
+use crate::{Model, Solver};
 
 #[derive(Clone)]
 struct Axiom {
@@ -48,6 +49,8 @@ impl Axioms {
 
 /// After this many rounds in a row with nothing new, the search gives up.
 const IDLE_ROUNDS: usize = 6;
+/// An axiom with at most this many instances is replaced by them.
+const FEW_INSTANCES: u64 = 4096;
 
 /// A constant that no formula has yet.
 fn new_constant(terms: &mut Terms, sort: Sort) -> Term {
@@ -68,6 +71,28 @@ impl Solver {
         }
         self.meanings.shared_sorts.extend(open.iter().map(|&term| terms.sort(term)));
         Ok(())
+    }
+
+    /// The instances of an axiom by all values of its variables, if they are few.
+    pub(crate) fn all_instances(&self, terms: &mut Terms, axiom: Term) -> Result<Option<Vec<Term>>, Stop> {
+        let variables = terms.variables([axiom]);
+        let count = variables.iter().try_fold(1u64, |count, &variable| {
+            count.checked_mul(fixed_size(&terms.signature, &self.data, terms.sort(variable))?)
+        });
+        if count.is_none_or(|count| count > FEW_INSTANCES) {
+            return Ok(None);
+        }
+        let model = Model::new(self.data.clone(), self.truth);
+        let mut instances = vec![axiom];
+        for variable in variables {
+            let values = model.values_of(terms, terms.sort(variable))?;
+            for formula in std::mem::take(&mut instances) {
+                for &value in &values {
+                    instances.push(terms.substitute(formula, &Substitution::from_iter([(variable, value)]))?);
+                }
+            }
+        }
+        Ok(Some(instances))
     }
 
     pub(crate) fn add_axiom(&mut self, terms: &mut Terms, formula: Term, selector: Literal) -> Result<(), Stop> {

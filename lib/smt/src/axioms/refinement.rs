@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use eqkit_arith::Rational;
 use eqkit_decide::DataTypes;
 use eqkit_term::{Builtin, Map, Set, SortKind, Stop, Substitution, Symbol, Term};
 use eqkit_theory::Terms;
@@ -13,6 +14,7 @@ use eqkit_theory::Terms;
 use super::definitions::Definition;
 use super::known::KnownTerms;
 use super::new_constant;
+use crate::kinds::number;
 use crate::values::Filling;
 use crate::{Model, Outcome, Solver};
 
@@ -160,9 +162,23 @@ impl Refinement {
         Ok(result)
     }
 
+    /// For a division or a selection, the formula that says when the theories leave its value to the model.
+    fn is_left_open(&self, terms: &mut Terms, term: Term, arguments: &[Term]) -> Result<Option<Term>, Stop> {
+        if let (Some(Builtin::Quotient | Builtin::Remainder), &[_, divisor]) = (terms.builtin(term), arguments) {
+            let sort = terms.sort(divisor);
+            let zero = terms.bank.number(Rational::ZERO, sort);
+            let can_be_zero = divisor == zero || number(terms, divisor).is_none();
+            return can_be_zero.then(|| self.builtin(terms, Builtin::Equal, &[divisor, zero])).transpose();
+        }
+        let (Some(selector), &[whole]) = (terms.head(term), arguments) else { return Ok(None) };
+        let constructors = self.blank.data.constructors(terms.sort(whole));
+        let owner = constructors.iter().find(|constructor| constructor.selectors.contains(&selector));
+        let Some(owner) = owner.filter(|_| constructors.len() > 1) else { return Ok(None) };
+        let expanded = owner.expand(terms, whole)?;
+        self.builtin(terms, Builtin::Different, &[whole, expanded]).map(Some)
+    }
+
     /// An axiom with constants for its variables, and the model's meaning for its free symbols.
-    ///
-    /// Division by 0, and a selector on another constructor, stay open: if the axiom holds whatever they are, it holds.
     fn interpreted(&mut self, terms: &mut Terms, model: &mut Model, axiom: Term) -> Result<Term, Stop> {
         let mut copies = Map::<Term, Term>::default();
         for term in terms.subterms([axiom], |term| !terms.is_ground(term)) {
@@ -178,6 +194,11 @@ impl Refinement {
                 _ if terms.is_variable(term) => *self.unknowns.entry(term).or_insert_with(|| new_constant(terms, sort)),
                 Some(function) if terms.builtin(term).is_none() && !self.blank.data.declares(function) => {
                     self.looked_up(terms, model, function, &arguments)?
+                }
+                Some(function) if let Some(is_open) = self.is_left_open(terms, term, &arguments)? => {
+                    let chosen = self.looked_up(terms, model, function, &arguments)?;
+                    let computed = terms.rebuild(term, &arguments)?;
+                    self.builtin(terms, Builtin::If, &[is_open, chosen, computed])?
                 }
                 _ => terms.rebuild(term, &arguments)?,
             };
