@@ -268,6 +268,16 @@ proptest! {
     }
 }
 
+/// The model chooses what the theories leave open, and the axioms bind that choice too.
+#[test]
+fn axioms_reach_open_selections_and_divisions() {
+    let list =
+        "(declare-datatype L ((nil) (cons (hd Int) (tl L)))) (assert (forall ((l L)) (=> (= l nil) (> (hd l) 4))))";
+    assert_eq!(responses(&format!("{list} (check-sat) (assert (< (hd nil) 5)) (check-sat)")), "sat unsat");
+    let division = "(assert (forall ((k Int)) (=> (< 0 k 3) (= (div k 0) 7))))";
+    assert_eq!(responses(&format!("{division} (check-sat) (assert (= (div 2 0) 8)) (check-sat)")), "sat unsat");
+}
+
 #[test]
 fn axioms_over_bit_vectors_of_any_width_are_answered() {
     for width in [1, 2, 6, 7, 64, 1000] {

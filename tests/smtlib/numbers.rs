@@ -25,6 +25,7 @@ fn conversions_have_their_meaning() {
         "(=> (and (is_int x) (< 0 x 2)) (= (g x) (g 1)))",
         "(> (+ x (ite b 1 2)) x)",
         "(= (* 2 (/ k 2)) k)",
+        "(and (= (+ k -1) (- k 1)) (= (to_int -0.5) -1) (let ((-1 2)) (= (as -1 Int) 2)))",
         "(= ((_ divisible 6) k) (and ((_ divisible 2) k) ((_ divisible 3) k)))",
         "(= ((_ divisible 4) k) (is_int (/ k 4)))",
     ] {

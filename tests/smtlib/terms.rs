@@ -42,6 +42,13 @@ fn nested_equivalences_grow_linearly() {
 }
 
 #[test]
+fn deep_quantifiers_take_no_stack() {
+    let deep = format!("{}(r x){}", "(exists ((x U)) (and (r x) ".repeat(20_000), "))".repeat(20_000));
+    let header = "(declare-sort U 0) (declare-fun r (U) Bool)";
+    assert_eq!(responses(&format!("{header} (assert {deep}) (check-sat)")), "sat");
+}
+
+#[test]
 fn constant_arrays_can_bound_a_declared_sort() {
     let header = "(declare-sort U 0) (declare-const i U) (declare-const j U) (define-sort A () (Array U Int))
         (assert (= (store ((as const A) 0) i 1) ((as const A) 1)))";

@@ -135,6 +135,9 @@ impl<'s> Reader<'_, 's> {
     }
 
     fn named(&mut self, head: Sexp<'_, 's>, arguments: Vec<Term>, result: Option<Sort>) -> Result<Term> {
+        if let Some(value) = self.bound(head.text()).filter(|_| arguments.is_empty()) {
+            return Ok(value);
+        }
         let text = name(head)?;
         if let Some(sort) = result {
             if text == "const" && matches!(self.state.terms.signature.sort_kind(sort), SortKind::Array(..)) {
@@ -157,6 +160,11 @@ impl<'s> Reader<'_, 's> {
         }
         if let Some(sort) = result.filter(|_| text.starts_with('@') && arguments.is_empty()) {
             return self.abstract_value(text, sort);
+        }
+        if arguments.is_empty()
+            && let Some(number) = self.negative_numeral(head.written())
+        {
+            return Ok(number);
         }
         let sorts = Vec::from_iter(arguments.iter().map(|&own| self.state.terms.sort(own)));
         self.state.instantiate_for(text, &sorts)?;

@@ -213,11 +213,29 @@ impl<'a, 's> Reader<'a, 's> {
         Ok(())
     }
 
+    /// What a name is bound to by the innermost `let`, quantifier, pattern or definition that has it.
+    pub fn bound(&self, name: &str) -> Option<Term> {
+        self.bound.get(name)?.last().copied()
+    }
+
+    fn sort_of_numeral(&mut self, text: &str) -> Sort {
+        let is_real = self.switches.has_only_reals || text.contains('.');
+        self.state.number_sort(if is_real { Numbers::Rat } else { Numbers::Int })
+    }
+
+    /// `-1` is a name in the standard. Where it is not declared, solvers take it as people mean it.
+    pub fn negative_numeral(&mut self, text: &str) -> Option<Term> {
+        let digits =
+            text.strip_prefix('-').filter(|digits| digits.starts_with(|first: char| first.is_ascii_digit()))?;
+        let value = -&Rational::from_decimal(digits)?;
+        let sort = self.sort_of_numeral(digits);
+        Some(self.state.terms.bank.number(value, sort))
+    }
+
     fn leaf(&mut self, sexp: Sexp<'_, 's>) -> Result<Term> {
         let text = sexp.written();
         let (value, sort) = if text.starts_with(|first: char| first.is_ascii_digit()) {
-            let numbers = if self.switches.has_only_reals || text.contains('.') { Numbers::Rat } else { Numbers::Int };
-            (Rational::from_decimal(text).ok_or_else(|| sexp.expected("a number"))?, self.state.number_sort(numbers))
+            (Rational::from_decimal(text).ok_or_else(|| sexp.expected("a number"))?, self.sort_of_numeral(text))
         } else if let Some((digits, bits)) =
             text.strip_prefix("#b").zip(Some(1)).or(text.strip_prefix("#x").zip(Some(4)))
         {
@@ -234,11 +252,7 @@ impl<'a, 's> Reader<'a, 's> {
                 sort,
             )
         } else {
-            return self
-                .bound
-                .get(sexp.text())
-                .and_then(|own| own.last().copied())
-                .map_or_else(|| self.apply(sexp, Vec::new()), Ok);
+            return self.apply(sexp, Vec::new());
         };
         Ok(self.state.terms.bank.number(value, sort))
     }
