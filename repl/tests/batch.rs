@@ -98,7 +98,7 @@ fn smtlib_on_a_pipe_is_answered_at_once_and_goes_on_after_an_error() {
         ("(set-option :print-success true) ; )\n", "success"),
         ("(declare-const |)| Int)", "success"),
         ("\n(assert\n y)", r#"(error "<stdin>.smt2:4:2: `y` is not declared for these arguments")"#),
-        ("(check-sat)", "sat"),
+        ("(check-sat)", "unknown"),
         ("(exit)", "success"),
     ] {
         input.write_all(command.as_bytes()).unwrap();

@@ -99,7 +99,6 @@ impl State {
         Ok(match self.conclude(&mut solver)? {
             Finding::Refuted { mut core, is_irredundant, lines } => {
                 core.extend(&laws);
-                core.sort_unstable();
                 Some(Finding::Refuted { core, is_irredundant: is_irredundant && laws.is_empty(), lines })
             }
             Finding::Satisfied(_) if laws.is_empty() => Some(Finding::Satisfied(Last::Lines(vec![
@@ -192,8 +191,7 @@ impl State {
             eqkit_smt::Outcome::Satisfiable(_) => Some(Finding::Satisfied(Last::Lines(vec![
                 "there is a model in which each function is a finite table or is defined by an axiom".into(),
             ]))),
-            eqkit_smt::Outcome::Unsatisfiable(mut core) => {
-                core.sort_unstable();
+            eqkit_smt::Outcome::Unsatisfiable(core) => {
                 let lines = vec!["the instances that refute one model after another leave none".into()];
                 Some(Finding::Refuted { is_irredundant: core.is_empty(), core, lines })
             }
@@ -258,8 +256,8 @@ impl State {
                     Ok(Some(mut finding)) => {
                         // The conjuncts of an assumption have its number.
                         if let Finding::Refuted { core, .. } = &mut finding {
-                            let mut seen = Set::default();
-                            core.retain(|&number| seen.insert(number));
+                            core.sort_unstable();
+                            core.dedup();
                         }
                         return Ok(finding);
                     }
