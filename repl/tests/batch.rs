@@ -245,7 +245,7 @@ fn a_second_problem_in_one_session_is_warned_of() {
 
 #[test]
 fn a_file_of_smtlib_goes_on_after_an_error() {
-    let script = "(get-model))(declare-const p Bool)(assert (and p #q))(push 1)(assert false)(check-sat)(pop 2)(exit)";
+    let script = "(get-model))(declare-const p Bool)(assert (and p\u{200B}q (not p)))(push 1)(assert false)(check-sat)(pop 2)(exit)";
     let (_folder, paths) = folder_of(&[("s.smt2", script)]);
     let (status, printed, _) = run(&[&paths[0]], "");
     let kinds = Vec::from_iter(printed.lines().map(|line| line.split(' ').next().unwrap()));

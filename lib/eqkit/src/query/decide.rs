@@ -139,6 +139,7 @@ impl State {
         if self.has_theory_for(roots(), |theory| theory.termination == Termination::Assumed) {
             notes.push(Note::assumed_termination());
         }
+        notes.extend(self.shared.has_failed_assertion.then(Note::failed_assertion));
         notes
     }
 
