@@ -125,6 +125,19 @@ impl<'s> Documents<'s> {
     pub(crate) fn of_ari(source: &'s str) -> Self {
         Self(Form::lexer(source), Format::Ari)
     }
+
+    /// Passes over the rest of the lists that are open at an error, so that reading can go on with the next expression.
+    fn skip_lists(&mut self, mut depth: usize, error: SyntaxError) -> SyntaxError {
+        while depth > 0 {
+            match self.0.next() {
+                Some(Ok(Form::List)) => depth += 1,
+                Some(Ok(Form::Close)) => depth -= 1,
+                Some(_) => {}
+                None => break,
+            }
+        }
+        error
+    }
 }
 
 impl<'s> Iterator for Documents<'s> {
@@ -144,8 +157,10 @@ impl<'s> Iterator for Documents<'s> {
             let (mut span, first) = (self.0.span(), document.items.len());
             let form = match token {
                 Err(()) if self.0.slice().starts_with(['|', '"']) => return Some(unclosed(span.start)),
-                Err(()) => return Some(Err(self.1.stray(source, span.start))),
-                Ok(Form::Plain) if let Err(error) = self.1.check_name(source, &span) => return Some(Err(error)),
+                Err(()) => return Some(Err(self.skip_lists(open.len(), self.1.stray(source, span.start)))),
+                Ok(Form::Plain) if let Err(error) = self.1.check_name(source, &span) => {
+                    return Some(Err(self.skip_lists(open.len(), error)));
+                }
                 Ok(Form::List) => {
                     open.push((span.start, done.len()));
                     continue;

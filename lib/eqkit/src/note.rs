@@ -83,6 +83,11 @@ impl Note {
         Self { kind: NoteKind::Assumptions, text }
     }
 
+    pub(crate) fn failed_assertion() -> Self {
+        let text = "a command that had an error is left out, and the answer is for the other assertions";
+        Self { kind: NoteKind::Assumptions, text: text.into() }
+    }
+
     pub(crate) fn unseen_steps(asker: Asker) -> Self {
         let remedy = match asker {
             Asker::Reduce => "`search` and `apply` fire them, and `reduce` applies what is declared with `rule`",

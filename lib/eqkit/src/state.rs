@@ -82,6 +82,8 @@ pub(crate) struct Shared {
     pub is_partial: bool,
     /// Whether that part declared names, so that an unknown one may be no mistake.
     pub lacks_names: bool,
+    /// Whether a script of SMT-LIB has gone on after an error in what may have been an assertion.
+    pub has_failed_assertion: bool,
     /// The distinct objects of TPTP that are assumed to differ.
     pub objects: Arc<BTreeSet<Term>>,
 }
@@ -94,6 +96,7 @@ pub(crate) struct Checkpoint {
     names: [usize; 7],
     /// Of the theories, and of the lists of the state in their order.
     counts: [usize; 8],
+    pub smtlib_records: usize,
     default_kind: SortKind,
     shared: Shared,
 }
@@ -120,6 +123,7 @@ pub(crate) struct State {
     pub precedence: Vec<Vec<String>>,
     pub assumptions: Vec<Assumption>,
     pub watched: Vec<Term>,
+    pub smtlib_records: Vec<crate::smtlib::Record>,
     pub scopes: Vec<Checkpoint>,
     pub kept: RefCell<Kept>,
     /// Of the running statement: input that is taken otherwise than its author may think.
@@ -137,6 +141,7 @@ impl State {
             completed: None,
             is_partial: false,
             lacks_names: false,
+            has_failed_assertion: false,
             objects: Arc::default(),
         };
         let (mut names, user_theories, rules, assumptions, watched, scopes, kept): (Names, _, _, _, _, _, _) =
@@ -154,6 +159,7 @@ impl State {
             precedence,
             assumptions,
             watched,
+            smtlib_records: Vec::new(),
             scopes,
             kept,
             warnings: Vec::new(),
@@ -195,6 +201,7 @@ impl State {
                 assumptions.len(),
                 watched.len(),
             ],
+            smtlib_records: self.smtlib_records.len(),
             default_kind: terms.signature.sort_kind(self.shared.default_sort),
             shared: self.shared.clone(),
         }
@@ -219,6 +226,7 @@ impl State {
         self.precedence.truncate(precedence);
         self.assumptions.truncate(assumptions);
         self.watched.truncate(watched);
+        self.smtlib_records.truncate(checkpoint.smtlib_records);
         self.shared = checkpoint.shared;
     }
 

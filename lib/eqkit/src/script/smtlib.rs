@@ -11,9 +11,15 @@ use crate::{Answer, Error, ErrorKind, Reason, Source};
 impl Runner<'_> {
     pub(super) fn smtlib(&mut self, source: &Source) -> Result<ControlFlow<()>> {
         for document in Documents::new(source.text()) {
+            if document.as_ref().is_err_and(|error| &source.text()[error.span.clone()] != ")") {
+                self.session.note_failed_assertion();
+            }
             let outcome = document.map_err(Error::syntax).and_then(|document| {
                 let command = document.root();
                 let flow = self.guarded(|runner| runner.command(source, command));
+                if flow.as_ref().is_err_and(|error| error.kind() == ErrorKind::Internal) {
+                    self.session.leave_out(command);
+                }
                 let flow = flow.map_err(|error| error.at(&command.span()))?;
                 // `exit` ends its own file, and the run only where a client is typing.
                 Ok(match command.head() {

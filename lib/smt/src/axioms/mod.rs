@@ -1,16 +1,21 @@
 //! Formulas with variables. Their instances come from matching triggers, and from an enumeration that keeps the search fair.
 
+mod boundaries;
+mod definitions;
+mod known;
 mod matching;
+pub(crate) mod refinement;
 mod triggers;
 
 use eqkit_sat::Literal;
-use eqkit_term::{Map, Set, Sort, Stop, Substitution, Term};
+use eqkit_term::{Map, Name, Notation, Set, Sort, Stop, Substitution, SymbolInfo, Term};
 use eqkit_theory::Terms;
 
 use self::matching::Classes;
-use crate::Solver;
 use crate::graph::Node;
+use crate::sizes::fixed_size;
 use crate::solver::{Lemma, Part};
+use crate::{Model, Solver};
 
 #[derive(Clone)]
 struct Axiom {
@@ -44,22 +49,55 @@ impl Axioms {
 
 /// After this many rounds in a row with nothing new, the search gives up.
 const IDLE_ROUNDS: usize = 6;
+/// An axiom with at most this many instances is replaced by them.
+const FEW_INSTANCES: u64 = 4096;
+
+/// A constant that no formula has yet.
+fn new_constant(terms: &mut Terms, sort: Sort) -> Term {
+    let info = SymbolInfo::new(Name::new("any", "any"), Vec::new(), sort, Notation::Call);
+    let symbol = terms.bank.signature.add_symbol(info);
+    terms.bank.apply(symbol, &[])
+}
 
 impl Solver {
-    pub(crate) fn add_axiom(&mut self, terms: &mut Terms, formula: Term, selector: Literal) -> Result<(), Stop> {
-        let variables = terms.variables([formula]);
-        let open = terms.subterms([formula], |term| !terms.is_ground(term));
-        for part in open
-            .iter()
-            .flat_map(|&term| terms.arguments(term))
-            .copied()
-            .filter(|&part| terms.is_ground(part))
-            .collect::<Vec<_>>()
-        {
+    /// Gives the greatest ground subterms of an axiom their nodes, and shares the sorts of the others.
+    fn add_ground_parts(&mut self, terms: &mut Terms, axiom: Term) -> Result<(), Stop> {
+        let open = terms.subterms([axiom], |term| !terms.is_ground(term));
+        let mut parts = Vec::from_iter(open.iter().flat_map(|&term| terms.arguments(term)).copied());
+        parts.retain(|&part| terms.is_ground(part));
+        for part in parts {
             self.encode(terms, part)?;
             self.node(terms, part);
         }
         self.meanings.shared_sorts.extend(open.iter().map(|&term| terms.sort(term)));
+        Ok(())
+    }
+
+    /// The instances of an axiom by all values of its variables, if they are few.
+    pub(crate) fn all_instances(&self, terms: &mut Terms, axiom: Term) -> Result<Option<Vec<Term>>, Stop> {
+        let variables = terms.variables([axiom]);
+        let count = variables.iter().try_fold(1u64, |count, &variable| {
+            count.checked_mul(fixed_size(&terms.signature, &self.data, terms.sort(variable))?)
+        });
+        if count.is_none_or(|count| count > FEW_INSTANCES) {
+            return Ok(None);
+        }
+        let model = Model::new(self.data.clone(), self.truth);
+        let mut instances = vec![axiom];
+        for variable in variables {
+            let values = model.values_of(terms, terms.sort(variable))?;
+            for formula in std::mem::take(&mut instances) {
+                for &value in &values {
+                    instances.push(terms.substitute(formula, &Substitution::from_iter([(variable, value)]))?);
+                }
+            }
+        }
+        Ok(Some(instances))
+    }
+
+    pub(crate) fn add_axiom(&mut self, terms: &mut Terms, formula: Term, selector: Literal) -> Result<(), Stop> {
+        let variables = terms.variables([formula]);
+        self.add_ground_parts(terms, formula)?;
         self.axioms.all.push(Axiom {
             formula,
             selector,
