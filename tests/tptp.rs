@@ -127,6 +127,8 @@ fn typed_numbers_have_their_arithmetic() {
         ),
         ("$remainder_e(-7, 2) = 1 & $remainder_f(7, -2) = -1 & $remainder_t(-7, 2) = -1", "Theorem"),
         ("$to_int(-3/2) = -2 & $truncate(-1.5) = -1.0 & $ceiling(1/2) = $to_rat(1) & ~ $is_int(0.5)", "Theorem"),
+        ("! [X: $real, N: $int] : ($less($to_real(N), X) => $less($to_real(N), $ceiling(X)))", "Theorem"),
+        ("! [X: $real] : ($is_int($product(2.0, X)) => $is_int(X))", "CounterSatisfiable"),
         ("$sum(1, 1) = 3", "CounterSatisfiable"),
     ] {
         assert_eq!(status(&format!("tff(goal, conjecture, {conjecture}).")), expected, "{conjecture}");

@@ -27,6 +27,11 @@ TRUNCATED = "(let ((z (/ (to_real {0}) (to_real {1})))) (ite (< z 0.0) (- (to_in
 DIVISIONS = {"$quotient_e": "(div {0} {1})", "$remainder_e": "(mod {0} {1})", "$quotient_f": FLOORED,
              "$quotient_t": TRUNCATED, "$remainder_f": f"(- {{0}} (* {{1}} {FLOORED}))",
              "$remainder_t": f"(- {{0}} (* {{1}} {TRUNCATED}))"}
+CEILING = "(- (to_real (to_int (- {0}))))"
+CONVERSIONS = {"$int": [("$to_int", "$real", "(to_int {0})")],
+               "$real": [("$to_real", "$int", "(to_real {0})"), ("$floor", "$real", "(to_real (to_int {0}))"),
+                         ("$ceiling", "$real", CEILING),
+                         ("$truncate", "$real", f"(ite (< {{0}} 0.0) {CEILING} (to_real (to_int {{0}})))")]}
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,10 @@ def term(random: Random, sort: str, variables: dict[str, str], depth: int) -> Te
     if sort in ("$int", "$real") and random.random() < 0.6:
         if depth == 0 or random.random() < 0.4:
             return number(random.randint(-4, 4), sort)
+        if random.random() < 0.25:
+            name, argument, text = random.choice(CONVERSIONS[sort])
+            operand = inner(argument)
+            return Text(f"{name}({operand.tptp})", text.format(operand.smtlib))
         if sort == "$int" and random.random() < 0.4:
             name = random.choice(list(DIVISIONS))
             dividend, divisor = inner(), number(random.choice([-3, -2, 2, 3]), sort)

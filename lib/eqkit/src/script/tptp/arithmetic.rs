@@ -90,33 +90,53 @@ pub(super) fn apply(state: &mut State, name: &str, operands: &[Term]) -> Result<
         }
         ("$is_int" | "$is_rat", [_]) if is_integral => state.apply_builtin(Builtin::True, &[]),
         ("$to_int" | "$floor" | "$ceiling" | "$truncate" | "$round", &[operand]) if is_integral => Ok(operand),
-        ("$to_real", &[operand]) if !is_integral => Ok(operand),
-        (_, &[operand]) => {
-            let value = value_of(state, operand).ok_or_else(refusal)?;
-            convert(state, name, &value)?.ok_or_else(refusal)
+        ("$to_real" | "$to_rat", &[operand]) if is_integral => as_fraction(state, operand),
+        ("$to_real", &[operand]) => Ok(operand),
+        // An unknown of the type `$real` need not be rational, and here it has the sort of those that are.
+        ("$to_rat", &[operand]) if value_of(state, operand).is_some() => Ok(operand),
+        ("$is_rat", &[operand]) if value_of(state, operand).is_some() => state.apply_builtin(Builtin::True, &[]),
+        ("$to_int", &[operand]) => floor(state, operand),
+        ("$floor", &[operand]) => rounded_down(state, operand),
+        ("$ceiling", &[operand]) => rounded_up(state, numbers, operand),
+        ("$truncate", &[operand]) => {
+            let up = rounded_up(state, numbers, operand)?;
+            let down = rounded_down(state, operand)?;
+            by_sign(state, operand, up, down)
+        }
+        ("$is_int", &[operand]) => {
+            let down = rounded_down(state, operand)?;
+            state.apply_builtin(Builtin::AtMost, &[operand, down])
         }
         _ => Err(refusal()),
     }
 }
 
-/// The words that lead between the integers and the fractions, which eqkit has only for a known number.
-fn convert(state: &mut State, name: &str, value: &Rational) -> Result<Option<Term>> {
-    let ceiling = -&(-value).floor();
-    let (result, numbers) = match name {
-        "$is_rat" => return state.apply_builtin(Builtin::True, &[]).map(Some),
-        "$is_int" => {
-            let truth = if value.is_integer() { Builtin::True } else { Builtin::False };
-            return state.apply_builtin(truth, &[]).map(Some);
-        }
-        "$to_rat" | "$to_real" => (value.clone(), Numbers::Rat),
-        "$to_int" => (value.floor(), Numbers::Int),
-        "$ceiling" => (ceiling, Numbers::Rat),
-        "$truncate" if value.is_negative() => (ceiling, Numbers::Rat),
-        "$floor" | "$truncate" => (value.floor(), Numbers::Rat),
-        _ => return Ok(None),
-    };
-    let sort = state.number_sort(numbers);
-    Ok(Some(state.terms.bank.number(result, sort)))
+fn as_fraction(state: &mut State, integer: Term) -> Result<Term> {
+    let fractions = state.number_sort(Numbers::Rat);
+    match value_of(state, integer) {
+        Some(value) => Ok(state.terms.bank.number(value, fractions)),
+        None => state.apply_builtin(Builtin::ToRational, &[integer]),
+    }
+}
+
+/// The greatest integer that is not above a fraction.
+fn floor(state: &mut State, fraction: Term) -> Result<Term> {
+    let integers = state.number_sort(Numbers::Int);
+    match value_of(state, fraction) {
+        Some(value) => Ok(state.terms.bank.number(value.floor(), integers)),
+        None => state.apply_builtin(Builtin::Floor, &[fraction]),
+    }
+}
+
+fn rounded_down(state: &mut State, fraction: Term) -> Result<Term> {
+    let integer = floor(state, fraction)?;
+    as_fraction(state, integer)
+}
+
+fn rounded_up(state: &mut State, numbers: Arithmetic, fraction: Term) -> Result<Term> {
+    let negated = numbers.combine(&mut state.terms, [(fraction, Rational::MINUS_ONE)])?;
+    let down = rounded_down(state, negated)?;
+    Ok(numbers.combine(&mut state.terms, [(down, Rational::MINUS_ONE)])?)
 }
 
 /// `if subject < 0 then negative else otherwise`.
