@@ -32,7 +32,7 @@ fn choices(option: &str) -> PossibleValuesParser {
 #[command(name = "eqkit", version, args_override_self = true)]
 #[command(after_help = EPILOGUE)]
 pub struct Arguments {
-    /// Files to run in one session: .eq, .rec, .trs, .ari, .smt2, .p, .maude or .casl; `-` is standard input
+    /// Files to run in one session: .eq, .rec, .trs, .srs, .ari, .smt2, .p, .tptp, .maude or .casl; `-` is standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
     /// A statement to run after the files

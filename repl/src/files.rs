@@ -18,7 +18,8 @@ pub fn read_beside(path: &str, from: &str) -> io::Result<Source> {
         .take(2)
         .map(PathBuf::from)
         .chain(std::env::var_os("TPTP").map(PathBuf::from));
-    let is_tptp = matches!(Format::of_file(from), Some(Format::Tptp | Format::TptpAxioms));
+    let is_tptp = matches!(Format::of_file(from), Some(Format::Tptp | Format::TptpAxioms))
+        || (from.starts_with('<') && Format::of_file(path) == Some(Format::TptpAxioms));
     let mut others = roots.filter(|_| is_tptp).map(|root| root.join(path));
     let first = beside(path, from);
     // Windows and macOS ignore case.

@@ -126,7 +126,7 @@ const TOPICS: &[Topic] = &[
         details: "Also theories, assumptions, symbols and options. Alone it lists the first three.",
         example: "rule f(X) -> X\nshow rules" },
     Topic { usage: "load \"file\"", summary: "runs a file",
-        details: "Its ending picks the format: .eq, .rec, .trs, .ari, .smt2, .p, .maude or .casl.\nThe path is relative to the file that loads it. After an error or Ctrl-C, nothing of the file stays.",
+        details: "Its ending picks the format: .eq, .rec, .trs, .srs, .ari, .smt2, .p, .tptp, .maude or .casl.\nThe path is relative to the file that loads it. After an error or Ctrl-C, nothing of the file stays.",
         example: "rule a -> b\nsave \"mine.eq\"\nreset\nload \"mine.eq\"\nreduce a" },
     Topic { usage: "reload", summary: "reads the loaded files again",
         details: "The declarations that you have typed since are kept.",

@@ -155,11 +155,11 @@ impl Session {
             self.caches.last = Some(Last::Lines(vec![argument]));
             return Judgement { result: Ok(false), scope: Scope::of(&self.state, Asker::Terminates) };
         }
-        self.judge(Asker::Terminates, System::terminates)
+        self.judge(Asker::Terminates, System::termination)
     }
 
     pub(crate) fn run_confluent(&mut self) -> Judgement {
-        self.judge(Asker::Confluent, System::is_confluent)
+        self.judge(Asker::Confluent, System::confluence)
     }
 
     fn judge(&mut self, asker: Asker, method: Method) -> Judgement {

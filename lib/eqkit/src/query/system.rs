@@ -84,7 +84,7 @@ impl System {
     }
 
     /// Conditions are evaluated as if they were further right sides. They can only prevent a loop.
-    pub fn terminates(mut self, space: &Space) -> Result<Verdict, Reason> {
+    pub fn termination(mut self, space: &Space) -> Result<Verdict, Reason> {
         self.doubt.map_or(Ok(()), Err)?;
         let all = [self.rules, self.calls, self.of_theories].concat();
         match terminates(&mut self.workspace.terms, &all, space, false).map_err(reason_of)? {
@@ -93,7 +93,7 @@ impl System {
         }
     }
 
-    pub fn is_confluent(mut self, space: &Space) -> Result<Verdict, Reason> {
+    pub fn confluence(mut self, space: &Space) -> Result<Verdict, Reason> {
         self.has_conditions.then_some(CONDITIONS).or(self.doubt).map_or(Ok(()), Err)?;
         let all = [self.rules, self.of_theories].concat();
         is_confluent(&mut self.workspace.terms, &all, space).map_err(reason_of)

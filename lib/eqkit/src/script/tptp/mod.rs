@@ -218,11 +218,12 @@ impl Runner<'_> {
         }
         let checkpoint = self.session.state.checkpoint();
         self.session.declare(|state| problem.assume_goals(state))?;
-        let decision = self.session.check();
+        let decision = self.guarded(|runner| Ok(runner.session.check()));
         // Only an explanation in words outlives the goals.
         let lines = self.session.why().ok().map(|why| why.to_string().lines().map(String::from).collect());
         self.session.state.restore(checkpoint);
         self.session.caches = Caches { last: lines.map(Last::Lines), ..Caches::default() };
-        Ok(decision)
+        self.session.unharmed = None;
+        decision
     }
 }
