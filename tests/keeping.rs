@@ -160,7 +160,7 @@ proptest! {
         events in prop::collection::vec(event(), 10..40),
     ) {
         let start = format!("{START}\n{}", if has_numbers { "op count : Int -> Int" } else { "" });
-        let files = BTreeMap::from([("start.eq".to_owned(), start)]);
+        let files = BTreeMap::from([("start.eq".to_owned(), start), ("other.eq".to_owned(), OTHER.to_owned())]);
         let [mut calm, mut troubled] = [Session::new(), Session::new()];
         let mut calm_desk = Desk::new(&calm, files.clone());
         let mut desk = Desk::new(&troubled, files);
@@ -187,14 +187,9 @@ proptest! {
                     expects_success(desk.run(&mut troubled, &format!("save \"./{loaded}\"\nreload")))?;
                 }
                 Event::InterruptedLoad(moments) => {
-                    // A file of its own each time, since `reload` reads the earlier ones again.
-                    let name = format!("other{}.eq", desk.files.len());
-                    desk.files.insert(name.clone(), OTHER.into());
                     desk.patience = Some(moments);
-                    let outcome = desk.run(&mut troubled, &format!("load \"{name}\""));
+                    let outcome = desk.run(&mut troubled, "load \"other.eq\"");
                     prop_assert!(outcome.is_err());
-                    // `reload` tries a file again whose `load` has failed.
-                    desk.files.insert(name, String::new());
                 }
                 Event::InterruptedReload(moments) => {
                     desk.patience = Some(moments);

@@ -50,6 +50,7 @@ fn what_has_no_bearing_is_not_mentioned() {
         "rule double(z) -> z\nprove a = b",
         "rule f(X) -> X\nassume a = b\nprove f(a) = f(b)",
         "assume a = b\nequal c = d",
+        "op c, d : Term\npush\nrule c -> d\nassume c = d\nequal c = d\npop\nrule a -> b\nassume a = b\nequal c = d",
         "assume a = b\nequal f(a) = f(a)",
         "use int\nassume x + 1 = y\nequal a + 1 = b",
         "assume a = b\ncomplete\nreduce a",

@@ -39,6 +39,8 @@ mod error;
 #[cfg(feature = "session")]
 mod formula;
 #[cfg(feature = "session")]
+mod mentions;
+#[cfg(feature = "session")]
 mod names;
 #[cfg(feature = "session")]
 mod note;

@@ -15,6 +15,7 @@ use eqkit_term::{Mark, Set, SignatureMark, Sort, SortKind, Symbol, Term};
 use eqkit_theory::Terms;
 
 use crate::error::Result;
+use crate::mentions::Mentions;
 use crate::names::Names;
 use crate::{Error, ErrorKind, Order, TermRef};
 
@@ -128,6 +129,10 @@ pub(crate) struct State {
     pub kept: RefCell<Kept>,
     /// Of the running statement: input that is taken otherwise than its author may think.
     pub warnings: Vec<Error>,
+    /// The rules by the symbols that a term needs for them to apply.
+    pub rule_mentions: RefCell<Mentions>,
+    /// The assumptions by their symbols that are not built in.
+    pub assumption_mentions: RefCell<Mentions>,
 }
 
 impl State {
@@ -163,6 +168,8 @@ impl State {
             scopes,
             kept,
             warnings: Vec::new(),
+            rule_mentions: RefCell::default(),
+            assumption_mentions: RefCell::default(),
         }
     }
 
@@ -221,10 +228,12 @@ impl State {
         self.names.undo(checkpoint.names);
         self.user_theories.truncate(user_theories);
         self.rules.truncate(rules);
+        self.rule_mentions.get_mut().truncate(rules);
         self.steps.truncate(steps);
         self.strategies.truncate(strategies);
         self.precedence.truncate(precedence);
         self.assumptions.truncate(assumptions);
+        self.assumption_mentions.get_mut().truncate(assumptions);
         self.watched.truncate(watched);
         self.smtlib_records.truncate(checkpoint.smtlib_records);
         self.shared = checkpoint.shared;

@@ -68,8 +68,9 @@ impl State {
         if self.rules.is_empty() {
             return None;
         }
-        let symbols = self.symbols_modulo_theories(roots);
-        self.rules.iter().position(|declared| self.may_apply(&declared.rule, &symbols))
+        let mut mentions = self.rule_mentions.borrow_mut();
+        mentions.extend_to(self.rules.len(), |position| self.triggers(&self.rules[position].rule));
+        mentions.first(&self.symbols_modulo_theories(roots), 0)
     }
 
     /// Whether a step may apply to a term.
@@ -86,12 +87,13 @@ impl State {
         if start >= self.assumptions.len() {
             return None;
         }
-        let symbols = self.symbols_modulo_theories(roots);
-        (start..self.assumptions.len()).find(|&position| {
-            let mut mentioned = self.symbols_of(self.assumptions[position].formula.terms());
-            mentioned.retain(|&symbol| !self.is_built_in(symbol));
-            mentioned.is_empty() || !mentioned.is_disjoint(&symbols)
-        })
+        let mut mentions = self.assumption_mentions.borrow_mut();
+        mentions.extend_to(self.assumptions.len(), |position| {
+            let mut symbols = self.symbols_of(self.assumptions[position].formula.terms());
+            symbols.retain(|&symbol| !self.is_built_in(symbol));
+            symbols
+        });
+        mentions.first(&self.symbols_modulo_theories(roots), start)
     }
 
     /// A note on an assumption that bears on the terms, and that no completed system has turned into rules.
@@ -143,12 +145,16 @@ impl State {
         symbols
     }
 
-    /// Whether a left side can match a term over these symbols. One that can collapse needs no particular root.
     fn may_apply(&self, rule: &Rule, symbols: &Set<Symbol>) -> bool {
-        if self.terms.is_rigid(rule.left) {
-            return self.terms.head(rule.left).is_some_and(|root| symbols.contains(&root));
+        !self.triggers(rule).is_disjoint(symbols)
+    }
+
+    /// A term that a rule matches has one of these symbols. A left side that can collapse needs no particular root.
+    fn triggers(&self, rule: &Rule) -> Set<Symbol> {
+        match self.terms.is_rigid(rule.left) {
+            true => Set::from_iter(self.terms.head(rule.left)),
+            false => self.symbols_of([rule.left]),
         }
-        !self.symbols_of([rule.left]).is_disjoint(symbols)
     }
 
     fn is_built_in(&self, symbol: Symbol) -> bool {

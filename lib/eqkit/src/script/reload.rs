@@ -9,7 +9,7 @@ use super::Runner;
 use super::statement::Mode;
 use crate::error::Result;
 use crate::state::{Completed, State};
-use crate::{Error, ErrorKind, Format, Options, Source};
+use crate::{Error, ErrorKind, Format, Options, Reason, Source};
 
 /// The name under which typed statements run again.
 const EARLIER_INPUT: &str = "<earlier input>";
@@ -28,7 +28,7 @@ pub(crate) struct Journal {
     start: State,
     options: Options,
     entries: Vec<Entry>,
-    /// The file of the last `load`, if that has failed. It is likely the one that the user is mending.
+    /// The file of the last `load`, if that had an error. It is likely the one that the user is mending.
     failed: Option<String>,
     /// The identities of all files that were read, also by other files.
     files_read: Vec<String>,
@@ -145,6 +145,8 @@ impl Runner<'_> {
             journal.failed = None;
             match flow {
                 Ok(_) => journal.entries.push(Entry::File(name)),
+                // The user has taken it back.
+                Err(ref error) if error.reason() == Some(Reason::Cancelled) => {}
                 // A file that is loaded already is read again anyway.
                 Err(_) if journal.files().any(|earlier| earlier == name) => {}
                 Err(_) => journal.failed = Some(name),
