@@ -106,7 +106,7 @@ const FORMS: &[&str] = &[
     "lint",
 ];
 const START: &str = "data Color = red | green\nop paint : Color, Color -> Color\nreduce paint(red, red)\ncheck";
-const OTHER: &str = "op count : Int -> Int\nrule done -> finished\nreduce count(a)\nassume b != b\ncheck\nrule c -> a";
+const OTHER: &str = "op extra : Int -> Int\nrule done -> finished\nreduce extra(z)\nassume b != b\ncheck\nrule c -> a";
 
 fn statement() -> impl Strategy<Value = String> {
     (select(FORMS), prop::collection::vec(0..12usize, 4)).prop_map(|(form, picks)| {
