@@ -32,6 +32,13 @@ fn a_file_of_the_first_format_opens() {
     assert_eq!(same(ALL_KINDS, QUERIES), ANSWERS);
 }
 
+/// Nor is this one.
+#[test]
+fn a_file_of_the_second_format_opens() {
+    let queries = "reduce twice(a)\nprove x + x = 2 * x\nprove y / 2 < y + 1 or y < 0\nop a : Int\nreduce g(a)";
+    assert_eq!(same(include_str!("stored/format-2.eq"), queries), ["pair(a, a)", "valid", "valid", "g(a)"]);
+}
+
 #[test]
 fn the_examples_save() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples");
