@@ -16,10 +16,10 @@ fn analysis(script: &str) -> Analysis {
 #[test]
 fn analysis_names_the_axiom_that_breaks_a_property() {
     let analysis = analysis("theory XOR(x, n)\ntheory AC(u)\ntheory own { d(e(M, K), K) -> M }");
-    let [xor, ac, own] = &analysis.theories[..] else { panic!() };
+    let [xor, ac, cipher] = &analysis.theories[..] else { panic!() };
     assert_eq!([&xor.regular, &xor.collapse_free], [&Fails("x(X, X) = n".into()), &Fails("x(X, n) = X".into())]);
-    assert_eq!([&ac.regular, &ac.collapse_free, &ac.linear, &ac.finitary, &own.finitary], [&Holds; 5]);
-    assert_eq!(own.linear, Fails("d(e(M, K), K) = M".into()));
+    assert_eq!([&ac.regular, &ac.collapse_free, &ac.linear, &ac.finitary, &cipher.finitary], [&Holds; 5]);
+    assert_eq!(cipher.linear, Fails("d(e(M, K), K) = M".into()));
 }
 
 #[test]

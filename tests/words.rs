@@ -71,8 +71,11 @@ fn count_elements(rules: &[Rule], alphabet: &str) -> usize {
 
 #[test]
 fn finite_groups_have_their_orders() {
-    let (fifth, seventh, commutators) = ("ab".repeat(5), "ab".repeat(7), "ababb".repeat(4));
-    let (third, other_third) = ("ab".repeat(3), "bc".repeat(3));
+    let fifth = "ab".repeat(5);
+    let seventh = "ab".repeat(7);
+    let commutators = "ababb".repeat(4);
+    let third = "ab".repeat(3);
+    let other_third = "bc".repeat(3);
     for (relations, alphabet, order) in [
         (&[("aaaa", ""), ("aa", "bb"), ("aba", "b")][..], "ab", 8),
         (&[("aa", ""), ("bb", ""), ("cc", ""), (&third, ""), (&other_third, ""), ("ac", "ca")], "abc", 24),

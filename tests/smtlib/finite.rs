@@ -262,7 +262,8 @@ proptest! {
             numbers.fold(constant, |array, number| format!("(store {array} i{number} {})", 1 - element))
         };
         let indices = String::from_iter((0..stores).map(|number| format!("(declare-const i{number} {sort})")));
-        let (left, right) = (side(0, 0..before.min(stores)), side(1, before.min(stores)..stores));
+        let left = side(0, 0..before.min(stores));
+let right = side(1, before.min(stores)..stores);
         let script = format!("{SMTLIB_HEADER} {indices} (assert (= {left} {right})) (check-sat)");
         prop_assert_eq!(responses(&script), if stores >= size { "sat" } else { "unsat" }, "{}", script);
     }

@@ -45,6 +45,8 @@ mod names;
 #[cfg(feature = "session")]
 mod note;
 #[cfg(feature = "session")]
+mod operations;
+#[cfg(feature = "session")]
 mod options;
 #[cfg(feature = "session")]
 mod output;

@@ -18,12 +18,9 @@ pub(crate) enum Filling {
     Generalized,
 }
 
-/// The classes that the value of a class of arrays is made of.
-#[derive(Default)]
-struct ArrayParts {
-    /// The index and the element of each read in turn, and then the usual element, unless that is the default.
-    nodes: Vec<Node>,
-}
+/// The classes that the value of a class of arrays is made of: the index and the element of each read in turn, and
+/// then the usual element, unless that is the default.
+type ArrayParts = Vec<Node>;
 
 impl Solver {
     /// A value of a recursive type that has at least this depth.
@@ -64,20 +61,20 @@ impl Solver {
         let mut read_arrays = Vec::new();
         for (read, _) in self.term_nodes().filter(|&(_, term)| terms.builtin(term) == Some(Builtin::Select)) {
             let array = graph.root(graph[read].children[0]);
-            parts.entry(array).or_default().nodes.extend([graph[read].children[1], read]);
+            parts.entry(array).or_default().extend([graph[read].children[1], read]);
             read_arrays.extend((self.filling == Filling::Generalized).then_some(array));
         }
         let mut covered = Set::default();
         for family in self.families(terms, &read_arrays) {
             let usual = match family.constants.first() {
                 Some(&constant) => self.element(constant),
-                None => parts[&family.roots[0]].nodes[1],
+                None => parts[&family.roots[0]][1],
             };
             if !self.rivals(&family).is_empty() {
                 covered.insert(self.index_sort(terms, family.roots[0]));
             }
             for root in family.roots {
-                parts.entry(root).or_default().nodes.push(usual);
+                parts.entry(root).or_default().push(usual);
             }
         }
         (parts, covered)
@@ -102,7 +99,7 @@ impl Solver {
         let (graph, mut model) = (&self.graph, Model::new(self.data.clone(), self.truth));
         let (arrays, covered) = self.array_parts(terms);
         model.universes = self.universes(terms, &covered);
-        let parts = |root: Node| arrays.get(&root).map_or(self.fields(root), |parts| &parts.nodes[..]);
+        let parts = |root: Node| arrays.get(&root).map_or(self.fields(root), Vec::as_slice);
         let order = self.classes_bottom_up(parts).unwrap_or_default();
         let (mut values, mut counts, mut heights) =
             (Map::<Node, Term>::default(), Map::<Sort, u32>::default(), Map::default());

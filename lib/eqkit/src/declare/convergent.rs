@@ -92,11 +92,13 @@ impl State {
         }
         let roots =
             |rules: &[Rule]| -> Set<Symbol> { rules.iter().filter_map(|rule| self.terms.head(rule.left)).collect() };
-        let (defined, in_use) = (roots(rules), self.stored_symbols());
+        let defined = roots(rules);
+        let in_use = self.stored_symbols();
         let mut symbols: Vec<Symbol> = self.symbols_of(rules.iter().flat_map(Rule::terms)).into_iter().collect();
         symbols.sort_unstable();
         for symbol in symbols {
-            let (info, is_defined) = (self.terms.signature.symbol(symbol), defined.contains(&symbol));
+            let info = self.terms.signature.symbol(symbol);
+            let is_defined = defined.contains(&symbol);
             let is_permutative = |&id: &_| {
                 matches!(self.terms.theory(id).ground(), Ground::Commutative | Ground::Multiset(_))
                     && self.terms.properties(id).keeps_size

@@ -167,7 +167,7 @@ impl State {
         self.adopt(self.completed(equations.to_vec(), rules, order));
     }
 
-    fn completed(&self, equations: Vec<Arc<Formula>>, rules: Vec<Rule>, order: Order) -> Completed {
+    pub(super) fn completed(&self, equations: Vec<Arc<Formula>>, rules: Vec<Rule>, order: Order) -> Completed {
         Completed {
             equations,
             rules,
@@ -179,7 +179,7 @@ impl State {
         }
     }
 
-    fn adopt(&mut self, completed: Completed) {
+    pub(super) fn adopt(&mut self, completed: Completed) {
         self.shared.completed = Some(Arc::new(completed));
         self.pin();
     }

@@ -123,16 +123,9 @@ impl State {
         if written.iter().any(is_constructor) {
             return Err(Reason::Incomplete("an equation between the constructors of a data type follows"));
         }
-        self.shared.completed = Some(Arc::new(Completed {
-            equations: formulas.to_vec(),
-            rules: written.iter().filter(|_| !has_laws).map(|&(left, right)| Rule::new(left, right)).collect(),
-            uses_solver: false,
-            normal_forms: has_laws.then(|| Arc::new(NormalForms { workspace, rules, sources: roots })),
-            replaces: self.rules.len(),
-            order,
-            chains: self.precedence.len(),
-        }));
-        self.pin();
+        let plain_rules = written.iter().filter(|_| !has_laws).map(|&(left, right)| Rule::new(left, right)).collect();
+        let normal_forms = has_laws.then(|| Arc::new(NormalForms { workspace, rules, sources: roots }));
+        self.adopt(Completed { normal_forms, ..self.completed(formulas.to_vec(), plain_rules, order) });
         Ok(Ending::Rules(written, format!("the critical pairs join, and every rule decreases in {found_order}")))
     }
 

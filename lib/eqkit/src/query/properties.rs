@@ -113,7 +113,7 @@ impl State {
             let terms = [pair.peak, pair.reducts.left, pair.reducts.right];
             exported.push(system.workspace.export(&mut self.terms, terms).map_err(Reason::of_stop)?);
         }
-        Ok((exported, system.doubt.or(system.has_conditions.then_some(CONDITIONS))))
+        Ok((exported, system.doubt.or(system.has_conditions().then_some(CONDITIONS))))
     }
 
     /// The verdict on the declared rules. A "yes" must also hold of what `reduce` does after a `complete`.

@@ -30,7 +30,6 @@ pub(super) struct System {
     pub workspace: Workspace,
     /// The rules without their conditions.
     pub rules: Vec<Equation>,
-    pub has_conditions: bool,
     /// Why these do not say all about the rewrite relation.
     pub doubt: Option<Reason>,
     /// From each left side to each side of its conditions.
@@ -79,22 +78,26 @@ impl System {
             ),
         ];
         let doubt = doubts.into_iter().find_map(|(holds, why)| holds.then_some(Reason::Incomplete(why)));
-        let has_conditions = !calls.is_empty();
-        Ok(Self { workspace, rules, has_conditions, doubt, calls, of_theories })
+        Ok(Self { workspace, rules, doubt, calls, of_theories })
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        !self.calls.is_empty()
     }
 
     /// Conditions are evaluated as if they were further right sides. They can only prevent a loop.
     pub fn termination(mut self, space: &Space) -> Result<Verdict, Reason> {
         self.doubt.map_or(Ok(()), Err)?;
+        let has_conditions = self.has_conditions();
         let all = [self.rules, self.calls, self.of_theories].concat();
         match terminates(&mut self.workspace.terms, &all, space, false).map_err(reason_of)? {
-            Verdict::No(_) if self.has_conditions => Err(CONDITIONS),
+            Verdict::No(_) if has_conditions => Err(CONDITIONS),
             verdict => Ok(verdict),
         }
     }
 
     pub fn confluence(mut self, space: &Space) -> Result<Verdict, Reason> {
-        self.has_conditions.then_some(CONDITIONS).or(self.doubt).map_or(Ok(()), Err)?;
+        self.has_conditions().then_some(CONDITIONS).or(self.doubt).map_or(Ok(()), Err)?;
         let all = [self.rules, self.of_theories].concat();
         is_confluent(&mut self.workspace.terms, &all, space).map_err(reason_of)
     }

@@ -8,7 +8,6 @@ use super::rename::free_name;
 use crate::declare::is_arithmetical;
 use crate::elaborate::{is_truth_value, operation};
 use crate::error::Result;
-use crate::names::key;
 use crate::state::{Assumption, State};
 use crate::{Error, ErrorKind, Order};
 
@@ -82,7 +81,7 @@ pub(super) fn text(state: &State, options: &[String]) -> Result<String> {
     later_control.iter().try_for_each(|own| writer.statement(own))?;
     later_rules.iter().try_for_each(|own| writer.part(Part::Rule(own.clone())))?;
     later_assumptions.iter().try_for_each(|own| writer.assumption(own))?;
-    writer.leftovers(&overloaded)?;
+    writer.late_inferences(&overloaded)?;
     writer.text.extend(options.iter().flat_map(|line| [line, "\n"]));
     Ok(writer.text)
 }
@@ -147,7 +146,7 @@ impl Writer {
 
     /// Writes what only queries have named, and what would change how the other statements read: symbols with
     /// overloaded names, and sorts of numbers.
-    fn leftovers(&mut self, symbols: &[Symbol]) -> Result<()> {
+    fn late_inferences(&mut self, symbols: &[Symbol]) -> Result<()> {
         self.draft.rank_statements(symbols).iter().try_for_each(|line| self.statement(line))?;
         for kind in [SortKind::Int, SortKind::Rat] {
             let of_kind = |state: &State| {
@@ -226,13 +225,6 @@ impl State {
         let info = self.terms.signature.symbol(symbol);
         let name = info.name.text();
         is_arithmetical(name) || is_truth_value(name) || operation(name, info.arguments.len()).is_some()
-    }
-
-    /// Whether its name leads to it, and only a use has made it.
-    fn is_inferred(&self, symbol: Symbol) -> bool {
-        let info = self.terms.signature.symbol(symbol);
-        let entry = self.names.symbols.get(key(info.name.text(), info.arguments.len()));
-        entry.is_some_and(|entry| entry.symbol == symbol && !entry.is_declared)
     }
 
     /// An `op` or an `inferred` for each run of symbols that are alike.

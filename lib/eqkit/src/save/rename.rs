@@ -42,14 +42,19 @@ impl State {
         self.names.symbols.get(key(info.name.text(), info.arguments.len())).is_some_and(|own| own.symbol == symbol)
     }
 
+    /// Whether its name leads to it, and only a use has made it.
+    pub(super) fn is_inferred(&self, symbol: Symbol) -> bool {
+        self.is_named(symbol) && !self.is_declared(symbol)
+    }
+
     /// Whether declaring it would change what its name means in later statements.
-    pub(super) fn stays_undeclared(&self, symbol: Symbol) -> bool {
+    fn stays_undeclared(&self, symbol: Symbol) -> bool {
         let info = self.terms.signature.symbol(symbol);
         let hides_operation =
             self.terms.arithmetic(info.result).is_some() || self.truth_value(info.result, true).is_some();
         let is_ambiguous = (info.arguments.is_empty() && looks_like_variable(info.name.text()))
             || (operation(info.name.text(), info.arguments.len()).is_some() && !hides_operation);
-        is_ambiguous && self.is_named(symbol) && !self.is_declared(symbol)
+        is_ambiguous && self.is_inferred(symbol)
     }
 
     /// Those that their names lead to keep them, unless they would hide one of the built-in `operations`.

@@ -36,8 +36,8 @@ impl Session {
             Command::Apply { strategy, term } => {
                 let strategy = self.state.strategy(tree, *strategy, &[])?;
                 let library = self.state.checked_library(Some(&strategy))?;
-                return self.asking(mode, Query::Apply, term_of(tree, *term), |own, term| {
-                    Answer::Apply(own.run_apply(&library, &strategy, term))
+                return self.asking(mode, Query::Apply, term_of(tree, *term), |session, term| {
+                    Answer::Apply(session.run_apply(&library, &strategy, term))
                 });
             }
             Command::Search { start, pattern, conditions } => {
@@ -52,14 +52,14 @@ impl Session {
                         state.search_conditions(built.term(*pattern), &formulas)?,
                     ))
                 };
-                return self.asking(mode, Query::Search, build, |own, (start, pattern, conditions)| {
-                    Answer::Search(own.run_search(&library, start, pattern, &conditions))
+                return self.asking(mode, Query::Search, build, |session, (start, pattern, conditions)| {
+                    Answer::Search(session.run_search(&library, start, pattern, &conditions))
                 });
             }
             Command::Redexes(term) => {
                 let library = self.state.checked_library(None)?;
-                return self.asking(mode, Query::Redexes, term_of(tree, *term), |own, term| {
-                    Answer::Redexes(own.run_redexes(&library, term))
+                return self.asking(mode, Query::Redexes, term_of(tree, *term), |session, term| {
+                    Answer::Redexes(session.run_redexes(&library, term))
                 });
             }
             Command::Take(number) => {
@@ -67,8 +67,8 @@ impl Session {
             }
             Command::Graph { term, has_steps, .. } => {
                 let library = has_steps.then(|| self.state.checked_library(None)).transpose()?;
-                return self.asking(mode, Query::Graph, term_of(tree, *term), |own, term| {
-                    own.run_graph(term, library.as_ref())
+                return self.asking(mode, Query::Graph, term_of(tree, *term), |session, term| {
+                    session.run_graph(term, library.as_ref())
                 });
             }
             Command::Pairs => Answer::Pairs(self.pairs()),
@@ -120,19 +120,19 @@ impl Session {
             mode,
             query,
             |state| elaborate(state, tree, request),
-            |own, built| {
+            |session, built| {
                 let pairs = |wanted: &str| -> Vec<(Term, Term)> {
                     let sides =
                         roots.iter().filter(|&&root| sign(root) == Some(wanted)).map(|&root| tree.operands(root));
                     sides.map(|sides| (built.term(sides[0]), built.term(sides[1]))).collect()
                 };
                 match query {
-                    Query::Reduce => Answer::Reduce(own.run_reduce(built.term(roots[0]))),
-                    Query::Profile => Answer::Profile(own.run_profile(built.term(roots[0]))),
-                    Query::Equal => Answer::Equal(own.run_equal(pairs("=")[0].0, pairs("=")[0].1)),
-                    Query::Match => Answer::Match(own.run_match(pairs("="))),
-                    Query::Unify => Answer::Unify(own.run_unify(pairs("="), pairs("!="), &own.options.clone())),
-                    _ => Answer::Prove(own.run_prove(built.formula(roots[0]))),
+                    Query::Reduce => Answer::Reduce(session.run_reduce(built.term(roots[0]))),
+                    Query::Profile => Answer::Profile(session.run_profile(built.term(roots[0]))),
+                    Query::Equal => Answer::Equal(session.run_equal(pairs("=")[0].0, pairs("=")[0].1)),
+                    Query::Match => Answer::Match(session.run_match(pairs("="))),
+                    Query::Unify => Answer::Unify(session.run_unify(pairs("="), pairs("!="), &session.options.clone())),
+                    _ => Answer::Prove(session.run_prove(built.formula(roots[0]))),
                 }
             },
         )

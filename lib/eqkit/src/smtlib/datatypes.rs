@@ -140,25 +140,24 @@ impl State {
         depth: usize,
         reading: &mut Reading,
     ) -> Result<()> {
-        let declare = |state: &mut Self, own: Sexp<'_, '_>, arguments, result| -> Result<Symbol> {
+        let declare = |state: &mut Self, word: Sexp<'_, '_>, arguments, result| -> Result<Symbol> {
             if parameters.is_empty() {
-                return Ok(state.introduce(state.new_name(own)?, arguments, result, true));
+                return Ok(state.introduce(state.new_name(word)?, arguments, result, true));
             }
-            let (key, info) = (
-                overload(name(own)?, state.overloads(own.text()).len()),
-                symbol_info(own.text(), arguments, result, true),
-            );
-            let symbol = state.terms.bank.signature.add_symbol(info);
+            let key = overload(name(word)?, state.overloads(word.text()).len());
+            let symbol = state.terms.bank.signature.add_symbol(symbol_info(word.text(), arguments, result, true));
             state.names.symbols.set(&key, Some(Entry { symbol, is_declared: true }));
             Ok(symbol)
         };
         let mut constructors = Vec::new();
         for &constructor in declared {
-            let (mut sorts, mut selectors) = (Vec::new(), Vec::new());
+            let mut sorts = Vec::new();
+            let mut selectors = Vec::new();
             for field in constructor.items().skip(1) {
-                let [selector, own] = field.exactly("`(selector sort)`")?;
-                sorts.push(self.sort_within(own, parameters, depth + 1, reading)?);
-                selectors.push(declare(self, selector, vec![sort], sorts[sorts.len() - 1])?);
+                let [selector, written_sort] = field.exactly("`(selector sort)`")?;
+                let field_sort = self.sort_within(written_sort, parameters, depth + 1, reading)?;
+                sorts.push(field_sort);
+                selectors.push(declare(self, selector, vec![sort], field_sort)?);
             }
             constructors.push(Constructor {
                 symbol: declare(self, constructor.items().next().unwrap_or(constructor), sorts, sort)?,

@@ -37,7 +37,7 @@ impl<'s> Reader<'_, 's> {
             return Ok(term);
         }
         if kinds == (SortKind::Int, SortKind::Rat) {
-            return self.as_real(term);
+            return self.state.fraction_of(term);
         }
         let [expected, found] = [sort, self.state.terms.sort(term)].map(|sort| self.state.sort_in_smtlib(sort));
         let error = misuse(format!("expected a term of sort {expected}, found one of sort {found}"));

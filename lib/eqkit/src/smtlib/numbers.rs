@@ -2,7 +2,7 @@
 
 use eqkit_arith::Rational;
 use eqkit_grammar::sexp::Sexp;
-use eqkit_term::{Builtin, Term, View};
+use eqkit_term::{Builtin, Term};
 use eqkit_theory::Module;
 
 use super::functions::misuse;
@@ -11,27 +11,12 @@ use crate::Numbers;
 use crate::error::Result;
 
 impl Reader<'_, '_> {
-    /// A term of sort Int as one of sort Real.
-    pub fn as_real(&mut self, integer: Term) -> Result<Term> {
-        let reals = self.state.number_sort(Numbers::Rat);
-        if let View::Number(value) = self.state.terms.view(integer) {
-            let value = value.clone();
-            return Ok(self.state.terms.bank.number(value, reals));
-        }
-        self.state.apply_builtin(Builtin::ToRational, &[integer])
-    }
-
-    /// The greatest integer that is not above a term of sort Real.
+    /// `to_int`, which undoes a `to_real`.
     fn floor(&mut self, real: Term) -> Result<Term> {
-        let integers = self.state.number_sort(Numbers::Int);
-        if let View::Number(value) = self.state.terms.view(real) {
-            let value = value.floor();
-            return Ok(self.state.terms.bank.number(value, integers));
-        }
         if self.state.terms.builtin(real) == Some(Builtin::ToRational) {
             return Ok(self.state.terms.arguments(real)[0]);
         }
-        self.state.apply_builtin(Builtin::Floor, &[real])
+        self.state.floor(real)
     }
 
     /// `to_real`, `to_int` or `is_int`. Each takes a number of either sort.
@@ -43,7 +28,7 @@ impl Reader<'_, '_> {
             "to_int" => self.floor(real),
             _ => {
                 let floor = self.floor(real)?;
-                let floor = self.as_real(floor)?;
+                let floor = self.state.fraction_of(floor)?;
                 // The floor is never above, so one inequality says that it is equal.
                 self.state.apply_builtin(Builtin::AtMost, &[real, floor])
             }
@@ -70,27 +55,21 @@ impl Reader<'_, '_> {
         let sort =
             if let Some(sort) = wanted { self.coerce_all(&mut arguments, sort) } else { self.align(&mut arguments) }?;
         let ring = self.state.terms.arithmetic(sort).ok_or_else(|| misuse(format!("`{text}` takes numbers")))?;
-        let ([plus, minus, times], first, terms) = (ring.operations(), arguments[0], &mut self.state.terms);
+        let [plus, minus, times] = ring.operations();
+        let first = arguments[0];
+        let others = &arguments[1..];
+        let terms = &mut self.state.terms;
         Ok(match (text, arguments.len()) {
             ("+", _) => terms.apply(plus, &arguments)?,
             ("*", _) => terms.apply(times, &arguments)?,
             ("-", 1) => terms.apply(minus, &arguments)?,
-            ("-", _) => ring.combine(
-                terms,
-                arguments[1..].iter().map(|&own| (own, Rational::MINUS_ONE)).chain([(first, Rational::ONE)]),
-            )?,
-            ("abs", _) => {
-                let (zero, negated) = (terms.bank.number(Rational::ZERO, sort), terms.apply(minus, &arguments)?);
-                let is_negative = self.state.apply_builtin(Builtin::Less, &[first, zero])?;
-                self.state.apply_builtin(Builtin::If, &[is_negative, negated, first])?
+            ("-", _) => {
+                let subtracted = others.iter().map(|&subtrahend| (subtrahend, Rational::MINUS_ONE));
+                ring.combine(terms, subtracted.chain([(first, Rational::ONE)]))?
             }
+            ("abs", _) => self.state.absolute_value(ring, first)?,
             ("/", _) => {
-                arguments[1..].iter().try_fold(first, |dividend, &divisor| match self.state.terms.view(divisor) {
-                    View::Number(value) if let Some(inverse) = value.reciprocal() => {
-                        Ok(ring.combine(&mut self.state.terms, [(dividend, inverse)])?)
-                    }
-                    _ => self.state.apply_builtin(Builtin::Quotient, &[dividend, divisor]),
-                })?
+                others.iter().try_fold(first, |dividend, &divisor| self.state.quotient(ring, dividend, divisor))?
             }
             _ => self.fold(if text == "div" { Builtin::Quotient } else { Builtin::Remainder }, &arguments)?,
         })

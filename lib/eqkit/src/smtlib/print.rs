@@ -109,9 +109,9 @@ impl State {
         });
         symbols.sort_unstable();
         let mut text = format!("(\n{}", self.sizes_in_smtlib(model));
-        for own in symbols {
-            let (info, table) =
-                (self.terms.signature.symbol(own).clone(), tables.remove(&Some(own)).unwrap_or_default());
+        for function in symbols {
+            let info = self.terms.signature.symbol(function).clone();
+            let table = tables.remove(&Some(function)).unwrap_or_default();
             let parameters = Vec::from_iter(
                 (1..).zip(&info.arguments).map(|(number, &sort)| format!("(x!{number} {})", self.sort_in_smtlib(sort))),
             );
@@ -121,7 +121,8 @@ impl State {
                 parameters.join(" "),
                 self.sort_in_smtlib(info.result)
             );
-            let (mut other, mut depth) = (model.otherwise(&mut self.terms, own), 1);
+            let mut other = model.otherwise(&mut self.terms, function);
+            let mut depth = 1;
             for (application, value) in table {
                 let mut tests = Vec::new();
                 for (number, argument) in (1..).zip(self.terms.operands(application)) {

@@ -200,6 +200,6 @@ impl State {
             };
             copies.insert(term, copy);
         }
-        definitions.into_iter().try_fold(copies[&root], |all, next| self.apply_builtin(Builtin::And, &[all, next]))
+        self.conjunction(&[&[copies[&root]], &definitions[..]].concat())
     }
 }

@@ -104,7 +104,8 @@ impl<'a, 's> Reader<'a, 's> {
     }
 
     pub fn term(&mut self, root: Sexp<'_, 's>) -> Result<Term> {
-        let (mut tasks, mut values) = (vec![Task::Read(root)], Vec::new());
+        let mut tasks = vec![Task::Read(root)];
+        let mut values = Vec::new();
         while let Some(task) = tasks.pop() {
             self.state.terms.tick(1)?;
             match task {
@@ -162,8 +163,9 @@ impl<'a, 's> Reader<'a, 's> {
                 let [_, bindings, body] = sexp.exactly("`(let (bindings) term)`")?;
                 tasks.extend([unbind, Task::Read(body), Task::Let(bindings)]);
                 for binding in list(bindings)?.into_iter().rev() {
-                    let [own, value] = binding.exactly("`(name term)`")?;
-                    tasks.push(own.name().map(|_| Task::Read(value))?);
+                    let [variable, value] = binding.exactly("`(name term)`")?;
+                    variable.name()?;
+                    tasks.push(Task::Read(value));
                 }
             }
             (Form::List, "!") => {

@@ -73,7 +73,7 @@ impl State {
         }
         let sort_of = |symbol: Symbol| terms.signature.symbol(symbol).result;
         let is_product =
-            |&symbol: &Symbol| terms.arithmetic(sort_of(symbol)).is_some_and(|ring| ring.operations()[2] == symbol);
+            |&symbol: &Symbol| terms.arithmetic(sort_of(symbol)).is_some_and(|ring| ring.monomials().symbol == symbol);
         let mut products = self.symbols_of(self.assumptions.iter().flat_map(|assumption| assumption.formula.terms()));
         products.retain(is_product);
         let theorem = match products.iter().any(|&product| terms.signature.sort_kind(sort_of(product)) == SortKind::Int)

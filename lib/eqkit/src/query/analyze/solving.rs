@@ -9,6 +9,7 @@ use super::{ProblemReport, Property, Theorem, TheoryReport};
 use crate::state::State;
 use crate::{Method, Reason};
 
+const ENDLESS_WORDS: &str = "the unifiers modulo A are enumerated fairly, and may not come to an end";
 const BAADER_SCHULZ: &str =
     "unification with linear constant restrictions is modular (Schmidt-Schauß; Baader and Schulz)";
 
@@ -157,20 +158,21 @@ impl<'a> Union<'a> {
         }
         let theorem =
             "word equations are decidable (Makanin; Schulz), and decision procedures combine (Baader and Schulz)";
-        let reason = Reason::Incomplete("the unifiers modulo A are enumerated fairly, and may not come to an end");
+        let reason = Reason::Incomplete(ENDLESS_WORDS);
         ProblemReport { reason: Some(reason), ..self.report("unification", Theorem::Decides(theorem), method) }
     }
 
     /// Narrowing runs over the whole union. That is sure to end only if the laws beside the rules keep every alien.
     fn by_narrowing(&self) -> ProblemReport {
-        let procedure = format!("folding variant narrowing over {}", self.combination().0);
+        let (method, _) = self.combination();
+        let procedure = format!("folding variant narrowing over {method}");
         if !all_have(self.by_rules, |report| &report.finitary) {
             let endless = Reason::Incomplete("the variants are not known to be finite, so narrowing may not end");
             let reason = self.divergence().or(self.stop).or(Some(endless));
             return ProblemReport { reason, ..self.report("unification", Theorem::None, procedure) };
         }
         let obstacle = if self.has_words() {
-            Some("the unifiers modulo A are enumerated fairly, and may not come to an end")
+            Some(ENDLESS_WORDS)
         } else if !all_have(self.built_in, |report| &report.regular) {
             Some("narrowing may not end where the symbols of rules meet a theory that is not regular")
         } else {

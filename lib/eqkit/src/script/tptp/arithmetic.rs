@@ -1,7 +1,7 @@
 //! The numbers of TPTP's typed forms, and its defined words on them.
 
 use eqkit_arith::{Rational, Ring};
-use eqkit_term::{Builtin, Term, View};
+use eqkit_term::{Builtin, Term};
 use eqkit_theory::{Arithmetic, Module};
 
 use super::unsupported;
@@ -40,10 +40,6 @@ pub(super) fn number(state: &mut State, text: &str) -> Result<Term> {
     Ok(state.terms.bank.number(value(text)?, sort))
 }
 
-fn value_of(state: &State, term: Term) -> Option<Rational> {
-    if let View::Number(value) = state.terms.view(term) { Some(value.clone()) } else { None }
-}
-
 /// Applies a defined word to operands of one sort.
 pub(super) fn apply(state: &mut State, name: &str, operands: &[Term]) -> Result<Term> {
     let refusal = || unsupported(format!("`{name}` with these arguments"));
@@ -64,21 +60,13 @@ pub(super) fn apply(state: &mut State, name: &str, operands: &[Term]) -> Result<
         ("$difference", &[left, right]) => {
             Ok(numbers.combine(&mut state.terms, [(left, Rational::ONE), (right, Rational::MINUS_ONE)])?)
         }
-        ("$abs", &[operand]) => {
-            let negated = state.terms.apply(minus, operands)?;
-            by_sign(state, operand, negated, operand)
-        }
-        ("$quotient", &[dividend, divisor]) if !is_integral => {
-            match value_of(state, divisor).and_then(|value| value.reciprocal()) {
-                Some(inverse) => Ok(numbers.combine(&mut state.terms, [(dividend, inverse)])?),
-                None => state.apply_builtin(Builtin::Quotient, operands),
-            }
-        }
+        ("$abs", &[operand]) => state.absolute_value(numbers, operand),
+        ("$quotient", &[dividend, divisor]) if !is_integral => state.quotient(numbers, dividend, divisor),
         ("$quotient_e", [_, _]) if is_integral => state.apply_builtin(Builtin::Quotient, operands),
         ("$remainder_e", [_, _]) if is_integral => state.apply_builtin(Builtin::Remainder, operands),
         ("$quotient_f" | "$quotient_t" | "$remainder_f" | "$remainder_t", &[dividend, divisor]) if is_integral => {
             // Each of these has a value of its own at 0, which the Euclidean operations cannot stand for.
-            let divisor = value_of(state, divisor).filter(|value| !value.is_zero()).ok_or_else(refusal)?;
+            let divisor = state.number_value(divisor).filter(|value| !value.is_zero()).ok_or_else(refusal)?;
             let quotient = match name.ends_with('f') {
                 true => floored_quotient(state, numbers, dividend, &divisor)?,
                 false => truncated_quotient(state, numbers, dividend, &divisor)?,
@@ -90,18 +78,18 @@ pub(super) fn apply(state: &mut State, name: &str, operands: &[Term]) -> Result<
         }
         ("$is_int" | "$is_rat", [_]) if is_integral => state.apply_builtin(Builtin::True, &[]),
         ("$to_int" | "$floor" | "$ceiling" | "$truncate" | "$round", &[operand]) if is_integral => Ok(operand),
-        ("$to_real" | "$to_rat", &[operand]) if is_integral => as_fraction(state, operand),
+        ("$to_real" | "$to_rat", &[operand]) if is_integral => state.fraction_of(operand),
         ("$to_real", &[operand]) => Ok(operand),
         // An unknown of the type `$real` need not be rational, and here it has the sort of those that are.
-        ("$to_rat", &[operand]) if value_of(state, operand).is_some() => Ok(operand),
-        ("$is_rat", &[operand]) if value_of(state, operand).is_some() => state.apply_builtin(Builtin::True, &[]),
-        ("$to_int", &[operand]) => floor(state, operand),
+        ("$to_rat", &[operand]) if state.number_value(operand).is_some() => Ok(operand),
+        ("$is_rat", &[operand]) if state.number_value(operand).is_some() => state.apply_builtin(Builtin::True, &[]),
+        ("$to_int", &[operand]) => state.floor(operand),
         ("$floor", &[operand]) => rounded_down(state, operand),
         ("$ceiling", &[operand]) => rounded_up(state, numbers, operand),
         ("$truncate", &[operand]) => {
             let up = rounded_up(state, numbers, operand)?;
             let down = rounded_down(state, operand)?;
-            by_sign(state, operand, up, down)
+            state.by_sign(operand, up, down)
         }
         ("$is_int", &[operand]) => {
             let down = rounded_down(state, operand)?;
@@ -111,40 +99,15 @@ pub(super) fn apply(state: &mut State, name: &str, operands: &[Term]) -> Result<
     }
 }
 
-fn as_fraction(state: &mut State, integer: Term) -> Result<Term> {
-    let fractions = state.number_sort(Numbers::Rat);
-    match value_of(state, integer) {
-        Some(value) => Ok(state.terms.bank.number(value, fractions)),
-        None => state.apply_builtin(Builtin::ToRational, &[integer]),
-    }
-}
-
-/// The greatest integer that is not above a fraction.
-fn floor(state: &mut State, fraction: Term) -> Result<Term> {
-    let integers = state.number_sort(Numbers::Int);
-    match value_of(state, fraction) {
-        Some(value) => Ok(state.terms.bank.number(value.floor(), integers)),
-        None => state.apply_builtin(Builtin::Floor, &[fraction]),
-    }
-}
-
 fn rounded_down(state: &mut State, fraction: Term) -> Result<Term> {
-    let integer = floor(state, fraction)?;
-    as_fraction(state, integer)
+    let integer = state.floor(fraction)?;
+    state.fraction_of(integer)
 }
 
 fn rounded_up(state: &mut State, numbers: Arithmetic, fraction: Term) -> Result<Term> {
     let negated = numbers.combine(&mut state.terms, [(fraction, Rational::MINUS_ONE)])?;
     let down = rounded_down(state, negated)?;
     Ok(numbers.combine(&mut state.terms, [(down, Rational::MINUS_ONE)])?)
-}
-
-/// `if subject < 0 then negative else otherwise`.
-fn by_sign(state: &mut State, subject: Term, negative: Term, otherwise: Term) -> Result<Term> {
-    let sort = state.terms.sort(subject);
-    let zero = state.terms.bank.number(Rational::ZERO, sort);
-    let is_negative = state.apply_builtin(Builtin::Less, &[subject, zero])?;
-    state.apply_builtin(Builtin::If, &[is_negative, negative, otherwise])
 }
 
 /// Euclidean division rounds down if the divisor is positive, so the sign of the divisor goes to the dividend.
@@ -162,5 +125,5 @@ fn truncated_quotient(state: &mut State, numbers: Arithmetic, dividend: Term, di
     let divisor = state.terms.bank.number(divisor.clone(), numbers.sort());
     let of_negative = state.apply_builtin(Builtin::Quotient, &[negated, negated_divisor])?;
     let of_others = state.apply_builtin(Builtin::Quotient, &[dividend, divisor])?;
-    by_sign(state, dividend, of_negative, of_others)
+    state.by_sign(dividend, of_negative, of_others)
 }

@@ -107,11 +107,6 @@ fn free_variables(tree: &Tree<'_>, root: Expr) -> Vec<Expr> {
     free
 }
 
-pub(super) fn conjunction(state: &mut State, formulas: &[Term]) -> Result<Term> {
-    let Some((&first, others)) = formulas.split_first() else { return state.apply_builtin(Builtin::True, &[]) };
-    others.iter().try_fold(first, |all, &next| state.apply_builtin(Builtin::And, &[all, next]))
-}
-
 impl<'a, 's> Translator<'a, 's> {
     pub fn new(state: &'a mut State, problem: &'a mut Problem, formula: &'a Formula<'s>) -> Self {
         let tree = &formula.tree;
@@ -278,7 +273,7 @@ impl<'a, 's> Translator<'a, 's> {
                         disequations.push(self.connective("!=", &[left, right])?);
                     }
                 }
-                conjunction(self.state, &disequations)
+                self.state.conjunction(&disequations)
             }
             _ if self.formula.is_typed => {
                 self.require_one_sort(operands)?;
@@ -304,7 +299,7 @@ impl<'a, 's> Translator<'a, 's> {
                     _ => [[left, right], [not_left, not_right]],
                 };
                 let clauses = [self.connective("|", &first)?, self.connective("|", &second)?];
-                return conjunction(self.state, &clauses);
+                return self.state.conjunction(&clauses);
             }
             ("|" | "~|", _) => (Builtin::Or, operands.to_vec()),
             ("&" | "~&", _) => (Builtin::And, operands.to_vec()),

@@ -103,7 +103,7 @@ impl Problem {
             state.assume_term(Some(name), *formula, true)?;
         }
         if !self.conjectures.is_empty() {
-            let all = formula::conjunction(state, &self.conjectures)?;
+            let all = state.conjunction(&self.conjectures)?;
             let negation = state.apply_builtin(Builtin::Not, &[all])?;
             state.assume_term(Some("conjecture"), negation, true)?;
         }
